@@ -1,0 +1,33 @@
+"""Names for the array types, and the graph primitives that need no compiler."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+def adjacency(ends: Ints, vertex_count: int) -> tuple[Ints, Ints]:
+    """Return (first, arcs): the arcs that leave vertex v are arcs[first[v]:first[v + 1]]."""
+    first = np.zeros(vertex_count + 1, np.int64)
+    np.cumsum(np.bincount(ends, minlength=vertex_count), out=first[1:])
+    return first, np.argsort(ends, kind="stable")
+
+
+def component_labels(ends: Ints, vertex_count: int) -> Ints:
+    """Label each vertex with the least vertex of its component.
+
+    Hooking and pointer jumping, because importing SciPy would double the time of `classify`.
+    """
+    label = np.arange(vertex_count)
+    left, right = ends[0::2], ends[1::2]
+    while True:
+        left, right = label[left], label[right]
+        apart = left != right
+        if not apart.any():
+            return label
+        left, right = left[apart], right[apart]
+        np.minimum.at(label, np.maximum(left, right), np.minimum(left, right))
+        while not np.array_equal(jumped := label[label], label):
+            label = jumped

@@ -1,0 +1,13 @@
+"""The errors that users are meant to see."""
+
+
+class CcppError(Exception):
+    """Base of every error that this package raises on purpose."""
+
+
+class InputError(CcppError, ValueError):
+    """A graph, file or option that cannot be used. The message names the cause and the place."""
+
+
+class RouteError(CcppError, ValueError):
+    """A walk that does not solve its instance. The message names the first fault."""

@@ -1,0 +1,1 @@
+"""Routes without a proof: enumeration(α, β) and annealing."""

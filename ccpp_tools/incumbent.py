@@ -1,0 +1,46 @@
+"""The best route and the best bound of a run, shared by all its stages and threads."""
+
+import threading
+
+from ccpp_tools.instance import Instance
+from ccpp_tools.route import Route
+
+
+class Incumbent:
+    """Keeps the best of what it is offered. Costs and bounds are in the inner integer unit."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.route: Route | None = None
+        self.route_method = ""
+        self.bound = 0
+        self.bound_method = "sorted"
+        self._lock = threading.Lock()
+
+    @property
+    def best(self) -> Route:
+        """The best route, for stages that run after one exists."""
+        assert self.route is not None
+        return self.route
+
+    @property
+    def proved(self) -> bool:
+        return self.route is not None and self.bound == self.route.units
+
+    def offer_route(self, route: Route, method: str) -> None:
+        with self._lock:
+            if self.route is None or route.units < self.route.units:
+                self._check(route, self.bound, self.bound_method)
+                self.route, self.route_method = route, method
+
+    def offer_bound(self, bound: int, method: str) -> None:
+        """Offer a proved bound. A proof of optimality offers the best route's own cost."""
+        with self._lock:
+            if bound > self.bound:
+                self._check(self.route, bound, method)
+                self.bound, self.bound_method = int(bound), method
+
+    @staticmethod
+    def _check(route: Route | None, bound: int, method: str) -> None:
+        if route is not None and bound > route.units:
+            raise AssertionError(f"the {method} bound {bound} exceeds a route of {route.units}")

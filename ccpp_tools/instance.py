@@ -1,0 +1,169 @@
+"""A validated problem: the graph, the depot and the variant."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ccpp_tools.arrays import Flags, Floats, Ints, adjacency
+from ccpp_tools.costs import to_user_unit
+from ccpp_tools.draft import Draft, draft_from_edges, draft_from_networkx
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """A connected multigraph with a depot. Make one with `read`, `from_networkx` or `from_edges`.
+
+    Inside, vertices and edges are numbered from 0. Edge e has the arcs 2e (as written) and
+    2e + 1 (backwards), so arc a runs from ends[a] to ends[a ^ 1] along edge a >> 1.
+    """
+
+    vertices: Sequence[Hashable]  # the user's name of each vertex
+    ends: Ints  # (2m,) the tail of each arc
+    costs: Ints  # (m,) the user's costs times 10**decimals
+    decimals: int
+    required: Flags  # (m,) the edges that add a term; all of them, unless required_only
+    start: int | None  # the depot's number; None when the start is free
+    return_to_depot: bool
+    edge_ids: Ints  # (m,) each edge's position in the input, rising
+    name: str = ""
+    depot_origin: str = "given"  # "given", "file", "first vertex" or "nearest"
+    notes: tuple[str, ...] = ()  # what the user should know about how the input was read
+    streets: Sequence[str] | None = None  # (m,) street names
+    coordinates: Floats | None = None  # (n, 2) x and y; NaN where unknown
+    shapes: Sequence[Floats | None] | None = None  # (m,) polylines in the direction of arc 2e
+    geographic: bool = False  # whether x and y are longitude and latitude
+
+    @classmethod
+    def from_edges(
+        cls,
+        edges: Iterable[Sequence[Any]],
+        depot: Hashable | None = None,
+        *,
+        reachable_only: bool = False,
+        required_only: bool = False,
+        return_to_depot: bool = False,
+    ) -> Instance:
+        """Build an instance from (u, v), (u, v, cost) or (u, v, cost, required) rows.
+
+        >>> Instance.from_edges([("A", "B", 1), ("A", "C", 1), ("B", "C", 50)], depot="A")
+        <Instance: 3 vertices, 3 edges, depot 'A'>
+        """
+        return cls.from_draft(
+            draft_from_edges(edges),
+            depot,
+            reachable_only=reachable_only,
+            required_only=required_only,
+            return_to_depot=return_to_depot,
+        )
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: nx.Graph,
+        depot: Hashable | None = None,
+        weight: str | None = None,
+        *,
+        reachable_only: bool = False,
+        required_only: bool = False,
+        return_to_depot: bool = False,
+    ) -> Instance:
+        """Build an instance from a Graph or MultiGraph, which is left unchanged.
+
+        Edges are numbered in the order of `graph.edges`. `weight` names the cost attribute.
+        The attributes `required` and `name` of edges, and `pos` or `x`, `y` of nodes, are kept.
+        """
+        return cls.from_draft(
+            draft_from_networkx(graph, weight),
+            depot,
+            reachable_only=reachable_only,
+            required_only=required_only,
+            return_to_depot=return_to_depot,
+        )
+
+    @classmethod
+    def from_draft(
+        cls,
+        draft: Draft,
+        depot: Hashable | None = None,
+        *,
+        reachable_only: bool = False,
+        required_only: bool = False,
+        return_to_depot: bool = False,
+    ) -> Instance:
+        """Validate what a reader collected. Every instance is made here."""
+        draft.check_size()
+        start, origin = draft.find_depot(depot)
+        required, required_notes = draft.required_edges(required_only)
+        scaled = draft.scaled_costs()
+        edges, reach_notes = draft.reachable_edges(start, required, reachable_only)
+
+        ends = draft.ends.reshape(-1, 2)[edges].ravel()
+        used = np.zeros(len(draft.vertices), np.bool_)
+        used[ends] = True
+        number = np.cumsum(used) - 1
+        return cls(
+            vertices=_select(draft.vertices, np.flatnonzero(used)),
+            ends=number[ends],
+            costs=scaled.units[edges],
+            decimals=scaled.decimals,
+            required=required[edges],
+            start=None if start is None else int(number[start]),
+            return_to_depot=bool(return_to_depot),
+            edge_ids=edges if draft.edge_ids is None else draft.edge_ids[edges],
+            name=draft.name,
+            depot_origin=origin,
+            notes=(*draft.notes, *scaled.notes, *required_notes, *reach_notes),
+            streets=None if draft.streets is None else _select(draft.streets, edges),
+            coordinates=None if draft.coordinates is None else draft.coordinates[used],
+            shapes=None if draft.shapes is None else _select(draft.shapes, edges),
+            geographic=draft.geographic,
+        )
+
+    @property
+    def vertex_count(self) -> int:
+        return len(self.vertices)
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.costs)
+
+    @cached_property
+    def required_count(self) -> int:
+        return int(self.required.sum())
+
+    @property
+    def depot(self) -> Hashable | None:
+        """The depot's name, or None when the start is free."""
+        return None if self.start is None else self.vertices[self.start]
+
+    @cached_property
+    def degrees(self) -> Ints:
+        """The degree of each vertex; a loop counts twice."""
+        return np.bincount(self.ends, minlength=self.vertex_count)
+
+    @cached_property
+    def adjacency(self) -> tuple[Ints, Ints]:
+        """(first, arcs): the arcs that leave vertex v are arcs[first[v]:first[v + 1]]."""
+        return adjacency(self.ends, self.vertex_count)
+
+    def in_user_unit(self, units: int) -> int | float:
+        """Convert an inner integer cost or time to the unit of the input."""
+        return to_user_unit(units, self.decimals)
+
+    def __repr__(self) -> str:
+        depot = "any depot" if self.start is None else f"depot {self.depot!r}"
+        return f"<Instance: {self.vertex_count} vertices, {self.edge_count} edges, {depot}>"
+
+
+def _select(items: Sequence[Any], positions: Ints) -> tuple[Any, ...]:
+    if len(positions) == len(items):
+        return tuple(items)
+    return tuple(items[position] for position in positions.tolist())
