@@ -1,0 +1,234 @@
+"""The compiled step of the label search: extend one layer of labels by a link and a service.
+
+A label's estimate is the Lagrangian bound on every route that extends it. That is the priced
+cost of its path, the cost to go, and the price of the slack that it has already put in each cut.
+A cut is *settled* when the rest of the route owes it nothing; crossing it again wastes two units.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ccpp_tools.arrays import Floats, Ints
+from ccpp_tools.kernels import helper, hot_helper, kernel
+from ccpp_tools.relaxations.layered.network import Network
+
+# A label is one row: these fields, the bits of its served tasks, then those of its settled cuts.
+COST, NODE, PARENT, ARC, PLACE, SERVED = range(6)
+BITS = 63
+_PARENTS_BETWEEN_POLLS = 10_000
+_SCRAMBLE = 0x2545F4914F6CDD1D
+
+
+class Tables(NamedTuple):
+    """What stays the same in every layer."""
+
+    length: Ints  # by move
+    heads: Ints  # by task arc, the stop that it leads to
+    crosses: Ints  # (moves, task words) the tasks that a move crosses
+    flips: Ints  # (moves, cut words) the cuts that a move settles or unsettles
+    is_hub: np.ndarray  # by node
+    to_go: Floats  # by node
+    stop_count: int
+    keeps_home: bool  # whether labels that began at different stops differ
+
+
+class Stage(NamedTuple):
+    """The prices of one layer."""
+
+    weight: int
+    costs: Floats  # by move
+    waste: Floats  # (bytes of the cut words, 256) twice the price of the cuts in each byte
+    ending: Ints  # the cuts with a price on the prefix that this layer ends
+    ending_price: Floats
+    ending_tasks: Ints  # (ending, task words) their sets F
+    ending_across: np.ndarray  # (S, ending) whether standing at a stop counts
+
+
+class Labels(NamedTuple):
+    rows: Ints
+    estimate: Floats
+    slots: np.ndarray  # an open-addressing table of row numbers; -1 where empty
+
+    @classmethod
+    def empty(cls, capacity: int, columns: int) -> Labels:
+        slots = np.full(1 << (2 * capacity - 1).bit_length(), -1, np.int32)
+        return cls(np.empty((capacity, columns), np.int64), np.empty(capacity), slots)
+
+
+@kernel
+def expand(
+    network: Network,
+    tables: Tables,
+    stage: Stage,
+    parents: Labels,
+    children: Labels,
+    done: int,
+    count: int,
+    limit: float,
+) -> tuple[int, int]:
+    """Extend parents from `done` on, until a poll is due or `children` may fill."""
+    last = min(len(parents.rows), done + _PARENTS_BETWEEN_POLLS)
+    while done < last and count + len(tables.heads) < len(children.rows):
+        label = parents.rows[done]
+        node = label[NODE]
+        base = parents.estimate[done] - tables.to_go[node]
+        while node >= 0:
+            arcs, node = range(network.first[node], network.first[node + 1]), -1
+            for arc in arcs:
+                link, ready = network.move[arc], network.head[arc]
+                reached = base + stage.costs[link]
+                if reached + tables.to_go[ready] > limit:
+                    continue
+                if tables.is_hub[ready]:
+                    node = np.int64(ready)
+                    continue
+                if _crosses_unserved(tables, label, link):
+                    continue
+                reached += _waste(tables, stage, label, link, link, 0)
+                if reached + tables.to_go[ready] <= limit:
+                    step = _Step(done, link, ready, reached, limit)
+                    count = _serve(network, tables, stage, label, children, count, step)
+        done += 1
+    return done, count
+
+
+@kernel
+def index_rows(labels: Labels, count: int, words: int) -> None:
+    for row in range(count):
+        labels.slots[_find_slot(labels, labels.rows[row], words)] = row
+
+
+class _Step(NamedTuple):
+    """A parent that has taken a link and is ready to serve."""
+
+    parent: int
+    link: int
+    node: int
+    reached: float  # its estimate, less the cost to go
+    limit: float
+
+
+@hot_helper
+def _serve(
+    network: Network,
+    tables: Tables,
+    stage: Stage,
+    label: Ints,
+    children: Labels,
+    count: int,
+    step: _Step,
+) -> int:
+    stops, words = tables.stop_count, tables.crosses.shape[1]
+    for arc in range(network.first[step.node], network.first[step.node + 1]):
+        move, node = network.move[arc], network.head[arc]
+        estimate = step.reached + stage.costs[move] + tables.to_go[node]
+        if estimate > step.limit or not _crosses_unserved(tables, label, move):
+            continue
+        estimate += _waste(tables, stage, label, move, step.link, -1)
+        if estimate > step.limit:
+            continue
+        child = children.rows[count]
+        for word in range(words):
+            child[SERVED + word] = label[SERVED + word] | tables.crosses[move, word]
+        for word in range(tables.flips.shape[1]):
+            flipped = tables.flips[step.link, word] ^ tables.flips[move, word]
+            child[SERVED + words + word] = label[SERVED + words + word] ^ flipped
+        task_arc = move - stops * stops
+        estimate += _ending_slack(stage, child, tables.heads[task_arc], words)
+        if estimate > step.limit:
+            continue
+
+        child[COST] = label[COST] + stage.weight * (tables.length[step.link] + tables.length[move])
+        child[NODE], child[PARENT], child[ARC] = node, step.parent, task_arc
+        child[PLACE] = tables.heads[task_arc]
+        if tables.keeps_home:
+            starting = label[NODE] == 0
+            child[PLACE] += stops * (step.link % stops if starting else label[PLACE] // stops)
+        count = _keep(children, count, estimate, words)
+    return count
+
+
+@hot_helper
+def _keep(children: Labels, count: int, estimate: float, words: int) -> int:
+    """Keep the label in row `count`, unless its state was reached more cheaply."""
+    child = children.rows[count]
+    slot = _find_slot(children, child, words)
+    twin = children.slots[slot]
+    if twin < 0:
+        children.slots[slot], children.estimate[count] = count, estimate
+        return count + 1
+    saving = children.rows[twin, COST] - child[COST]
+    if saving > 0 or (saving == 0 and estimate > children.estimate[twin]):
+        children.estimate[twin] = estimate
+        for column in range(PLACE):
+            children.rows[twin, column] = child[column]
+    return count
+
+
+@hot_helper
+def _crosses_unserved(tables: Tables, label: Ints, move: int) -> bool:
+    unserved = 0
+    for word in range(tables.crosses.shape[1]):
+        unserved |= tables.crosses[move, word] & ~label[SERVED + word]
+    return unserved != 0
+
+
+@hot_helper
+def _waste(tables: Tables, stage: Stage, label: Ints, move: int, link: int, linked: int) -> float:
+    """The price of crossing settled cuts by `move`; after `link` if `linked` has all bits set."""
+    total, first = 0.0, SERVED + tables.crosses.shape[1]
+    for word in range(tables.flips.shape[1]):
+        settled = label[first + word] ^ (tables.flips[link, word] & linked)
+        again, byte = settled & tables.flips[move, word], 8 * word
+        while again:
+            total += stage.waste[byte, again & 255]
+            again, byte = again >> 8, byte + 1
+    return total
+
+
+@hot_helper
+def _ending_slack(stage: Stage, label: Ints, stop: int, words: int) -> float:
+    """The price of the slack left in the cuts whose prefix ends with this label."""
+    total = 0.0
+    for index in range(len(stage.ending)):
+        bit = stage.ending[index]
+        settled = (label[np.uint64(SERVED + words + (bit >> 6))] >> (bit & 63)) & 1
+        slack = stage.ending_across[stop, index] + settled - 1
+        for word in range(words):
+            slack += _count_bits(stage.ending_tasks[index, word] & ~label[SERVED + word])
+        total += stage.ending_price[index] * slack
+    return total
+
+
+@hot_helper
+def _count_bits(word: int) -> int:
+    count = 0
+    while word:  # LLVM turns this loop into one instruction
+        word &= word - 1
+        count += 1
+    return count
+
+
+@hot_helper
+def _find_slot(labels: Labels, label: Ints, words: int) -> int:
+    """The slot of the label with the same place and served tasks, or an empty one."""
+    code = 0
+    for column in range(PLACE, SERVED + words):
+        code = np.int64((np.uint64(code ^ label[column]) * np.uint64(_SCRAMBLE)) >> np.uint64(1))
+        code ^= code >> 31
+    while True:
+        slot = code & (len(labels.slots) - 1)
+        if labels.slots[slot] < 0 or _same_state(labels.rows[labels.slots[slot]], label, words):
+            return slot
+        code = slot + 1
+
+
+@helper
+def _same_state(one: Ints, other: Ints, words: int) -> bool:
+    difference = 0
+    for column in range(PLACE, SERVED + words):
+        difference |= one[column] ^ other[column]
+    return difference == 0

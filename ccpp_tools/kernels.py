@@ -1,0 +1,28 @@
+"""How hot loops are compiled.
+
+Kernels run without the GIL and without numba's reference counting, which would otherwise cost
+more than a small helper's own work. So a kernel allocates nothing: Python hands it every array.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that Python calls, and keep it on disk for later runs."""
+    return numba.njit(cache=True, **_OPTIONS)(function)
+
+
+def helper(function: _Function) -> _Function:
+    """Compile a function that only kernels call. Its code is stored inside theirs."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def hot_helper(function: _Function) -> _Function:
+    """A helper that is always inlined, for the innermost loops."""
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)

@@ -1,0 +1,177 @@
+"""Memory (ng-paths): split nodes so that a path cannot repeat a task while sites remember it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from ccpp_tools.arrays import Flags, Floats, Ints
+from ccpp_tools.kernels import kernel
+from ccpp_tools.relaxations.layered.moves import Moves
+from ccpp_tools.relaxations.layered.network import ARRIVED, HUB, KINDS, READY, Network
+
+TASKS_PER_SPLIT = 63  # one bit each
+import os
+_LAYER_REACH = int(os.environ.get("REACH",10))
+
+
+class Repeat(NamedTuple):
+    """A task that a path served after it had already crossed it."""
+
+    task: int
+    places: frozenset[int]  # kind·S + stop, for the sites in between
+    first_layer: int
+    last_layer: int
+
+
+def own_edge_memory(moves: Moves) -> Flags:
+    """(M, M + 1, KINDS·S) which sites remember each task: at first, those at its two ends."""
+    memory = np.zeros((moves.task_count, moves.task_count + 1, KINDS * moves.stop_count), np.bool_)
+    tasks = np.arange(len(moves.ends)) >> 1
+    for kind in (ARRIVED, READY):
+        memory[tasks, :, kind * moves.stop_count + moves.ends] = True
+    return memory
+
+
+def find_repeats(moves: Moves, paths: np.ndarray) -> list[Repeat]:
+    """The repeats in some paths, short and frequent ones first."""
+    per_layer, links = KINDS * moves.stop_count, moves.link_count
+    on_link: dict[int, list[int]] = {}
+    crossed = moves.crossed.reshape(links, -1)
+    counts: Counter[tuple[int, frozenset[int]]] = Counter()
+    layers: dict[tuple[int, frozenset[int]], tuple[int, int]] = {}
+    for path in paths:
+        used, sites = path[path[:, 0] >= 0].T.tolist()
+        last_crossed: dict[int, int] = {}
+        for index, move in enumerate(used):
+            if move < links:
+                if move not in on_link:
+                    on_link[move] = np.flatnonzero(crossed[move]).tolist()
+                last_crossed.update(dict.fromkeys(on_link[move], index))
+                continue
+            task = (move - links) >> 1
+            if task in last_crossed:
+                between = sites[last_crossed[task] : index]
+                key = (task, frozenset(site % per_layer for site in between))
+                low, high = between[0] // per_layer, between[-1] // per_layer
+                known = layers.get(key, (low, high))
+                layers[key] = (min(low, known[0]), max(high, known[1]))
+                counts[key] += 1
+            last_crossed[task] = index
+    ranked = sorted(counts, key=lambda key: len(key[1]) ** float(os.environ.get("POW",2)) / counts[key])
+    return [Repeat(*key, *layers[key]) for key in ranked]
+
+
+def remember(moves: Moves, memory: Flags, repeats: list[Repeat]) -> tuple[Flags, list[int]]:
+    """A copy of the memory that forbids the repeats, and the tasks for which it grew."""
+    memory, stops = memory.copy(), moves.stop_count
+    tasks: list[int] = []
+    for task, places, first_layer, last_layer in repeats:
+        if task not in tasks:
+            if len(tasks) == TASKS_PER_SPLIT:
+                continue
+            tasks.append(task)
+        layers = slice(max(0, first_layer - _LAYER_REACH), last_layer + _LAYER_REACH + 1)
+        visited = [place % stops for place in places if place // stops != HUB]
+        columns = [*places, *(kind * stops + stop for kind in (ARRIVED, READY) for stop in visited)]
+        memory[task, layers, columns] = True
+    return memory, tasks
+
+
+def split_nodes(
+    moves: Moves,
+    network: Network,
+    memory: Flags,
+    tasks: list[int],
+    tariff: Floats,
+    to_go: Floats,
+    limit: float,
+    max_arcs: int,
+) -> Network | None:
+    """Enforce the memory of `tasks`, keeping only paths within `limit`. None if it grows too far."""
+    remembered = np.zeros(memory[0].size, np.int64)
+    marks = np.zeros(len(moves.length), np.int64)
+    for bit, task in enumerate(tasks):
+        remembered[memory[task].ravel()] |= 1 << bit
+        marks[: moves.link_count][moves.crossed[:, :, task].ravel()] |= 1 << bit
+        marks[moves.link_count + 2 * task :][:2] = 1 << bit
+    rules = _Rules(remembered, marks, moves.link_count, KINDS * moves.stop_count, limit)
+    copies = _Copies(
+        np.full(len(network.site), -1, np.int32),
+        np.empty(max_arcs + 2, np.int32),
+        np.empty(max_arcs + 2, np.int64),
+        np.empty(max_arcs + 2),
+    )
+    tail, head, move, site = (np.empty(max_arcs + 2, np.uint32) for _ in range(4))
+    arcs, nodes = _split(network, tariff, to_go, rules, copies, tail, head, move, site)
+    if arcs < 0:
+        return None
+    return Network.from_arcs(moves, tail[:arcs], head[:arcs], move[:arcs], site[:nodes])
+
+
+class _Rules(NamedTuple):
+    remembered: Ints  # by site, a bit per task
+    marks: Ints  # by move, the tasks that it crosses
+    link_count: int
+    sites_per_layer: int
+    limit: float
+
+
+class _Copies(NamedTuple):
+    """The new nodes, as a linked list for each old node."""
+
+    newest: np.ndarray  # by old node
+    older: np.ndarray  # by copy; once it is expanded, its number in the new network
+    memory: Ints
+    so_far: Floats  # the cheapest way from the source
+
+
+@kernel
+def _split(
+    network: Network,
+    tariff: Floats,
+    to_go: Floats,
+    rules: _Rules,
+    copies: _Copies,
+    tail: np.ndarray,
+    head: np.ndarray,
+    move: np.ndarray,
+    site: np.ndarray,
+) -> tuple[int, int]:
+    """Return the numbers of arcs and nodes written, or -1 arcs if they do not fit."""
+    for made, end in enumerate((0, len(to_go) - 1)):
+        copies.newest[end], copies.older[made] = made, -1
+        copies.memory[made], copies.so_far[made] = 0, 0.0
+    made, arcs, nodes = 2, 0, 0
+    for node in range(len(to_go)):
+        costs = tariff[network.site[node] // rules.sites_per_layer]
+        copy = copies.newest[node]
+        while copy >= 0:
+            for arc in range(network.first[node], network.first[node + 1]):
+                used, target = network.move[arc], network.head[arc]
+                cost = copies.so_far[copy] + costs[used]
+                repeats = used >= rules.link_count and copies.memory[copy] & rules.marks[used] != 0
+                if repeats or cost + to_go[target] > rules.limit:
+                    continue
+                if arcs + 2 == len(tail):
+                    return -1, 0
+                memory = copies.memory[copy] | rules.marks[used]
+                memory &= rules.remembered[network.site[target]]
+                twin = copies.newest[target]
+                while twin >= 0 and copies.memory[twin] != memory:
+                    twin = copies.older[twin]
+                if twin < 0:
+                    twin, made = made, made + 1
+                    copies.older[twin], copies.newest[target] = copies.newest[target], twin
+                    copies.memory[twin], copies.so_far[twin] = memory, cost
+                copies.so_far[twin] = min(copies.so_far[twin], cost)
+                tail[arcs], head[arcs], move[arcs] = nodes, twin, used
+                arcs += 1
+            following = copies.older[copy]
+            copies.older[copy], site[nodes] = nodes, network.site[node]
+            copy, nodes = following, nodes + 1
+    for arc in range(arcs):
+        head[arc] = copies.older[head[arc]]
+    return arcs, nodes

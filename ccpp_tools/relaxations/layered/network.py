@@ -1,0 +1,174 @@
+"""The layered network as flat arrays, and the compiled sweeps over it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ccpp_tools.arrays import Floats, Ints
+from ccpp_tools.kernels import helper, kernel
+from ccpp_tools.relaxations.layered.moves import Moves
+
+ARRIVED, HUB, READY = range(3)
+KINDS = 3
+BYTES_PER_ARC = 90  # at the peak of a rebuild, with the old network and all node data
+_DIRECT_LINKS = 8
+
+
+class Network(NamedTuple):
+    """An acyclic network. Node 0 is the source, the last node the sink, and arcs sort by tail.
+
+    Layer k follows k services. From an ARRIVED node a link leads to a READY node, and a service
+    from there to the next layer. Links to all but the nearest stops share a HUB node on the way.
+    A node's site is (k·KINDS + kind)·S + stop; memory splits a site into several nodes.
+    """
+
+    tail: np.ndarray  # (arcs,) uint32
+    head: np.ndarray  # (arcs,) uint32
+    move: np.ndarray  # (arcs,) uint32
+    first: np.ndarray  # (nodes + 1,) uint32, the first arc of each node
+    site: np.ndarray  # (nodes,) uint32
+    layer_first: Ints  # (M + 2,) the first arc of each layer
+
+    @classmethod
+    def from_arcs(
+        cls, moves: Moves, tail: np.ndarray, head: np.ndarray, move: np.ndarray, site: np.ndarray
+    ) -> Network:
+        first = np.zeros(len(site) + 1, np.uint32)
+        _index_tails(tail, first)
+        layer_sites = np.arange(moves.task_count + 2) * KINDS * moves.stop_count
+        layer_nodes = np.searchsorted(site, layer_sites.astype(np.uint32))
+        return cls(tail, head, move, first, site, first[layer_nodes].astype(np.int64))
+
+    @property
+    def arc_count(self) -> int:
+        return len(self.tail)
+
+
+def first_network(moves: Moves) -> Network:
+    """The network with one node per site."""
+    stops, tasks = moves.stop_count, moves.task_count
+    source, target = np.divmod(np.arange(moves.link_count), stops)
+    tasks_on_link = moves.crossed.sum(axis=2).ravel()
+    nearness = np.where(np.eye(stops, dtype=np.bool_), -1, moves.distance)[:, :-1]
+    near = np.zeros((stops, stops), np.bool_)
+    np.put_along_axis(near, np.argsort(nearness, kind="stable")[:, :_DIRECT_LINKS], True, axis=1)
+    every, task_arcs = np.arange(stops), np.arange(2 * tasks)
+
+    # One layer's arcs, with sites counted from the start of that layer.
+    link_tail = np.where(near.ravel(), ARRIVED, HUB) * stops + source
+    tail = np.concatenate([link_tail, every, READY * stops + moves.ends])
+    head = np.concatenate(
+        [READY * stops + target, HUB * stops + every, KINDS * stops + moves.heads]
+    )
+    move = np.concatenate([source * stops + target, every * (stops + 1), stops**2 + task_arcs])
+    earliest = np.zeros(len(move), np.int64)
+    earliest[: moves.link_count] = np.where(target < stops - 1, tasks_on_link, tasks)
+    by_tail = np.argsort(tail, kind="stable")
+    arcs, earliest = np.stack([tail, head, move])[:, by_tail].astype(np.uint32), earliest[by_tail]
+
+    layers = []
+    for layer in range(tasks):
+        shift = np.array([[1], [1], [0]], np.uint32) * np.uint32(layer * KINDS * stops)
+        layers.append(arcs[:, earliest <= layer] + shift)
+    last = tasks * KINDS * stops
+    sink = last + stops
+    closing = [last + every, np.full(stops, sink), every * stops + moves.sink]
+    tail, head, move = np.concatenate([*layers, np.array(closing, np.uint32)], axis=1)
+    # Nothing enters layer 0, so dropping the sites before the source makes it node 0.
+    kept, shift = tail >= moves.source, np.uint32(moves.source)
+    site = np.arange(moves.source, sink + 1, dtype=np.uint32)
+    return Network.from_arcs(moves, tail[kept] - shift, head[kept] - shift, move[kept], site)
+
+
+def cost_to_go(network: Network, tariff: Floats) -> Floats:
+    """The cheapest way from each node to the sink."""
+    to_go = np.empty(len(network.site))
+    _cost_to_go(network, tariff, to_go)
+    return to_go
+
+
+def cheapest_through(network: Network, tariff: Floats, to_go: Floats) -> Floats:
+    """The cost of the cheapest path through each arc."""
+    through = np.empty(network.arc_count)
+    _cheapest_through(network, tariff, to_go, np.full(len(to_go), np.inf), through)
+    return through
+
+
+def keep_arcs(moves: Moves, network: Network, through: Floats, limit: float) -> Network:
+    """The part of the network that lies on paths of at most `limit`."""
+    size = int(np.count_nonzero(through <= limit))
+    tail, head, move = (np.empty(size, np.uint32) for _ in range(3))
+    number, site = np.zeros(len(network.site), np.uint32), np.empty_like(network.site)
+    nodes = _compact(network, through, limit, tail, head, move, number, site)
+    return Network.from_arcs(moves, tail, head, move, site[:nodes].copy())
+
+
+@helper
+def sweep_back(network: Network, tariff: Floats, to_go: Floats) -> None:
+    for node in range(len(to_go) - 1):
+        to_go[node] = np.inf
+    to_go[-1] = 0.0
+    for layer in range(len(tariff) - 1, -1, -1):
+        costs = tariff[layer]
+        for index in range(network.layer_first[layer + 1] - 1, network.layer_first[layer] - 1, -1):
+            arc = np.uint64(index)
+            cost, tail = costs[network.move[arc]], network.tail[arc]
+            to_go[tail] = min(to_go[tail], cost + to_go[network.head[arc]])
+
+
+@kernel
+def _cost_to_go(network: Network, tariff: Floats, to_go: Floats) -> None:
+    sweep_back(network, tariff, to_go)
+
+
+@kernel
+def _cheapest_through(
+    network: Network, tariff: Floats, to_go: Floats, so_far: Floats, through: Floats
+) -> None:
+    so_far[0] = 0.0
+    for layer in range(len(tariff)):
+        costs = tariff[layer]
+        for index in range(network.layer_first[layer], network.layer_first[layer + 1]):
+            arc = np.uint64(index)
+            cost, head = so_far[network.tail[arc]] + costs[network.move[arc]], network.head[arc]
+            so_far[head] = min(so_far[head], cost)
+            through[arc] = cost + to_go[head]
+
+
+@kernel
+def _compact(
+    network: Network,
+    through: Floats,
+    limit: float,
+    tail: np.ndarray,
+    head: np.ndarray,
+    move: np.ndarray,
+    number: np.ndarray,
+    site: np.ndarray,
+) -> int:
+    size = 0
+    number[0] = number[-1] = 1
+    for arc in range(len(through)):
+        if through[arc] <= limit:
+            tail[size], head[size] = network.tail[arc], network.head[arc]
+            move[size] = network.move[arc]
+            number[tail[size]] = number[head[size]] = 1
+            size += 1
+    nodes = 0
+    for node in range(len(number)):
+        if number[node]:
+            number[node], site[nodes] = nodes, network.site[node]
+            nodes += 1
+    for arc in range(size):
+        tail[arc], head[arc] = number[tail[arc]], number[head[arc]]
+    return nodes
+
+
+@kernel
+def _index_tails(tail: np.ndarray, first: np.ndarray) -> None:
+    for node in tail:
+        first[node + 1] += 1
+    for node in range(1, len(first)):
+        first[node] += first[node - 1]

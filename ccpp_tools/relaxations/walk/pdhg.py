@@ -1,0 +1,104 @@
+"""The compiled first-order method for the walk LP: PDHG with reflection and Halpern averaging.
+
+The unknowns of an edge are its four ways to be taken (two arcs, once or twice), which sum to at
+most 1. Single precision is enough, since the bound is recomputed from the duals afterwards.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ccpp_tools.kernels import hot_helper, kernel
+
+_ZERO, _ONE, _TWO = np.float32(0), np.float32(1), np.float32(2)
+_THIRD, _HALF, _QUARTER = np.float32(1 / 3), np.float32(0.5), np.float32(0.25)
+
+
+class Program(NamedTuple):
+    """Minimise costs · ways, subject to matrix · columns(ways) ≥ right. Values are float32."""
+
+    first: np.ndarray  # uint32 CSR pointers
+    column: np.ndarray  # uint32
+    coefficient: np.ndarray
+    right: np.ndarray
+    costs: np.ndarray  # (4m,)
+    primal_step: np.ndarray  # (m,)
+    dual_step: np.ndarray  # by row
+
+
+class Iterate(NamedTuple):
+    """`ways` and `duals` hold the start and receive the result; the rest is scratch."""
+
+    ways: np.ndarray
+    duals: np.ndarray
+    moving_ways: np.ndarray
+    moving_duals: np.ndarray
+    columns: np.ndarray  # of the reflected ways
+    pull: np.ndarray  # by column: the matrix's transpose times the moving duals
+
+    @classmethod
+    def at(cls, ways: np.ndarray, duals: np.ndarray) -> "Iterate":
+        scratch = np.zeros((2, len(ways)), np.float32)
+        return cls(ways.copy(), duals.copy(), ways.copy(), duals.copy(), *scratch)
+
+
+@kernel
+def iterate(program: Program, state: Iterate, steps: int, halt: np.ndarray) -> None:
+    for row in range(len(program.right)):
+        _scatter(program, row, state.duals[row], state.pull)
+    for step in range(steps):
+        last = step == steps - 1 or halt[0] != 0
+        blend = np.float32((step + 1) / (step + 2))
+        for edge in range(len(program.primal_step)):
+            _move_ways(program, state, np.uint64(edge), blend, last)
+        for row in range(len(program.right)):
+            total = _ZERO
+            for entry in range(program.first[row], program.first[row + 1]):
+                total += program.coefficient[entry] * state.columns[program.column[entry]]
+            old = state.moving_duals[row]
+            new = max(old + program.dual_step[row] * (program.right[row] - total), _ZERO)
+            moved = blend * (_TWO * new - old) + (_ONE - blend) * state.duals[row]
+            state.moving_duals[row] = moved
+            _scatter(program, row, moved, state.pull)
+            if last:
+                state.duals[row] = new
+        if last:
+            return
+
+
+@hot_helper
+def _scatter(program: Program, row: int, dual: float, pull: np.ndarray) -> None:
+    if dual != 0:
+        for entry in range(program.first[row], program.first[row + 1]):
+            pull[program.column[entry]] += program.coefficient[entry] * dual
+
+
+@hot_helper
+def _move_ways(program: Program, state: Iterate, edge: np.uint64, blend: float, last: bool) -> None:
+    i = edge * np.uint64(4)
+    j, k, l = i + np.uint64(1), i + np.uint64(2), i + np.uint64(3)
+    ways, pull, costs, step = state.moving_ways, state.pull, program.costs, program.primal_step[edge]
+    a = ways[i] + step * (pull[i] + pull[j] - costs[i])
+    b = ways[j] + step * (pull[j] - costs[j])
+    c = ways[k] + step * (pull[k] + pull[l] - costs[k])
+    d = ways[l] + step * (pull[l] - costs[l])
+    shift = _simplex_shift(a, b, c, d)
+    for index, value in ((i, a), (j, b), (k, c), (l, d)):
+        new = max(value - shift, _ZERO)
+        state.columns[index] = reflected = _TWO * new - ways[index]
+        ways[index] = blend * reflected + (_ONE - blend) * state.ways[index]
+        pull[index] = _ZERO
+        if last:
+            state.ways[index] = new
+    state.columns[j] += state.columns[i]
+    state.columns[l] += state.columns[k]
+
+
+@hot_helper
+def _simplex_shift(a: float, b: float, c: float, d: float) -> float:
+    """What to take from each value, so that the positive parts sum to at most 1."""
+    one = max(max(a, b), max(c, d))
+    two = max(max(a + b, c + d), max(a, b) + max(c, d))
+    three = max(a + b + max(c, d), max(a, b) + c + d)
+    few = max(one - _ONE, (two - _ONE) * _HALF)
+    return max(_ZERO, max(few, max((three - _ONE) * _THIRD, (a + b + c + d - _ONE) * _QUARTER)))
