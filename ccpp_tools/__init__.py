@@ -1,12 +1,16 @@
 """Routes, lower bounds and proofs for the Cumulative Chinese Postman Problem."""
 
+from ccpp_tools.dispatch.run import bounds, solve
 from ccpp_tools.errors import CcppError, InputError, RouteError
+from ccpp_tools.generators import generate
 from ccpp_tools.instance import Instance
 from ccpp_tools.result import Progress, Result
 from ccpp_tools.route import Route, Step
+from ccpp_tools.special.classes import Classification, classify
 
 __all__ = [
     "CcppError",
+    "Classification",
     "InputError",
     "Instance",
     "Progress",
@@ -14,4 +18,8 @@ __all__ = [
     "Route",
     "RouteError",
     "Step",
+    "bounds",
+    "classify",
+    "generate",
+    "solve",
 ]

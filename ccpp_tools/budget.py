@@ -1,9 +1,11 @@
-"""The time that a stage of a run may take."""
+"""The time that a run may take."""
 
 from __future__ import annotations
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -15,13 +17,11 @@ class Budget:
     that supervises a run calls `stop` at the deadline, on Ctrl-C and after a proof.
     """
 
-    # Seconds that this process has spent compiling kernels. No budget pays for them.
-    compile_seconds = 0.0
+    _paused_seconds = 0.0
 
-    def __init__(self, seconds: float = math.inf, parent: Budget | None = None) -> None:
-        self._began = self._clock()
-        self._seconds = seconds if parent is None else min(seconds, parent.remaining)
-        self.halt: np.ndarray = np.zeros(1, np.uint8) if parent is None else parent.halt
+    def __init__(self, seconds: float = math.inf, spent: float = 0.0) -> None:
+        self._began, self._seconds = self._clock() - spent, seconds
+        self.halt: np.ndarray = np.zeros(1, np.uint8)
 
     @property
     def elapsed(self) -> float:
@@ -35,14 +35,19 @@ class Budget:
     def expired(self) -> bool:
         return self.remaining == 0
 
-    def slice(self, seconds: float) -> Budget:
-        """A budget for one stage: it ends after `seconds`, or when this one does."""
-        return Budget(seconds, self)
-
     def stop(self) -> None:
-        """End the whole run: this budget, its parent and all their slices."""
         self.halt[0] = 1
 
     @classmethod
+    @contextmanager
+    def paused(cls) -> Iterator[None]:
+        """Charge no budget for this block: the first compilation would use up most of them."""
+        began = time.perf_counter()
+        try:
+            yield
+        finally:
+            cls._paused_seconds += time.perf_counter() - began
+
+    @classmethod
     def _clock(cls) -> float:
-        return time.perf_counter() - cls.compile_seconds
+        return time.perf_counter() - cls._paused_seconds

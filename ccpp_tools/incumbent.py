@@ -13,7 +13,7 @@ class Incumbent:
         self.instance = instance
         self.route: Route | None = None
         self.route_method = ""
-        self.bound = 0
+        self.bound = -1  # below every offer, so that even a bound of 0 has a method
         self.bound_method = "sorted"
         self._lock = threading.Lock()
 
@@ -26,6 +26,11 @@ class Incumbent:
     @property
     def proved(self) -> bool:
         return self.route is not None and self.bound == self.route.units
+
+    def snapshot(self) -> tuple[Route, int, str, str]:
+        """The route, the bound and their methods, all from one moment."""
+        with self._lock:
+            return self.best, max(self.bound, 0), self.route_method, self.bound_method
 
     def offer_route(self, route: Route, method: str) -> None:
         with self._lock:

@@ -15,7 +15,10 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls, and keep it on disk for later runs."""
-    return numba.njit(cache=True, **_OPTIONS)(function)
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # no folder for the cache is writable
+        return numba.njit(**_OPTIONS)(function)
 
 
 def helper(function: _Function) -> _Function:
@@ -26,3 +29,19 @@ def helper(function: _Function) -> _Function:
 def hot_helper(function: _Function) -> _Function:
     """A helper that is always inlined, for the innermost loops."""
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+
+
+@kernel
+def _marker() -> None:
+    """Reaches the cache last, so that an interrupted compilation is taken up again."""
+
+
+def cache_is_cold() -> bool:
+    marker: Any = _marker
+    if numba.config.DISABLE_JIT or marker.signatures:
+        return False
+    return marker._cache.load_overload((), marker.targetctx) is None
+
+
+def mark_cache_warm() -> None:
+    _marker()

@@ -168,7 +168,7 @@ def _fill_all_pairs(graph: Graph, search: Search, distance: Ints) -> None:
 
 
 def route_from_order(instance: Instance, graph: Graph, order: Ints) -> Route:
-    """Join oriented edges by shortest paths. An edge that a link has crossed is not sought again."""
+    """Join oriented edges by shortest paths. An edge that a link has crossed is skipped."""
     start = instance.ends[order[0]] if instance.start is None else instance.start
     size = 4 * len(order)
     while True:

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from ccpp_tools.route import Route
 
-Status = Literal["optimal", "conjectured", "feasible"]
+Status = Literal["optimal", "feasible"]
 
 
 class Progress(NamedTuple):

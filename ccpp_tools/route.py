@@ -63,6 +63,13 @@ class Route:
             units += int(times[-1])
         return cls(instance, walk, serves, times, units)
 
+    @classmethod
+    def trimmed(cls, instance: Instance, arcs: ArrayLike) -> Route:
+        """Replay a walk, less the deadheads at its end that the variant does not ask for."""
+        route = cls.replay(instance, arcs)
+        end = len(route) if instance.return_to_depot else np.flatnonzero(route.serves)[-1] + 1
+        return cls(instance, route.arcs[:end], route.serves[:end], route.times[:end], route.units)
+
     @property
     def cost(self) -> int | float:
         """The sum of the service times, in the unit of the input."""

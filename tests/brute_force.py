@@ -23,3 +23,22 @@ def optimum(instance):
                 edge = arc // 2
                 after = served | ({edge} & required)
                 heapq.heappush(queue, (cost + waiting * costs[edge], ends[arc ^ 1], home, after))
+
+
+def shortest_covering_walks(instance):
+    """For k = 1, 2, ...: the length of the shortest walk from the depot that serves k edges."""
+    ends, costs = instance.ends.tolist(), instance.costs.tolist()
+    starts = range(instance.vertex_count) if instance.start is None else [instance.start]
+    queue, seen, lengths = [(0, start, 0) for start in starts], set(), []
+    while len(lengths) < instance.required_count:
+        length, at, served = heapq.heappop(queue)
+        if (at, served) in seen:
+            continue
+        seen.add((at, served))
+        if served.bit_count() > len(lengths):
+            lengths.append(length)
+        for arc, tail in enumerate(ends):
+            if tail == at:
+                after = served | int(instance.required[arc // 2]) << arc // 2
+                heapq.heappush(queue, (length + costs[arc // 2], ends[arc ^ 1], after))
+    return lengths

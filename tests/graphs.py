@@ -2,34 +2,40 @@
 
 from hypothesis import strategies as st
 
-from ccpp_tools import Instance
+from ccpp_tools import Route
+from ccpp_tools.incumbent import Incumbent
+from ccpp_tools.paths import Graph
+from ccpp_tools.strategies import graphs
+from ccpp_tools.trails import depth_first_walk
 
 TRIANGLE = [("A", "B", 1), ("A", "C", 1), ("B", "C", 50)]
+MEMORY = 2**28
 
-COST_FAMILIES = [
-    st.integers(0, 2),
-    st.integers(1, 20),
-    st.integers(1, 100),
-    st.just(7),
-    st.sampled_from([0, 1, 10**15, 10**15 + 1]),
-    st.integers(2**31, 2**40),
-]
+cost_families = st.sampled_from(
+    [
+        st.integers(1, 20),
+        st.integers(0, 2),
+        st.integers(1, 100),
+        st.just(7),
+        st.sampled_from([0, 1, 10**15, 10**15 + 1]),
+        st.integers(2**31, 2**40),
+    ]
+)
+variants = st.fixed_dictionaries(
+    {"required_only": st.booleans(), "return_to_depot": st.booleans()},
+    optional={"depot": st.just("any")},
+)
 
 
 @st.composite
-def awkward_instances(draw, max_edges=8, variants=True):
-    """Connected graphs with loops, parallel edges, and zero, equal and huge costs."""
-    edge_count = draw(st.integers(1, max_edges) | st.integers(max_edges - 2, max_edges))
-    vertex_count = draw(st.integers(1, edge_count + 1))
-    vertex = st.integers(0, vertex_count - 1)
-    pairs = [(draw(st.integers(0, v - 1)), v) for v in range(1, vertex_count)]
-    pairs += [(draw(vertex), draw(vertex)) for _ in range(edge_count - len(pairs))]
-    cost = draw(st.sampled_from(COST_FAMILIES))
-    rows = [(u, v, draw(cost), draw(st.booleans())) for u, v in draw(st.permutations(pairs))]
-    rows[0] = (*rows[0][:3], True)
-    return Instance.from_edges(
-        rows,
-        depot="any" if variants and draw(st.booleans()) else draw(vertex),
-        required_only=variants and draw(st.booleans()),
-        return_to_depot=variants and draw(st.booleans()),
-    )
+def awkward(draw, max_edges=9, shapes=graphs):
+    """Every variant, on graphs with loops, parallel edges, and zero, equal and huge costs."""
+    return draw(shapes(max_edges, draw(cost_families), **draw(variants)))
+
+
+def poor_incumbent(instance):
+    """A deliberately bad start, so that a wrong cut cannot hide behind a good heuristic."""
+    incumbent = Incumbent(instance)
+    walk = depth_first_walk(Graph.of(instance), instance.start or 0)
+    incumbent.offer_route(Route.replay(instance, walk), "depth-first")
+    return incumbent

@@ -53,7 +53,9 @@ def search_labels(reduced: Reduced, to_beat: int, width: int, budget: Budget) ->
         if grown is None:
             return None
         labels = grown
-        trace.append((labels.rows[:, PARENT].astype(np.int32), labels.rows[:, ARC].astype(np.int16)))
+        trace.append(
+            (labels.rows[:, PARENT].astype(np.int32), labels.rows[:, ARC].astype(np.int16))
+        )
         if not len(labels.rows):
             break
 
@@ -105,7 +107,9 @@ class _Search:
         children = Labels.empty(min(2 * len(parents.rows), full) + 2 * reserve, columns)
         done = count = 0
         while not self._budget.expired:
-            done, count = expand(network, self._tables, stage, parents, children, done, count, limit)
+            done, count = expand(
+                network, self._tables, stage, parents, children, done, count, limit
+            )
             finished = done == len(parents.rows)
             if not finished and count + reserve <= len(children.rows):
                 continue

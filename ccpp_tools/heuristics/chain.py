@@ -16,7 +16,7 @@ from ccpp_tools.arrays import Floats, Ints
 from ccpp_tools.kernels import helper, hot_helper
 
 NOWHERE = 0  # the place at distance 0 from all others: a free start or a free end
-NEIGHBOURS = 16
+NEIGHBOURS = 24
 
 
 class Chain(NamedTuple):
@@ -83,44 +83,49 @@ def next_random(state: Ints) -> int:
 
 
 @helper
-def anneal_chain(chain: Chain, size: int, moves: int, hot: float, cold: float) -> None:
-    """Anneal the first `size` positions. A temperature is a length that all who wait may pay."""
+def anneal_chain(chain: Chain, size: int, moves: int, hot: float, cold: float) -> float:
+    """Anneal the first `size` positions from one temperature to another; return the gain."""
     _find_neighbours(chain, size)
     _refresh(chain, np.int64(1), size - 1, size)
-    last_cut = size - 2
-    heat, cooling = hot, (cold / hot) ** (1 / moves)
+    temperature, cooling, gain = hot, (cold / hot) ** (1 / moves), 0.0
     for _ in range(moves):
-        heat *= cooling
-        i, j, k = _draw_cuts(chain, last_cut)
+        temperature *= cooling
+        i, j, k = _draw_cuts(chain, size - 2)
         if i == k:
             continue
         change, swap, flip_first, flip_second = _best_move(chain, i, j, k, size)
-        if change > 0:
-            temperature = heat * (chain.served[size - 1] - chain.served[j])
-            if change > 12 * temperature:
-                continue
-            if next_random(chain.random) * 2.0**-63 > math.exp(-change / temperature):
-                continue
+        if change > 12 * temperature:
+            continue
+        if change > 0 and next_random(chain.random) * 2.0**-63 > math.exp(-change / temperature):
+            continue
         _rearrange(chain, i, j, k, swap, flip_first, flip_second)
         _refresh(chain, i + 1, k + 1, size)
+        gain -= change
+    return gain
 
 
 @hot_helper
 def _draw_cuts(chain: Chain, last_cut: int) -> tuple[int, int, int]:
     """Three sorted cuts, each near a tip that the one before sets free."""
+    bits, first = next_random(chain.random), 0
+    for shift in (0, 15, 30, 45):  # prefer a cut that has a link to save
+        first = (((bits >> shift) & 0x7FFF) * (last_cut + 1)) >> 15
+        if chain.exit[first] != chain.entry[first + 1]:
+            break
     bits = next_random(chain.random)
-    first = ((bits & 0xFFFFF) * (last_cut + 1)) >> 20
-    tip = chain.tip[first + 1] if (bits >> 20) & 1 else chain.tip[first] ^ 1
-    tip = chain.near[tip, _draw_rank(bits >> 21)]
+    tip = chain.tip[first + 1] if bits & 1 else chain.tip[first] ^ 1
+    tip = chain.near[tip, _draw_rank(bits >> 1)]
     second = chain.cut[tip]
     tip = chain.tip[second + 1] ^ chain.tip[second] ^ 1 ^ tip  # the other tip at that cut
-    third = chain.cut[chain.near[tip, _draw_rank(bits >> 33)]]
-    # A cut that spans a long link, or that ends at NOWHERE, is near everything.
-    oddity = (bits >> 45) & 31
+    third = chain.cut[chain.near[tip, _draw_rank(bits >> 13)]]
+    # Late in a route, links are long, and cuts that are close in time are far apart in space.
+    oddity, choice = (bits >> 25) & 31, (bits >> 30) & 0x7FFF
     if oddity == 0:
         third = last_cut
     elif oddity == 1:
-        third = (((bits >> 50) & 0x1FFF) * (last_cut + 1)) >> 13
+        third = (choice * (last_cut + 1)) >> 15
+    elif oddity < 6:
+        third = min(max(second + (choice & 15) - 8, 0), last_cut)
     low, high = min(first, second, third), max(first, second, third)
     return low, first + second + third - low - high, high
 
@@ -174,7 +179,9 @@ def _flip(p: _Piece) -> _Piece:
 
 
 @hot_helper
-def _price(table: np.ndarray, before: int, a: _Piece, b: _Piece, after: int, behind: float) -> float:
+def _price(
+    table: np.ndarray, before: int, a: _Piece, b: _Piece, after: int, behind: float
+) -> float:
     """What a, then b, then the `behind` later services pay from the moment `before` is left."""
     time = table[before, a.entry]
     cost = a.services * time + a.latency

@@ -56,6 +56,16 @@ class Tour(NamedTuple):
         return tour
 
 
+class Visit(NamedTuple):
+    """How to treat one region."""
+
+    spread: int  # one vertex in this many is cut, which widens the region
+    moves: int
+    hot: float
+    cold: float
+    keeps_losses: bool
+
+
 @kernel
 def _measure_links(graph: Graph, atlas: Atlas, tour: Tour) -> None:
     for cut in range(len(tour.link)):
@@ -70,16 +80,14 @@ def anneal_region(
     search: Search,
     tour: Tour,
     chain: Chain,
-    spread: int,
-    moves: int,
-    hot: float,
-    cold: float,
+    visit: Visit,
 ) -> None:
-    """Anneal around a random edge. One vertex in `spread` is cut, which widens the region."""
-    count = _choose_cuts(graph, search, tour, chain.random, spread)
+    """Anneal the region around a random edge."""
+    count = _choose_cuts(graph, search, tour, chain.random, visit.spread)
     _build_chain(graph, atlas, tour, chain, count)
-    anneal_chain(chain, count + 1, moves, hot, cold)
-    _write_back(tour, chain, count)
+    gain = anneal_chain(chain, count + 1, visit.moves, visit.hot, visit.cold)
+    if gain > 0 or visit.keeps_losses:
+        _write_back(tour, chain, count)
 
 
 @helper
@@ -147,7 +155,10 @@ def _build_chain(graph: Graph, atlas: Atlas, tour: Tour, chain: Chain, count: in
 @helper
 def _write_back(tour: Tour, chain: Chain, count: int) -> None:
     for position in range(len(tour.order)):
-        tour.old_order[position], tour.old_link[position] = tour.order[position], tour.link[position]
+        tour.old_order[position], tour.old_link[position] = (
+            tour.order[position],
+            tour.link[position],
+        )
     position = 0
     for index in range(1, count + 1):
         tour.link[position] = chain.table[chain.exit[index - 1], chain.entry[index]]

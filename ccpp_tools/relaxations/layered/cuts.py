@@ -18,9 +18,9 @@ import numpy as np
 from ccpp_tools.arrays import Flags, Floats, Ints
 from ccpp_tools.kernels import kernel
 from ccpp_tools.relaxations.layered.moves import Moves
-import os
-_LEAST_VIOLATION = float(os.environ.get("VIO",0.2))
-_PREFIX_SAMPLES = int(os.environ.get("NPRE",6))
+
+_LEAST_VIOLATION = 0.2
+_PREFIX_SAMPLES = 6
 
 
 class Cuts(NamedTuple):
@@ -54,7 +54,9 @@ def violated_cuts(moves: Moves, paths: np.ndarray) -> Cuts:
     """The cuts that the average of the paths violates most, on any prefix."""
     average = _Average.of(moves, paths)
     groups = [np.eye(moves.stop_count, dtype=np.int8)[:-1]]
-    for layer in np.unique(np.linspace(moves.task_count - 1, 0, _PREFIX_SAMPLES, False).astype(int)):
+    for layer in np.unique(
+        np.linspace(moves.task_count - 1, 0, _PREFIX_SAMPLES, False).astype(int)
+    ):
         groups.append(_merged_groups(moves, average, layer))
     sides = np.vstack(groups)
     sides = sides[_first_of_each(sides)]
@@ -105,7 +107,9 @@ def _merged_groups(moves: Moves, average: _Average, layer: int) -> np.ndarray:
     doubt[:, -1] = average.stands[layer]
     np.add.at(doubt, tuple(average.link_ends.T), average.linked[layer])
     if layer < moves.task_count - 1:
-        np.add.at(doubt, (moves.ends[0::2], moves.ends[1::2]), np.minimum(served, 1 - served).clip(0))
+        np.add.at(
+            doubt, (moves.ends[0::2], moves.ends[1::2]), np.minimum(served, 1 - served).clip(0)
+        )
     doubt += doubt.T
     np.fill_diagonal(doubt, 0)
     groups, found = np.eye(stops, dtype=np.int8), []

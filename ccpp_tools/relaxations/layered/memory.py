@@ -13,8 +13,7 @@ from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.network import ARRIVED, HUB, KINDS, READY, Network
 
 TASKS_PER_SPLIT = 63  # one bit each
-import os
-_LAYER_REACH = int(os.environ.get("REACH",10))
+_LAYER_REACH = 10  # a repeat tends to return a few layers earlier or later
 
 
 class Repeat(NamedTuple):
@@ -60,7 +59,7 @@ def find_repeats(moves: Moves, paths: np.ndarray) -> list[Repeat]:
                 layers[key] = (min(low, known[0]), max(high, known[1]))
                 counts[key] += 1
             last_crossed[task] = index
-    ranked = sorted(counts, key=lambda key: len(key[1]) ** float(os.environ.get("POW",2)) / counts[key])
+    ranked = sorted(counts, key=lambda key: len(key[1]) ** 2 / counts[key])
     return [Repeat(*key, *layers[key]) for key in ranked]
 
 
@@ -90,7 +89,7 @@ def split_nodes(
     limit: float,
     max_arcs: int,
 ) -> Network | None:
-    """Enforce the memory of `tasks`, keeping only paths within `limit`. None if it grows too far."""
+    """Enforce the memory of `tasks`, keeping paths within `limit`. None if it grows too far."""
     remembered = np.zeros(memory[0].size, np.int64)
     marks = np.zeros(len(moves.length), np.int64)
     for bit, task in enumerate(tasks):

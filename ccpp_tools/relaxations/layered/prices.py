@@ -12,10 +12,10 @@ from ccpp_tools.relaxations.layered.cuts import Cuts, violated_cuts
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.network import KINDS, Network, sweep_back
 
-import os
 _MOMENTUM, _SCALE_MEMORY = 0.5, 0.98
-_OPENING_VIOLATION=float(os.environ.get("OV",.1));_NEGLIGIBLE=float(os.environ.get("NEG",.02))
-_PREFIX_STRIDE = float(os.environ.get("PS",.2))
+_OPENING_VIOLATION = 0.1
+_NEGLIGIBLE = 0.02  # of the mean open price
+_PREFIX_STRIDE = 0.2
 
 
 class Prices(NamedTuple):
@@ -50,7 +50,9 @@ class Prices(NamedTuple):
         violation = np.zeros_like(values)
         _sum_violations(_Pricing.of(moves, cuts), paths, np.zeros_like(values), violation)
         violated = violation > _OPENING_VIOLATION * len(paths)
-        is_open = violated | (values > _NEGLIGIBLE * values[1:].sum() / (1 + self.is_open[1:].sum()))
+        is_open = violated | (
+            values > _NEGLIGIBLE * values[1:].sum() / (1 + self.is_open[1:].sum())
+        )
         is_open[0] = True
         kept = is_open.any(axis=1)
         return Prices((values * is_open)[kept], is_open[kept], cuts.select(kept[1:]))
@@ -217,9 +219,13 @@ def _ascend(
                 if adam.reach[at] == 0:
                     continue
                 adam.mean_slope[at] += (1 - _MOMENTUM) * (adam.slope[at] - adam.mean_slope[at])
-                adam.mean_square[at] += (1 - _SCALE_MEMORY) * (adam.slope[at] ** 2 - adam.mean_square[at])
+                adam.mean_square[at] += (1 - _SCALE_MEMORY) * (
+                    adam.slope[at] ** 2 - adam.mean_square[at]
+                )
                 pull = adam.mean_slope[at] / (np.sqrt(adam.mean_square[at] * warm) + 0.1)
-                adam.values[at] = max(adam.values[at] + strides[step] * adam.reach[at] * pull, least)
+                adam.values[at] = max(
+                    adam.values[at] + strides[step] * adam.reach[at] * pull, least
+                )
                 adam.mean[at] += (adam.values[at] - adam.mean[at]) * (3 / (step + 3))
                 adam.mean[at] = max(adam.mean[at], least)
 

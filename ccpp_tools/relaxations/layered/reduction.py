@@ -1,4 +1,4 @@
-"""Tighten the layered network round by round: prices, cuts, elimination and memory."""
+"""Tighten the layered network round by round: memory, prices, cuts and elimination."""
 
 from __future__ import annotations
 
@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ccpp_tools.arrays import Floats
+from ccpp_tools.arrays import Flags, Floats
 from ccpp_tools.budget import Budget
 from ccpp_tools.incumbent import Incumbent
+from ccpp_tools.instance import Instance
 from ccpp_tools.relaxations.layered import memory as ng
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.network import (
@@ -21,12 +22,12 @@ from ccpp_tools.relaxations.layered.network import (
     keep_arcs,
 )
 from ccpp_tools.relaxations.layered.prices import Prices, ascend
-from ccpp_tools.relaxations.layered.cuts import violated_cuts
-import os
-P=lambda k,d: float(os.environ.get(k,d))
-_GROWTH = P("GROW",1.6)
-_CORE_SHARE, _SMALLEST_CORE = P("CORE",0.1), P("MINCORE",10000)
-_STEPS=int(P("STEPS",40)); _CORES=int(P("CORES",3)); _S0=P("S0",.4); _S1=P("S1",.07)
+
+MAX_TASKS = 250
+_GROWTH = 1.6  # of the network in one round, before elimination
+_ASCENTS, _STEPS = 3, 45  # per round; cuts are revised between ascents
+_FIRST_STRIDE, _LAST_STRIDE = 0.4, 0.05  # times the gap per task
+_IDLE_ROUNDS = 4  # with no new memory and next to no gain, before the reduction gives up
 
 
 @dataclass(frozen=True)
@@ -38,12 +39,14 @@ class Reduced:
     prices: Prices
     tariff: Floats
     to_go: Floats
-    margin: float  # covers all float rounding in a comparison of path costs
+    margin: float  # covers all float rounding in the cost of a path
 
     @classmethod
     def of(cls, moves: Moves, network: Network, prices: Prices) -> Reduced:
         tariff = prices.tariff(moves)
-        return cls(moves, network, prices, tariff, cost_to_go(network, tariff), prices.margin(moves))
+        return cls(
+            moves, network, prices, tariff, cost_to_go(network, tariff), prices.margin(moves)
+        )
 
     @property
     def value(self) -> float:
@@ -52,16 +55,27 @@ class Reduced:
 
     def path_limit(self, to_beat: int) -> float:
         """The most that the path of a better route can cost under the tariff."""
-        return to_beat + self.margin - float(self.prices.constant)
+        return to_beat + self.margin - self.prices.constant
 
     def proved_bound(self, value: float, to_beat: int) -> int:
         """The instance's bound, given that no better route in the network is below `value`."""
         safe = value - self.margin
-        return self.moves.unit * (to_beat + 1 if safe > to_beat else min(math.ceil(safe), to_beat))
+        return self.moves.unit * (to_beat + 1 if safe > to_beat else math.ceil(safe))
+
+
+def first_network_size(instance: Instance) -> int:
+    """About how many arcs the network starts with."""
+    stops = len(np.unique(instance.ends[instance.required.repeat(2)])) + 2
+    return instance.required_count * (stops**2 + 2 * instance.required_count)
+
+
+def network_fits(instance: Instance, memory: int) -> bool:
+    size = first_network_size(instance)
+    return instance.required_count <= MAX_TASKS and 2 * size * BYTES_PER_ARC <= memory
 
 
 class Reduction:
-    """Each `tighten` raises the bound and leaves a new snapshot in `reduced`."""
+    """Each `tighten` leaves a new snapshot in `reduced`, which other threads may read."""
 
     def __init__(self, moves: Moves, incumbent: Incumbent, budget: Budget, memory: int) -> None:
         self._moves, self._incumbent, self._budget = moves, incumbent, budget
@@ -69,88 +83,89 @@ class Reduction:
         self._memory = ng.own_edge_memory(moves)
         self._paths: np.ndarray | None = None
         self._repeats_per_round = float(moves.task_count)
-        self.reduced = Reduced.of(moves, first_network(moves), Prices.first(moves))
-        self.exhausted = False  # whether more rounds are of no use
+        self._idle_rounds = 0
+        self._current = self.reduced = Reduced.of(moves, first_network(moves), Prices.first(moves))
+
+    @property
+    def bound(self) -> int:
+        return self._current.proved_bound(self._current.value, self._to_beat)
+
+    @property
+    def done(self) -> bool:
+        """Whether the gap is closed, or more rounds are of no use."""
+        return self._gap <= 0 or self._idle_rounds >= _IDLE_ROUNDS
 
     @property
     def _to_beat(self) -> int:
         return self._moves.to_beat(self._incumbent.best)
 
     @property
-    def finished(self) -> bool:
-        """Whether the network alone shows that no better route exists."""
-        return self.reduced.value - self.reduced.margin > self._to_beat
+    def _gap(self) -> float:
+        return self._to_beat + self._current.margin - self._current.value
 
     def tighten(self) -> None:
-        if self._paths is None:
-            self._remember_own_edges()
-            self._improve_prices(first=True)
-        else:
-            self._forbid_repeats(self._paths)
-            self._improve_prices(first=False)
-        self.reduced = self._pruned(self.reduced)
+        gap, first = self._gap, self._paths is None
+        grew = self._remember_own_edges() if self._paths is None else self._forbid(self._paths)
+        self._improve_prices(2 * _ASCENTS if first else _ASCENTS)
+        if self._budget.expired:
+            return
+        self._eliminate()
+        self._idle_rounds = 0 if grew or self._gap < 0.98 * gap else self._idle_rounds + 1
+        self.reduced = self._current
 
-    @property
-    def bound(self) -> int:
-        return self.reduced.proved_bound(self.reduced.value, self._to_beat)
-
-    def _remember_own_edges(self) -> None:
+    def _remember_own_edges(self) -> bool:
         tasks = list(range(self._moves.task_count))
         for first in range(0, len(tasks), ng.TASKS_PER_SPLIT):
-            self._split(self._memory, tasks[first : first + ng.TASKS_PER_SPLIT], self._max_arcs)
+            self._split(self._memory, tasks[first : first + ng.TASKS_PER_SPLIT])
+        return True
 
-    def _forbid_repeats(self, paths: np.ndarray) -> None:
-        repeats = ng.find_repeats(self._moves, paths)
-        before = self.reduced.network.arc_count
-        room = min(self._max_arcs, 4 * before + 100_000)
+    def _forbid(self, paths: np.ndarray) -> bool:
+        """Forbid as many of the paths' repeats as keep the network's growth near its target."""
+        repeats, before = ng.find_repeats(self._moves, paths), self._current.network.arc_count
         while repeats and not self._budget.expired:
             chosen = repeats[: math.ceil(self._repeats_per_round)]
             memory, tasks = ng.remember(self._moves, self._memory, chosen)
-            if self._split(memory, tasks, room):
+            if self._split(memory, tasks):
                 self._memory = memory
-                growth = max(self.reduced.network.arc_count / max(before, 1) - 1, 0.1)
+                growth = max(self._current.network.arc_count / max(before, 1) - 1, 0.1)
                 self._repeats_per_round = len(chosen) * min(2, (_GROWTH - 1) / growth)
-                return
+                return True
             if len(chosen) <= 2:
                 break
             self._repeats_per_round = len(chosen) / 3
-        self.exhausted = True
+        return False
 
-    def _split(self, memory: np.ndarray, tasks: list[int], max_arcs: int) -> bool:
-        old = self.reduced
+    def _split(self, memory: Flags, tasks: list[int]) -> bool:
+        old = self._current
+        room = min(self._max_arcs, 4 * old.network.arc_count + 100_000)
         limit = old.path_limit(self._to_beat)
         network = ng.split_nodes(
-            self._moves, old.network, memory, tasks, old.tariff, old.to_go, limit, max_arcs
+            self._moves, old.network, memory, tasks, old.tariff, old.to_go, limit, room
         )
         if network is not None:
-            self.reduced = Reduced.of(self._moves, network, old.prices)
+            self._current = Reduced.of(self._moves, network, old.prices)
         return network is not None
 
-    def _improve_prices(self, first: bool) -> None:
-        """Step on a core of cheap arcs, which is small, and judge on the whole network."""
-        moves, current = self._moves, self.reduced
-        cores = _CORES * (2 if first else 1)
-        scale = max(self._to_beat + 1 - current.value, 1.0) / moves.task_count
-        strides = scale * np.geomspace(_S0, _S1*(.3 if first else 1), cores + 1)
-        for index in range(cores):
-            if self.finished or self._budget.expired:
+    def _improve_prices(self, ascents: int) -> None:
+        moves, network, prices = self._moves, self._current.network, self._current.prices
+        scale = (max(self._gap, 0) + 1) / moves.task_count
+        schedule = scale * np.geomspace(_FIRST_STRIDE, _LAST_STRIDE, ascents * _STEPS)
+        for index, strides in enumerate(schedule.reshape(ascents, -1)):
+            if self._gap < 0 or self._budget.expired:
                 return
-            ascent = ascend(
-                moves, current.network, current.prices, np.geomspace(*strides[index : index + 2], _STEPS), self._budget.halt
-            )
-            if self._budget.halt[0]:
+            prices, paths = ascend(moves, network, prices, strides, self._budget.halt)
+            if self._budget.expired:
                 return
-            self._paths = ascent.paths
-            prices = ascent.prices
-            if index < cores - 1:
-                prices = prices.revised(moves, ascent.paths)
-            current = Reduced.of(moves, current.network, prices)
-            if os.environ.get("V"): print('   ',round(current.value,1),len(prices.values),np.count_nonzero(prices.values))
-            if current.value > self.reduced.value:
-                self.reduced = current
+            self._paths = paths
+            if index < ascents - 1:
+                prices = prices.revised(moves, paths)
+            candidate = Reduced.of(moves, network, prices)
+            if candidate.value > self._current.value:
+                self._current = candidate
 
-    def _pruned(self, reduced: Reduced) -> Reduced:
-        through = cheapest_through(reduced.network, reduced.tariff, reduced.to_go)
-        limit = reduced.path_limit(self._to_beat)
-        network = keep_arcs(self._moves, reduced.network, through, limit)
-        return Reduced.of(self._moves, network, reduced.prices)
+    def _eliminate(self) -> None:
+        """Drop each arc whose best path cannot beat the incumbent."""
+        old = self._current
+        through = cheapest_through(old.network, old.tariff, old.to_go)
+        network = keep_arcs(self._moves, old.network, through, old.path_limit(self._to_beat))
+        self._current = Reduced.of(self._moves, network, old.prices)

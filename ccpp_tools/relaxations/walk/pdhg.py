@@ -77,7 +77,12 @@ def _scatter(program: Program, row: int, dual: float, pull: np.ndarray) -> None:
 def _move_ways(program: Program, state: Iterate, edge: np.uint64, blend: float, last: bool) -> None:
     i = edge * np.uint64(4)
     j, k, l = i + np.uint64(1), i + np.uint64(2), i + np.uint64(3)
-    ways, pull, costs, step = state.moving_ways, state.pull, program.costs, program.primal_step[edge]
+    ways, pull, costs, step = (
+        state.moving_ways,
+        state.pull,
+        program.costs,
+        program.primal_step[edge],
+    )
     a = ways[i] + step * (pull[i] + pull[j] - costs[i])
     b = ways[j] + step * (pull[j] - costs[j])
     c = ways[k] + step * (pull[k] + pull[l] - costs[k])

@@ -17,9 +17,8 @@ from scipy.sparse.csgraph import connected_components
 from ccpp_tools.arrays import Flags, Floats, Ints
 from ccpp_tools.instance import Instance
 
-import os
 ONCE, USED = 0, 1
-_LEAST_VIOLATION = float(os.environ.get("LV",0.05))
+_LEAST_VIOLATION = 0.04
 
 
 class Digraph(NamedTuple):
@@ -89,9 +88,9 @@ def violated_rows(graph: Digraph, columns: np.ndarray) -> Iterator[Rows]:
     yield _entry_rows(graph, used)
     yield _parity_rows(graph, singles, once)
     doubt = np.minimum(taken, 1 - taken).repeat(2)
-    for threshold in eval(os.environ.get("PT","(0.05, 0.25)")):
+    for threshold in (0.05, 0.25):
         yield _parity_rows(graph, _components(graph, doubt > threshold, "weak"), once)
-    for threshold, connection in eval(os.environ.get("CT","((0.03,'strong'),(0.2,'strong'),(.1,'weak'),(.4,'weak'))")):
+    for threshold, connection in ((0.03, "strong"), (0.2, "strong"), (0.1, "weak"), (0.4, "weak")):
         yield _connection_rows(graph, _components(graph, used > threshold, connection), used)
 
 

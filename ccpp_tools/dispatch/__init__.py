@@ -1,0 +1,1 @@
+"""The dispatcher: choose the algorithms for an instance and run them against the clock."""

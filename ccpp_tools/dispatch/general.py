@@ -1,0 +1,184 @@
+"""The plan for a general graph: a first route, then annealing, bounds and proofs side by side."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ccpp_tools.budget import Budget
+from ccpp_tools.dispatch.options import Options
+from ccpp_tools.dispatch.proof import NETWORK_SHARE, Proof
+from ccpp_tools.dispatch.scheduler import Activity, Scheduler
+from ccpp_tools.exact import equal_cost
+from ccpp_tools.heuristics.annealing import Annealer
+from ccpp_tools.heuristics.atlas import build_atlas
+from ccpp_tools.heuristics.enumeration import enumerate_order
+from ccpp_tools.incumbent import Incumbent
+from ccpp_tools.paths import FAR, Graph, route_from_order
+from ccpp_tools.relaxations.layered.reduction import MAX_TASKS, first_network_size, network_fits
+from ccpp_tools.relaxations.simple import sorted_times, total_bound
+from ccpp_tools.route import Route
+from ccpp_tools.trails import depth_first_walk
+
+_PAIRS = ((2, 1), (3, 1), (4, 2), (5, 2), (6, 3), (8, 4))
+_ENUMERATION_WORK_PER_SECOND = 2e7
+_NETWORK_ARCS_PER_SECOND = 3e5  # of time limit, for the network to overtake the walk LP
+_EASY_NETWORK = 200_000  # arcs; the walk LP adds nothing to one this small
+_EQUAL_COST_MEMORY = 2**27
+_WALK_LP_BYTES_PER_EDGE = 3000
+
+
+class GeneralPlan:
+    def __init__(
+        self,
+        incumbent: Incumbent,
+        budget: Budget,
+        options: Options,
+        scheduler: Scheduler,
+        notes: list[str],
+    ) -> None:
+        self._instance, self._graph = incumbent.instance, Graph.of(incumbent.instance)
+        self._incumbent, self._budget = incumbent, budget
+        self._options, self._scheduler = options, scheduler
+        self._proof = Proof(self._graph, incumbent, budget, options, notes)
+        self._notes = notes
+
+    def start(self) -> Iterator[None]:
+        """Make sure of a route and a bound, then put the longer activities to work."""
+        instance, options = self._instance, self._options
+        self._offer_simple_bounds()
+        if options.method == "enumeration" and options.alpha is not None:
+            if not self._enumerate(options.alpha, options.beta or 1):
+                self._notes.append("enumeration did not finish in time, so the route is greedy")
+                self._first_route()
+            return
+        self._first_route()
+        yield
+        has_network = self._wants_network()
+        if options.method == "auto":
+            self._add_bounds(has_network)
+        pairs = _PAIRS if options.alpha is None else ((options.alpha, options.beta or 1),)
+        for alpha, beta in pairs:
+            if self._budget.expired or not self._enumerate(alpha, beta, self._enumeration_work()):
+                break
+            yield
+        if options.method == "enumeration" or self._budget.expired:
+            return
+
+        self._add_annealing(has_network)
+        if has_network:
+            self._scheduler.add(Activity(self._proof.tighten(), share=3, essential=self._searches))
+            if self._searches and options.method != "cpsat":
+                self._scheduler.add(Activity(self._proof.search()))
+        elif options.method in ("labels", "cpsat"):
+            self._notes.append(
+                f"no proof was tried: the exact stage takes up to {MAX_TASKS} edges to serve, "
+                f"and this graph has {instance.required_count:,}"
+                if instance.required_count > MAX_TASKS
+                else "no proof was tried: its network would pass the memory limit"
+            )
+
+    @property
+    def _searches(self) -> bool:
+        """Whether exact searches may run. They find routes at times that no seed can fix."""
+        return self._options.iterations is None or self._options.method != "auto"
+
+    def _offer_simple_bounds(self) -> None:
+        instance, incumbent = self._instance, self._incumbent
+        bounds = {"sorted": total_bound(instance, sorted_times(instance, self._graph))}
+        if equal_cost.applies(instance):
+            bounds["parity"] = equal_cost.parity_bound(instance)
+        if self._options.method not in ("labels", "cpsat"):
+            for method, bound in bounds.items():
+                incumbent.offer_bound(bound, method)
+        else:  # one unit lower, so that the chosen method makes the proof
+            incumbent.offer_bound(max(bounds.values()) - 1, "sorted")
+
+    def _first_route(self) -> None:
+        instance = self._instance
+        if instance.edge_count > 2000:  # greedy might not finish in time
+            start = int(instance.ends[0]) if instance.start is None else instance.start
+            walk = depth_first_walk(self._graph, start)
+            self._incumbent.offer_route(Route.trimmed(instance, walk), "depth-first")
+        self._enumerate(1, 1, budget=self._budget if self._incumbent.route else Budget())
+
+    def _enumerate(
+        self, alpha: int, beta: int, max_work: int = FAR, budget: Budget | None = None
+    ) -> bool:
+        instance = self._instance
+        order = enumerate_order(
+            instance, self._graph, alpha, beta, budget or self._budget, max_work
+        )
+        if order is None:
+            return False
+        route, method = (
+            route_from_order(instance, self._graph, order),
+            f"enumeration({alpha},{beta})",
+        )
+        self._incumbent.offer_route(route, method)
+        if alpha >= instance.required_count and self._options.method not in ("labels", "cpsat"):
+            self._incumbent.offer_bound(route.units, method)
+        return True
+
+    def _enumeration_work(self) -> int:
+        """What one (α, β) pair may cost: little, since annealing soon makes up the difference."""
+        options, edges = self._options, self._instance.required_count
+        if options.alpha is not None:
+            return FAR
+        if options.iterations is not None:
+            return options.iterations // 10
+        if options.method == "enumeration":
+            return 20_000 * edges
+        return int(min(500 * edges, _ENUMERATION_WORK_PER_SECOND * self._budget.remaining / 50))
+
+    def _wants_network(self) -> bool:
+        instance, method = self._instance, self._options.method
+        if not network_fits(instance, int(NETWORK_SHARE * self._options.working_memory)):
+            return False
+        affordable = _NETWORK_ARCS_PER_SECOND * self._budget.remaining
+        return method in ("labels", "cpsat") or (
+            method == "auto" and first_network_size(instance) <= affordable
+        )
+
+    def _add_bounds(self, has_network: bool) -> None:
+        instance, memory = self._instance, self._options.working_memory
+        small = instance.vertex_count <= equal_cost.MAX_VERTICES
+        if self._searches and small and equal_cost.applies(instance):
+            memo = min(_EQUAL_COST_MEMORY, memory // 8)
+            steps = equal_cost.search_equal_costs(self._incumbent, self._budget, memo)
+            self._scheduler.add(Activity(steps, share=1))
+        if not has_network or first_network_size(instance) > _EASY_NETWORK:
+            if _WALK_LP_BYTES_PER_EDGE * instance.edge_count > 2 * memory:
+                self._notes.append("the walk LP was left out: it would pass the memory limit")
+            else:
+                share = 0.3 if has_network else 1
+                self._scheduler.add(Activity(self._walk_lp(), share, essential=self._searches))
+
+    def _walk_lp(self) -> Iterator[None]:
+        from ccpp_tools.relaxations.walk.bound import walk_bounds
+
+        instance = self._instance
+        times = sorted_times(instance, self._graph)
+        for line in walk_bounds(instance, self._budget, self._options.working_memory):
+            np.maximum(times, line, out=times)
+            self._incumbent.offer_bound(total_bound(instance, times), "walk-lp")
+            yield
+
+    def _add_annealing(self, has_network: bool) -> None:
+        options, atlas = self._options, build_atlas(self._graph)
+        small = self._instance.required_count <= 100
+        for worker in range(
+            1 if has_network or options.iterations is not None else options.workers
+        ):
+            seed = (options.seed, worker)
+            annealer = Annealer(
+                self._graph, atlas, self._incumbent, self._budget, seed, options.iterations
+            )
+            # Spare annealers only take the threads that the bounds leave idle.
+            share = 1e-9 if worker else (0.25 if small else 3) if has_network else 1
+            essential = (
+                not has_network or math.isfinite(self._budget.remaining) or not self._searches
+            )
+            self._scheduler.add(Activity(annealer.run(), share, essential))

@@ -1,0 +1,162 @@
+"""`solve` and `bounds`: the two ways to get a result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from ccpp_tools.budget import Budget
+from ccpp_tools.dispatch.options import DEFAULT_MEMORY_LIMIT, Method, Options
+from ccpp_tools.dispatch.scheduler import Activity, Scheduler
+from ccpp_tools.errors import InputError
+from ccpp_tools.incumbent import Incumbent
+from ccpp_tools.instance import Instance
+from ccpp_tools.result import Progress, Result, relative_gap
+from ccpp_tools.route import Route
+from ccpp_tools.special.classes import Classification, classify
+
+MAX_GENERAL_EDGES = 1_000_000
+Listener = Callable[[Progress], None]
+
+
+def solve(
+    instance: Instance,
+    time_limit: float | None = None,
+    *,
+    method: Method = "auto",
+    alpha: int | None = None,
+    beta: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    iterations: int | None = None,
+    start: Route | None = None,
+    memory_limit: float = DEFAULT_MEMORY_LIMIT,
+    progress: Listener | None = None,
+) -> Result:
+    """Find the best route and the best proved bound that the time limit allows.
+
+    `time_limit` is in seconds from this call (30 by default) and `memory_limit` in megabytes.
+    `alpha` and `beta` fix the pair of enumeration(α, β). `iterations` replaces the clock by a
+    number of annealing moves, so that a `seed` gives the same route every time. `start` is a
+    route to improve on. `progress` is called a few times a second. Ctrl-C ends the run early,
+    with `interrupted` set in the result.
+
+    >>> solve(Instance.from_edges([("A", "B", 1), ("A", "C", 1), ("B", "C", 50)])).cost
+    57
+    """
+    options = Options(time_limit, method, alpha, beta, seed, threads, iterations, memory_limit)
+    return run(instance, options, start, progress)
+
+
+def bounds(
+    instance: Instance,
+    time_limit: float | None = None,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+    iterations: int | None = None,
+    start: Route | None = None,
+    memory_limit: float = DEFAULT_MEMORY_LIMIT,
+    progress: Listener | None = None,
+) -> Result:
+    """Like `solve`, but with no wide search for a proof, and a default limit of 2 to 10 seconds."""
+    options = Options(
+        time_limit, "auto", None, None, seed, threads, iterations, memory_limit, False
+    )
+    return run(instance, options, start, progress)
+
+
+def run(
+    instance: Instance,
+    options: Options,
+    start: Route | None = None,
+    progress: Listener | None = None,
+    spent: float = 0.0,
+) -> Result:
+    """`spent` is the part of the time limit that the caller has already used."""
+    if not isinstance(instance, Instance):
+        kind = type(instance).__name__
+        raise InputError(f"expected an Instance, not a {kind}; see read and Instance.from_networkx")
+    budget = Budget(options.seconds(instance.edge_count), spent=spent)
+    found = classify(instance)
+    special = found.is_special and options.method in ("auto", "special")
+    _check_method(instance, options, found, special)
+    incumbent = Incumbent(instance)
+    if start is not None:
+        incumbent.offer_route(Route.trimmed(instance, start.arcs), "start")
+
+    from ccpp_tools.dispatch.warm_up import compile_kernels
+
+    report = progress or (lambda _: None)
+    compile_kernels(lambda: report(Progress(0.0, None, 0, None, compiling=True)))
+    scheduler, notes = Scheduler(incumbent, budget, options.workers), list[str]()
+    scheduler.add(Activity(_open(incumbent, budget, options, scheduler, found, special, notes)))
+    interrupted = False
+    try:
+        scheduler.run(lambda: report(_snapshot(incumbent, budget)))
+    except KeyboardInterrupt:
+        if incumbent.route is None:
+            raise
+        interrupted = True
+
+    route, bound, route_method, bound_method = incumbent.snapshot()
+    proved = bound == route.units
+    named_by_proof = proved and options.method not in ("enumeration", "anneal")
+    return Result(
+        status="optimal" if proved else "feasible",
+        route=route,
+        bound_units=bound,
+        method=bound_method if named_by_proof else route_method,
+        bound_method=bound_method,
+        graph_class=found.graph_class,
+        seconds=budget.elapsed,
+        interrupted=interrupted,
+        notes=tuple(notes),
+    )
+
+
+def _check_method(
+    instance: Instance, options: Options, found: Classification, special: bool
+) -> None:
+    if options.method == "special" and not special:
+        raise InputError(f"no special method applies: the graph is {found}; use --method auto")
+    if not special and instance.edge_count > MAX_GENERAL_EDGES:
+        raise InputError(
+            f"the graph has {instance.edge_count:,} edges; the limit for the general methods is "
+            f"{MAX_GENERAL_EDGES:,}"
+        )
+
+
+def _open(
+    incumbent: Incumbent,
+    budget: Budget,
+    options: Options,
+    scheduler: Scheduler,
+    found: Classification,
+    special: bool,
+    notes: list[str],
+) -> Iterator[None]:
+    """The first activity of a run: the class's own algorithm, or else the general plan."""
+    if special:
+        from ccpp_tools.special.solvers import optimal_walk
+
+        walk = optimal_walk(incumbent.instance, found, budget, options.working_memory)
+        if walk is not None:
+            route = Route.trimmed(incumbent.instance, walk)
+            incumbent.offer_route(route, found.method)
+            incumbent.offer_bound(route.units, found.method)
+            return
+        notes.append(f"{found.method} would pass the time or memory limit, so heuristics ran")
+
+    from ccpp_tools.dispatch.general import GeneralPlan
+
+    yield from GeneralPlan(incumbent, budget, options, scheduler, notes).start()
+
+
+def _snapshot(incumbent: Incumbent, budget: Budget) -> Progress:
+    route, bound = incumbent.route, max(incumbent.bound, 0)
+    return Progress(
+        budget.elapsed,
+        None if route is None else route.cost,
+        incumbent.instance.in_user_unit(bound),
+        None if route is None else relative_gap(route.units, bound),
+    )

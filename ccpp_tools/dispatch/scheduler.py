@@ -1,0 +1,103 @@
+"""Share a few threads among activities, and keep the main thread free for the clock and Ctrl-C."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from ccpp_tools.budget import Budget
+from ccpp_tools.incumbent import Incumbent
+
+_POLL_SECONDS = 0.05
+_TURN_SECONDS = 0.02
+_GRACE_SECONDS = 0.2
+
+
+@dataclass
+class Activity:
+    """A generator that pauses between pieces of work, and its claim on the threads' time."""
+
+    steps: Iterator[object]
+    share: float = 1.0
+    essential: bool = True  # the run ends when only inessential activities are left
+    used: float = 0.0
+    running: bool = False
+
+
+class Scheduler:
+    """Each free thread takes the activity that is furthest behind its share."""
+
+    def __init__(self, incumbent: Incumbent, budget: Budget, threads: int) -> None:
+        self._incumbent, self._budget, self._threads = incumbent, budget, threads
+        self._activities: list[Activity] = []
+        self._changed = threading.Condition()
+        self._over = threading.Event()
+        self._error: BaseException | None = None
+
+    def add(self, *activities: Activity) -> None:
+        with self._changed:
+            now = min((other.used / other.share for other in self._activities), default=0.0)
+            for activity in activities:
+                activity.used = now * activity.share
+            self._activities += activities
+            self._changed.notify_all()
+
+    def run(self, report: Callable[[], None] = lambda: None, needs_route: bool = True) -> None:
+        """Return after a proof, when the work is done, or at the deadline once there is a route."""
+        workers = [threading.Thread(target=self._work, daemon=True) for _ in range(self._threads)]
+        try:
+            for worker in workers:
+                worker.start()
+            while not self._over.wait(min(_POLL_SECONDS, self._budget.remaining + 0.002)):
+                if self._budget.expired and (self._incumbent.route or not needs_route):
+                    break
+                report()
+        finally:
+            self._budget.stop()
+            with self._changed:
+                self._changed.notify_all()
+            # A worker in a long NumPy call is not awaited; it ends by itself a moment later.
+            deadline = time.perf_counter() + _GRACE_SECONDS
+            for worker in filter(threading.Thread.is_alive, workers):
+                worker.join(max(0.0, deadline - time.perf_counter()))
+        if self._error is not None:
+            raise self._error
+
+    def _work(self) -> None:
+        try:
+            while (activity := self._claim()) is not None:
+                began, finished = time.perf_counter(), True
+                for _ in activity.steps:
+                    paused = (
+                        time.perf_counter() > began + _TURN_SECONDS and not self._budget.expired
+                    )
+                    if paused or self._incumbent.proved:
+                        finished = False
+                        break
+                self._release(activity, time.perf_counter() - began, finished)
+        except BaseException as error:
+            self._error = error
+        finally:
+            self._over.set()
+
+    def _claim(self) -> Activity | None:
+        with self._changed:
+            while any(activity.essential for activity in self._activities):
+                if self._incumbent.proved or self._budget.halt[0]:
+                    break
+                idle = [activity for activity in self._activities if not activity.running]
+                if idle:
+                    chosen = min(idle, key=lambda activity: activity.used / activity.share)
+                    chosen.running = True
+                    return chosen
+                self._changed.wait()
+            return None
+
+    def _release(self, activity: Activity, seconds: float, finished: bool) -> None:
+        with self._changed:
+            activity.used, activity.running = activity.used + seconds, False
+            if finished:
+                self._activities.remove(activity)
+            self._changed.notify_all()

@@ -1,0 +1,43 @@
+"""A fixed-size memo for the equal-cost search: which allowances fail in a state, and which work.
+
+A row holds its whole key, so a hit is never false. A new state replaces an old one.
+"""
+
+import numpy as np
+
+from ccpp_tools.arrays import Ints
+from ccpp_tools.kernels import helper, hot_helper
+
+FAILS_UP_TO, WORKS_FROM, _PLACE, _KEY = range(4)
+_BITS = 63
+_SCRAMBLE = 0x2545F4914F6CDD1D
+
+
+def bit_set(size: int) -> Ints:
+    return np.zeros(size // _BITS + 1, np.int64)
+
+
+@hot_helper
+def toggle(words: Ints, bit: int) -> None:
+    words[bit // _BITS] ^= 1 << bit % _BITS
+
+
+def empty_memo(words: int, rows: int, memory: int) -> Ints:
+    return np.zeros((max(1, min(rows, memory // (8 * (_KEY + words)))), _KEY + words), np.int64)
+
+
+@helper
+def memo_row(memo: Ints, place: int, words: Ints) -> int:
+    """The row for a key, wiped first if it holds another. `place` is above 0."""
+    code = place
+    for word in words:
+        code = np.int64((np.uint64(code ^ word) * np.uint64(_SCRAMBLE)) >> np.uint64(1))
+        code ^= code >> 31
+    row = memo[code % len(memo)]
+    difference = row[_PLACE] ^ place
+    for index in range(len(words)):
+        difference |= row[_KEY + index] ^ words[index]
+        row[_KEY + index] = words[index]
+    if difference:
+        row[FAILS_UP_TO], row[WORKS_FROM], row[_PLACE] = -1, 2**62, place
+    return code % len(memo)

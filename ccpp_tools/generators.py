@@ -1,0 +1,141 @@
+"""Seeded graphs for experiments. Vertices are numbered from 0, and vertex 0 is the depot."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from numbers import Integral
+from typing import NamedTuple
+
+import numpy as np
+
+from ccpp_tools.arrays import Floats, Ints
+from ccpp_tools.draft import MAX_EDGES, Draft
+from ccpp_tools.errors import InputError
+from ccpp_tools.instance import Instance
+
+
+class _Shape(NamedTuple):
+    pairs: Ints  # (m, 2)
+    coordinates: Floats | None = None
+    lengths: Ints | None = None
+
+
+class _Kind(NamedTuple):
+    build: Callable[..., _Shape]
+    sizes: tuple[str, ...]
+    edges: Callable[..., int]
+    costs: tuple[int, int] | None  # the default range; None for the shape's own lengths
+
+
+def generate(
+    kind: str, *sizes: int, seed: int = 0, costs: tuple[int, int] | None = None
+) -> Instance:
+    """Make a graph. `costs` is a range of integers to draw from, both ends included.
+
+    The kinds are line, circle, tree and streets (edges), strip (squares), grid (k, l squares),
+    complete (vertices) and random (vertices, edges). Trees, strips and grids have unit costs by
+    default, streets their lengths in metres, and the others costs from 1 to 100.
+
+    >>> generate("grid", 2, 3)
+    <Instance: 12 vertices, 17 edges, depot 0>
+    """
+    if kind not in KINDS:
+        raise InputError(f"unknown kind {kind!r}; use {', '.join(KINDS)}")
+    recipe = KINDS[kind]
+    if len(sizes) != len(recipe.sizes) or not all(isinstance(s, Integral) and s > 0 for s in sizes):
+        given = " ".join(map(str, sizes)) or "nothing"
+        raise InputError(f"{kind} takes {' and '.join(recipe.sizes)}, above 0; got {given}")
+    if recipe.edges(*sizes) > MAX_EDGES:
+        raise InputError(f"that is {recipe.edges(*sizes):,} edges; the limit is {MAX_EDGES:,}")
+    if seed < 0:
+        raise InputError(f"the seed must be at least 0, not {seed}")
+    costs = costs or recipe.costs
+    if costs is not None and not 0 <= costs[0] <= costs[1] < 2**62:
+        raise InputError(f"costs need 0 ≤ least ≤ most < 2^62, not {costs[0]} and {costs[1]}")
+
+    random = np.random.default_rng(seed)
+    pairs, coordinates, lengths = recipe.build(random, *sizes)
+    if costs is not None or lengths is None:
+        lengths = random.integers(*(costs or (1, 1)), len(pairs), endpoint=True)
+    vertices, name = range(int(pairs.max(initial=0)) + 1), "-".join(map(str, (kind, *sizes)))
+    draft = Draft(vertices, pairs.ravel(), lengths.tolist(), name=name, coordinates=coordinates)
+    return Instance.from_draft(draft)
+
+
+def _line(random: np.random.Generator, edges: int) -> _Shape:
+    return _Shape(np.column_stack([np.arange(edges), np.arange(1, edges + 1)]))
+
+
+def _circle(random: np.random.Generator, edges: int) -> _Shape:
+    return _Shape(_line(random, edges).pairs % edges)
+
+
+def _tree(random: np.random.Generator, edges: int) -> _Shape:
+    children = np.arange(1, edges + 1)
+    return _Shape(np.column_stack([random.integers(children), children]))
+
+
+def _strip(random: np.random.Generator, squares: int) -> _Shape:
+    return _grid(random, 1, squares)
+
+
+def _grid(random: np.random.Generator, k: int, l: int) -> _Shape:
+    vertex = np.arange((k + 1) * (l + 1)).reshape(k + 1, l + 1)
+    across = np.column_stack([vertex[:, :-1].ravel(), vertex[:, 1:].ravel()])
+    down = np.column_stack([vertex[:-1].ravel(), vertex[1:].ravel()])
+    return _Shape(np.vstack([across, down]))
+
+
+def _complete(random: np.random.Generator, vertices: int) -> _Shape:
+    return _Shape(np.column_stack(np.triu_indices(vertices, 1)))
+
+
+def _random(random: np.random.Generator, vertices: int, edges: int) -> _Shape:
+    """A random tree, and further edges between pairs that it leaves apart."""
+    most = vertices * (vertices - 1) // 2
+    if not vertices - 1 <= edges <= most:
+        raise InputError(f"{vertices} vertices take {vertices - 1} to {most} edges, not {edges}")
+    tree = _tree(random, vertices - 1).pairs
+    drawn = random.choice(most, edges, replace=False)
+    drawn = drawn[~np.isin(drawn, tree[:, 1] * (tree[:, 1] - 1) // 2 + tree[:, 0])]
+    high = ((1 + np.sqrt(1 + 8 * drawn)) / 2).astype(np.int64)
+    extra = np.column_stack([drawn - high * (high - 1) // 2, high])
+    return _Shape(np.vstack([tree, extra])[:edges])
+
+
+def _streets(random: np.random.Generator, edges: int) -> _Shape:
+    """A bent grid whose blocks grow away from the centre: a spanning tree, and part of the rest.
+
+    That leaves 1.35 edges per vertex, with dead ends and three-way junctions as in real towns.
+    """
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import minimum_spanning_tree
+
+    n = min(edges + 1, int(edges / 1.35) + 3)
+    side = int(np.sqrt(1.3 * n)) + 3
+    points = np.indices((side, side)).reshape(2, -1).T - side // 2
+    number = np.argsort(np.argsort(np.hypot(*points.T), kind="stable"))
+    pairs = number[_grid(random, side - 1, side - 1).pairs]
+    pairs = pairs[pairs.max(axis=1) < n]
+    rank = random.permutation(len(pairs)) + 1
+    tree = minimum_spanning_tree(coo_array((rank, pairs.T.astype(np.int32)), shape=(n, n)))
+    rank[np.isin(rank, tree.data)] = 0
+    pairs = pairs[np.sort(np.argsort(rank, kind="stable")[:edges])]
+
+    xy = points[np.argsort(number)[:n]] + random.uniform(-0.3, 0.3, (n, 2))
+    xy += 0.8 * np.sin(xy[:, ::-1] / 4 + random.uniform(0, 6, 2))
+    xy = np.round(xy * (70 + 120 * np.hypot(*xy.T)[:, None] / side))
+    lengths = np.hypot(*(xy[pairs[:, 0]] - xy[pairs[:, 1]]).T)
+    return _Shape(pairs, xy, np.maximum(np.rint(lengths), 1).astype(np.int64))
+
+
+KINDS = {
+    "line": _Kind(_line, ("EDGES",), lambda m: m, (1, 100)),
+    "circle": _Kind(_circle, ("EDGES",), lambda m: m, (1, 100)),
+    "tree": _Kind(_tree, ("EDGES",), lambda m: m, (1, 1)),
+    "strip": _Kind(_strip, ("SQUARES",), lambda l: 3 * l + 1, (1, 1)),
+    "grid": _Kind(_grid, ("K", "L"), lambda k, l: 2 * k * l + k + l, (1, 1)),
+    "complete": _Kind(_complete, ("VERTICES",), lambda n: n * (n - 1) // 2, (1, 100)),
+    "random": _Kind(_random, ("VERTICES", "EDGES"), lambda n, m: m, (1, 100)),
+    "streets": _Kind(_streets, ("EDGES",), lambda m: m, None),
+}

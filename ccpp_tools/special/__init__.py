@@ -1,0 +1,1 @@
+"""Graph classes with polynomial algorithms. The recognisers need no compiler."""

@@ -1,0 +1,80 @@
+"""Trees of diameter at most 3 with any costs.
+
+Swapping two leaves of one centre so that the cheaper comes first delays nothing, so each centre's
+leaves go in rising cost. With two centres, a DP over (i, j, side) decides when to cross.
+"""
+
+import numpy as np
+
+from ccpp_tools.arrays import Ints
+from ccpp_tools.budget import Budget
+from ccpp_tools.instance import Instance
+from ccpp_tools.kernels import kernel
+from ccpp_tools.special.two_sided import UNREACHABLE, fits, record, switch_bits, switched
+
+
+def star_walk(instance: Instance, budget: Budget, memory: int) -> Ints | None:
+    """An optimal walk, or None if the DP does not fit the budget."""
+    ends, degrees = instance.ends, instance.degrees
+    heads = ends[np.arange(len(ends)) ^ 1]
+    approach = np.flatnonzero((ends == instance.start) & (degrees[ends] == 1))
+    centre = heads[approach[0]] if len(approach) else instance.start
+    spokes = np.flatnonzero((degrees[heads] == 1) & (heads != instance.start))
+    spokes = spokes[np.argsort(instance.costs[spokes >> 1], kind="stable")]
+    bridge = np.flatnonzero((ends == centre) & (degrees[heads] > 1))
+    middle: Ints | None = np.column_stack([spokes, spokes ^ 1]).ravel()
+    if len(bridge):
+        leaves = spokes[ends[spokes] == centre], spokes[ends[spokes] != centre]
+        middle = _between_centres(instance, leaves, int(bridge[0]), budget, memory)
+    return None if middle is None else np.concatenate([approach, middle, approach ^ 1])
+
+
+def _between_centres(
+    instance: Instance, leaves: tuple[Ints, Ints], bridge: int, budget: Budget, memory: int
+) -> Ints | None:
+    """A closed walk from the depot's centre. Its way back counts only if the variant says so."""
+    near, far = (instance.costs[arcs >> 1] for arcs in leaves)
+    states, closed = (len(near) + 1) * (len(far) + 1), int(instance.return_to_depot)
+    if not fits(states, budget.remaining, memory):
+        return None
+    bits, rows = switch_bits(states), np.full((2, len(far) + 1), UNREACHABLE)
+    crossing = int(instance.costs[bridge >> 1])
+    if not _fill(near, far, crossing, closed, bits, rows, budget.halt):
+        return None
+
+    served, side = [len(near), len(far)], int(rows[1, -1] + closed * crossing < rows[0, -1])
+    backwards = [bridge ^ 1] * side
+    while served[1] or side == 0:
+        if switched(bits, served[0] * (len(far) + 1) + served[1], side):
+            side = 1 - side
+            backwards.append(bridge ^ side)
+        else:
+            served[side] -= 1
+            backwards += [leaves[side][served[side]] ^ 1, leaves[side][served[side]]]
+    opening = leaves[0][: served[0]]
+    return np.array([*np.column_stack([opening, opening ^ 1]).ravel(), bridge, *backwards[::-1]])
+
+
+@kernel
+def _fill(
+    near: Ints, far: Ints, bridge: int, closed: int, bits: np.ndarray, rows: Ints, halt: np.ndarray
+) -> bool:
+    """In every state the vehicle stands at a centre and has served the bridge."""
+    at_near, at_far, uncrossed = rows[0], rows[1], 0
+    for i in range(len(near) + 1):
+        if halt[0]:
+            return False
+        for j in range(len(far) + 1):
+            waiting = len(near) - i + len(far) - j + closed
+            stay_near = at_near[j] + (2 * waiting + 1) * near[i - 1] if i else UNREACHABLE
+            if j:
+                stay_far = at_far[j - 1] + (2 * waiting + 1) * far[j - 1]
+            else:
+                uncrossed += (2 * waiting + 3) * near[i - 1] if i else 0
+                stay_far = uncrossed + (waiting + 1) * bridge
+            cross_near, cross_far = stay_far + waiting * bridge, stay_near + waiting * bridge
+            if j == 0:
+                cross_far = UNREACHABLE  # crossing for the first time just now is no worse
+            at_near[j], at_far[j] = min(stay_near, cross_near), min(stay_far, cross_far)
+            record(bits, i * (len(far) + 1) + j, cross_near < stay_near, cross_far < stay_far)
+    return True

@@ -1,0 +1,107 @@
+"""Hypothesis strategies for instances. They need the `hypothesis` extra.
+
+Each one shuffles the names of the vertices, the order of the edges and the way each is written,
+so that a test cannot lean on them. `costs` is a strategy for one edge's cost. Other keywords go to
+`Instance.from_edges`, for example `return_to_depot=True`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+try:
+    from hypothesis import strategies as st
+except ImportError as error:
+    raise ImportError("the strategies need Hypothesis: pip install hypothesis") from error
+
+from ccpp_tools.generators import generate
+from ccpp_tools.instance import Instance
+
+__all__ = ["circles", "graphs", "grids", "lines", "strips", "trees"]
+
+_Costs = st.SearchStrategy[Any]
+_ANY_COST = st.integers(0, 100)
+
+
+@st.composite
+def lines(
+    draw: st.DrawFn, max_edges: int = 10, costs: _Costs = _ANY_COST, **variant: Any
+) -> Instance:
+    """Paths, with the depot anywhere."""
+    pairs = [(v, v + 1) for v in range(draw(st.integers(1, max_edges)))]
+    return _disguise(draw, pairs, costs, None, variant)
+
+
+@st.composite
+def circles(
+    draw: st.DrawFn, max_edges: int = 10, costs: _Costs = _ANY_COST, **variant: Any
+) -> Instance:
+    """Cycles, from a single loop upwards."""
+    size = draw(st.integers(1, max_edges))
+    return _disguise(draw, [(v, (v + 1) % size) for v in range(size)], costs, None, variant)
+
+
+@st.composite
+def trees(
+    draw: st.DrawFn, max_edges: int = 10, costs: _Costs | None = None, **variant: Any
+) -> Instance:
+    """Trees with the depot anywhere. Without `costs`, all edges cost the same."""
+    pairs = _tree(draw, draw(st.integers(1, max_edges)) + 1)
+    return _disguise(draw, pairs, _one_cost(draw) if costs is None else costs, None, variant)
+
+
+def strips(max_l: int = 10, **variant: Any) -> st.SearchStrategy[Instance]:
+    """Strips of 1×l squares with equal costs, from any corner."""
+    return grids(1, max_l, min_k=1, **variant)
+
+
+@st.composite
+def grids(
+    draw: st.DrawFn, max_k: int = 6, max_l: int = 6, min_k: int = 2, **variant: Any
+) -> Instance:
+    """Grids of k×l squares, with 2 ≤ l and k ≤ l, and equal costs, from any corner."""
+    k = draw(st.integers(min_k, min(max_k, max_l)))
+    l = draw(st.integers(max(k, 2), max_l))
+    pairs = generate("grid", k, l).ends.reshape(-1, 2).tolist()
+    corners = [0, l, k * (l + 1), k * (l + 1) + l]
+    return _disguise(draw, pairs, _one_cost(draw), corners, variant)
+
+
+@st.composite
+def graphs(
+    draw: st.DrawFn, max_edges: int = 8, costs: _Costs = _ANY_COST, **variant: Any
+) -> Instance:
+    """Connected graphs with loops and parallel edges. With `required_only`, some are optional."""
+    size = draw(st.integers(1, max_edges) | st.integers(max(1, max_edges - 2), max_edges))
+    count = size + 1 - draw(st.integers(0, size))
+    vertex = st.integers(0, count - 1)
+    pairs = _tree(draw, count) + [(draw(vertex), draw(vertex)) for _ in range(size - count + 1)]
+    return _disguise(draw, pairs, costs, None, variant)
+
+
+def _tree(draw: st.DrawFn, vertices: int) -> list[tuple[int, int]]:
+    return [(draw(st.integers(0, v - 1)), v) for v in range(1, vertices)]
+
+
+def _one_cost(draw: st.DrawFn) -> _Costs:
+    return st.just(draw(st.integers(1, 1000)))
+
+
+def _disguise(
+    draw: st.DrawFn,
+    pairs: Sequence[Sequence[int]],
+    costs: _Costs,
+    depots: list[int] | None,
+    variant: dict[str, Any],
+) -> Instance:
+    random = draw(st.randoms(use_true_random=True))
+    names = [f"v{number}" for number in range(max(map(max, pairs)) + 1)]
+    random.shuffle(names)
+    rows = []
+    for pair in random.sample(pairs, len(pairs)):
+        u, v = random.sample(pair, 2)
+        required = not rows or not variant.get("required_only") or draw(st.booleans())
+        rows.append((names[u], names[v], draw(costs), required))
+    depot = names[draw(st.sampled_from(depots or range(len(names))))]
+    return Instance.from_edges(rows, **{"depot": depot, **variant})
