@@ -1,3 +1,5 @@
+import itertools
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -8,18 +10,33 @@ from ccpp_tools.exact.equal_cost import parity_bound, search_equal_costs
 from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.strategies import graphs, grids
 from tests.brute_force import optimum
+from tests.graphs import poor_incumbent
 
 
-def searched(instance, memory=2**20):
-    incumbent = Incumbent(instance)
+def searched(instance, memory=2**20, poor_start=False):
+    incumbent = poor_incumbent(instance) if poor_start else Incumbent(instance)
     list(search_equal_costs(incumbent, Budget(), memory))
     assert incumbent.proved
     return incumbent.best.units
 
 
-@given(graphs(12, st.just(3)), st.sampled_from([1, 2**20]))
-def test_the_search_matches_brute_force(instance, memory):
-    assert parity_bound(instance) <= searched(instance, memory) == optimum(instance)
+@given(graphs(11, st.just(3)), st.booleans())
+def test_the_search_matches_brute_force(instance, poor_start):
+    assert parity_bound(instance) <= searched(instance, poor_start=poor_start) == optimum(instance)
+
+
+@given(graphs(7, st.just(1)))
+def test_a_memo_that_keeps_overflowing_changes_nothing(instance):
+    assert searched(instance, memory=2**8) == optimum(instance)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_long_chains_put_moats_around_odd_vertices(seed):
+    core = ccpp.generate("random", 4, 4 + seed % 3, seed=seed).ends.reshape(-1, 2).tolist()
+    chains = [[u, *((e, i) for i in range((seed >> e) % 3)), v] for e, (u, v) in enumerate(core)]
+    rows = [pair for chain in chains for pair in itertools.pairwise(chain)]
+    instance = ccpp.Instance.from_edges(rows, rows[seed % len(rows)][1])
+    assert searched(instance) == optimum(instance)
 
 
 @given(grids(6, 7))

@@ -148,7 +148,7 @@ class GeneralPlan:
         if self._searches and small and equal_cost.applies(instance):
             memo = min(_EQUAL_COST_MEMORY, memory // 8)
             steps = equal_cost.search_equal_costs(self._incumbent, self._budget, memo)
-            self._scheduler.add(Activity(steps, share=1))
+            self._scheduler.add(Activity(steps, share=6))
         if not has_network or first_network_size(instance) > _EASY_NETWORK:
             if _WALK_LP_BYTES_PER_EDGE * instance.edge_count > 2 * memory:
                 self._notes.append("the walk LP was left out: it would pass the memory limit")

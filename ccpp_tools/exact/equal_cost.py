@@ -2,7 +2,7 @@
 
 With unit costs a route costs m(m + 1)/2 plus its excess: each deadhead step adds the number of
 edges still unserved. The search builds the route backwards from its last vertex, until the edges
-that are left form an Euler trail from the depot, and deepens on the excess one unit at a time.
+that are left form an Euler trail from the depot, and deepens on the excess.
 """
 
 from __future__ import annotations
@@ -25,7 +25,8 @@ from ccpp_tools.trails import euler_trail
 
 METHOD = "equal-cost-search"
 MAX_VERTICES = 1500
-_FIRST_WORK, _MOST_WORK = 2**16, 2**62
+_FIRST_WORK = 2**21
+_LEAP = 14
 _FAILED, _GAVE_UP = -1, -2
 
 
@@ -39,6 +40,19 @@ class _Tail(NamedTuple):
     key: Ints  # T as bits, then the edges served as bits
     memo: Ints
     depot: int
+
+    @classmethod
+    def empty(cls, instance: Instance, state: Pairing, memo: Ints, excess: int) -> _Tail:
+        m, depths = instance.edge_count, instance.edge_count + excess + 2
+        return cls(
+            np.zeros(depths, np.int64),
+            np.zeros(depths, np.int64),
+            np.ones(m, np.bool_),
+            np.zeros(instance.vertex_count, np.bool_),
+            np.append(state.words, bit_set(m)),
+            memo,
+            instance.start or 0,
+        )
 
 
 def applies(instance: Instance) -> bool:
@@ -60,25 +74,28 @@ def search_equal_costs(incumbent: Incumbent, budget: Budget, memory: int) -> Ite
     graph = Graph.from_ends(instance.ends, np.ones(m, np.int64), instance.vertex_count)
     state, wrong = Pairing.on(graph, 3 * memory // 4), _wrong_parity(instance)
     memo = empty_memo(len(state.words) + len(bit_set(m)), 2 * m**3, memory // 4)
-    excess, last, work = (len(wrong) // 2) * (len(wrong) // 2 + 1) // 2, 0, _FIRST_WORK
-    while not budget.expired:
-        incumbent.offer_bound(int(instance.costs[0]) * (m * (m + 1) // 2 + excess), METHOD)
-        if incumbent.proved:
-            return
-        moves, seen = np.zeros(m + excess + 2, np.int64), np.zeros(instance.vertex_count, np.bool_)
-        left, key = np.ones(m, np.bool_), np.append(state.words, bit_set(m))
-        tail = _Tail(moves, np.zeros_like(moves), left, seen, key, memo, instance.start)
-        steps, last = _try_ends(graph, state, tail, wrong, last, excess, work, budget.halt)
-        if steps >= 0:
-            ending = graph.arc[moves[:steps][::-1] >> 1] ^ 1
+    cost, without_deadheads = int(instance.costs[0]), m * (m + 1) // 2
+    incumbent.offer_bound(parity_bound(instance), METHOD)
+    while cost and not incumbent.proved:
+        best = 0 if incumbent.route is None else incumbent.route.units // cost
+        total = -(-incumbent.bound // cost)
+        # Once the best route is close, one search that beats it is cheaper than all between.
+        total = best - 1 if 0 < best - total <= _LEAP else total
+        steps, last, work = _GAVE_UP, 0, _FIRST_WORK
+        while steps == _GAVE_UP:
+            yield
+            if budget.expired:
+                return
+            excess = total - without_deadheads
+            tail = _Tail.empty(instance, state, memo, excess)
+            steps, last = _try_ends(graph, state, tail, wrong, last, excess, work, budget.halt)
+            work *= 2
+        if steps == _FAILED:
+            incumbent.offer_bound(cost * (total + 1), METHOD)
+        else:
+            ending = graph.arc[tail.move[:steps][::-1] >> 1] ^ 1
             walk = np.concatenate([euler_trail(graph, instance.start, tail.left), ending])
             incumbent.offer_route(Route.replay(instance, walk), METHOD)
-            return
-        if steps == _FAILED:
-            excess, last = excess + 1, 0
-        else:
-            work = min(2 * work, _MOST_WORK)
-        yield
 
 
 def _wrong_parity(instance: Instance) -> Ints:
@@ -149,10 +166,8 @@ def _search(
                 taken = taken and _deadhead(state, at, there, served, allowance)
                 allowance -= served * taken
             else:
-                after_link = depth == 0 or tail.move[depth - 1] & 1
-                taken = least_for_links(pairs_left(state), served + 1) <= allowance
-                if taken and after_link:
-                    taken = may_finish(graph, state, at, served, allowance, max_work, halt)
+                taken = _is_first_of_its_kind(graph, tail, at, move >> 1)
+                taken = taken and may_finish(graph, state, at, served, allowance, max_work, halt)
                 taken = taken and _serve(graph, state, tail, edge, there, served, allowance)
                 served += taken
             if taken:
@@ -161,6 +176,15 @@ def _search(
                 depth, move = depth + 1, 2 * graph.first[there] - 1
         move += 1
     return depth
+
+
+@helper
+def _is_first_of_its_kind(graph: Graph, tail: _Tail, at: int, slot: int) -> bool:
+    """Parallel edges are alike, and so are loops, so only the first that is left is served."""
+    twins = 0
+    for earlier in range(graph.first[at], slot):
+        twins += graph.head[earlier] == graph.head[slot] and tail.left[graph.arc[earlier] >> 1]
+    return twins == 0
 
 
 @helper

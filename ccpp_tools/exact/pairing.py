@@ -1,8 +1,8 @@
 """The relaxation of the equal-cost search: pair up the odd vertices, forgetting the edges.
 
-A route read backwards alternates between runs of services and links. A state is (T, vertex, r) at
-the end of a link: T holds the vertices whose parity is still wrong, and r counts the services so
-far. A link costs its length times r. With t = |T|/2, at least t links are left.
+A route read backwards alternates between runs of services and links. A state (T, vertex, r) lies
+within a run: T holds the vertices whose parity is still wrong, and r counts the services so far.
+A link costs its length times r. With t = |T|/2, at least t links are left.
 """
 
 from __future__ import annotations
@@ -33,13 +33,17 @@ class Pairing(NamedTuple):
     frames: Ints  # the stack of the search
     memo: Ints
     seen: Ints  # (n,) stamps
+    moat: Ints  # (n,) stamps
     queue: Ints
+    girth: int  # no run that returns to its start is shorter
 
     @classmethod
     def on(cls, graph: Graph, memory: int) -> Pairing:
         """`graph` has unit costs. T starts empty."""
         hops = all_pairs(graph)
         n, words = len(hops), bit_set(len(hops))
+        pairs = np.sort(graph.ends.reshape(-1, 2), axis=1)
+        parallel = len(np.unique(pairs, axis=0)) < len(pairs)
         return cls(
             hops,
             np.argsort(hops, axis=1, kind="stable"),
@@ -50,7 +54,9 @@ class Pairing(NamedTuple):
             np.zeros((len(graph.costs) + 2, 5), np.int64),
             empty_memo(len(words), 8 * n**3, memory),
             np.zeros(n, np.int64),
+            np.zeros(n, np.int64),
             np.zeros(n + 1, np.int64),
+            1 if (pairs[:, 0] == pairs[:, 1]).any() else 2 if parallel else 3,
         )
 
 
@@ -148,7 +154,7 @@ def _enter(
 def _link_of(state: Pairing, frame: Ints) -> tuple[int, int, int]:
     """The frame's present link, and the services made when it starts."""
     source = state.by_hops[frame[_VERTEX], frame[_SOURCE_RANK]]
-    run = max(state.hops[frame[_VERTEX], source], 1)
+    run = state.hops[frame[_VERTEX], source] if frame[_SOURCE_RANK] else state.girth
     return source, state.by_hops[source, frame[_TARGET_RANK]], frame[_SERVED] + run
 
 
@@ -160,7 +166,7 @@ def _next_link(state: Pairing, frame: Ints) -> bool:
         frame[_TARGET_RANK] += 1
         if frame[_TARGET_RANK] < n:
             source, target, served = _link_of(state, frame)
-            if least_for_links(pairs, served) > frame[_ALLOWANCE]:
+            if frame[_SOURCE_RANK] and least_for_links(pairs, served) > frame[_ALLOWANCE]:
                 return False
             left = frame[_ALLOWANCE] - served * state.hops[source, target]
             at_best = pairs - (state.position[source] >= 0)
@@ -180,34 +186,57 @@ def _estimate(graph: Graph, state: Pairing, vertex: int, served: int) -> int:
     With exactly t links, the route visits `vertex` and all of T in one sequence. Each change of
     cluster is a run or a link of length 2 or more, which has a price that depends on its place.
     """
-    pairs, points = pairs_left(state), state.counts[_SIZE] + 1
+    pairs, members = pairs_left(state), state.members[: state.counts[_SIZE]]
     state.counts[_STAMP] += 1
-    own = _cluster_size(graph, state, vertex) + (state.position[vertex] >= 0)
+    layers = 0
+    for member in members:
+        layers += _claim_moat(state, member, vertex)
+    own = _cluster_size(graph, state, vertex) + 1
     odd_clusters, odd_size = own & 1, own
-    for member in state.members[: points - 1]:
+    for member in members:
         if state.seen[member] != state.counts[_STAMP]:
             size = _cluster_size(graph, state, member)
             if size & 1:
                 odd_clusters, odd_size = odd_clusters + 1, size
     extra = served + pairs + 1  # one more link, or a long run before a long link
     if odd_clusters == 1:
-        extra = min(extra, (points - odd_size) // 2 + (0 if own & 1 else served))
-    return least_for_links(pairs, served + 1) + extra
+        extra = min(extra, (len(members) + 1 - odd_size) // 2 + (0 if own & 1 else served))
+    return least_for_links(pairs, served + 1) + layers * (served + pairs) + extra
+
+
+@hot_helper
+def _claim_moat(state: Pairing, member: int, vertex: int) -> int:
+    """Mark the empty layers around a lone vertex of T, which then count as part of it."""
+    nearest, stamp = state.by_hops[member], state.counts[_STAMP]
+    layers = 0
+    for other in nearest[1:]:
+        layers = state.hops[member, other] - 1
+        if state.position[other] >= 0 or other == vertex or state.moat[other] == stamp:
+            break
+    if member == vertex:
+        return 0
+    for other in nearest[1:]:
+        if state.hops[member, other] > layers:
+            break
+        state.moat[other] = stamp
+    return layers
 
 
 @helper
 def _cluster_size(graph: Graph, state: Pairing, first: int) -> int:
+    """How many vertices of T can be reached from `first` through T and its moats."""
     stamp = state.counts[_STAMP]
     state.queue[0], state.seen[first] = first, stamp
-    done, size = 0, 1
+    done, size, members = 0, 1, 0
     while done < size:
         vertex = state.queue[done]
-        done += 1
+        done, members = done + 1, members + (state.position[vertex] >= 0)
         for head in graph.head[graph.first[vertex] : graph.first[vertex + 1]]:
-            if state.position[head] >= 0 and state.seen[head] != stamp:
+            inside = state.position[head] >= 0 or state.moat[head] == stamp
+            if inside and state.seen[head] != stamp:
                 state.queue[size], state.seen[head] = head, stamp
                 size += 1
-    return size
+    return members
 
 
 @hot_helper
