@@ -42,19 +42,19 @@ def scale_costs(values: Sequence[Any], place: Callable[[int], str]) -> ScaledCos
             raise InputError(f"{place(position)}: the cost {_quote(value)} {cause}") from None
 
     counts = Counter(values)
-    decimals, cause = MAX_DECIMALS, f"only {MAX_DECIMALS} decimals are kept"
+    decimals, rounding = MAX_DECIMALS, f"{MAX_DECIMALS} decimals"
     units = _round(exact, decimals)
     while units and decimals > 0 and all(unit % 10 == 0 for unit in units.values()):
         decimals -= 1
         units = {value: unit // 10 for value, unit in units.items()}
     while (len(values) + 1) * sum(units[v] * count for v, count in counts.items()) >= COST_ROOM:
-        decimals, cause = decimals - 1, "route costs on this graph must fit 64 bits"
+        decimals -= 1
+        rounding = f"a multiple of {Decimal(1).scaleb(-decimals):f}, so that routes fit 64 bits"
         units = _round(exact, decimals)
 
     rounded = sum(counts[v] for v in exact if exact[v].scaleb(decimals, _WIDE) != units[v])
-    step = f"{Decimal(1).scaleb(-decimals):f}"
     were = "cost was" if rounded == 1 else "costs were"
-    notes = (f"{rounded:,} {were} rounded to a multiple of {step}: {cause}",) if rounded else ()
+    notes = (f"{rounded:,} {were} rounded to {rounding}",) if rounded else ()
     return ScaledCosts(np.array([units[value] for value in values], np.int64), decimals, notes)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ccpp_tools.arrays import Flags, Floats, Ints, component_labels
 from ccpp_tools.costs import ScaledCosts, scale_costs
-from ccpp_tools.errors import InputError
+from ccpp_tools.errors import InputError, UnknownDepotError
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -63,7 +63,8 @@ class Draft:
             return names.index(str(depot)), origin
         if str(depot).lower() == "any":
             return None, origin
-        raise self._error(f"the depot {depot!r} is not a vertex; {_suggest(str(depot), names)}")
+        cause = f"the depot {depot!r} is not a vertex; {_suggest(str(depot), names)}"
+        raise UnknownDepotError(self._error(cause))
 
     def required_edges(self, required_only: bool) -> tuple[Flags, list[str]]:
         """Return the edges that add a term, and a note if the user may expect others."""
@@ -101,11 +102,11 @@ class Draft:
         kept, lost = int(inside.sum()), int((~inside).sum())
         elsewhere = "" if kept == sizes.max() else f" (--depot {largest} lies in the largest part)"
         if required[~inside].any() and not reachable_only:
-            ranked = [f"{size:,}" for size in sorted(sizes[sizes > 0].tolist(), reverse=True)]
+            ranked = [str(size) for size in sorted(sizes[sizes > 0].tolist(), reverse=True)]
             listed = ", ".join(ranked[:12] + ["..."] * (len(ranked) > 12))
             raise self._error(
                 f"the graph is disconnected: its {len(ranked):,} parts have {listed} edges; "
-                f"--reachable-only keeps the {kept:,} that the depot reaches{elsewhere}"
+                f"--reachable-only keeps the {kept} that the depot reaches{elsewhere}"
             )
         note = f"left out {lost:,} of {len(part):,} edges: the depot cannot reach them{elsewhere}"
         return np.flatnonzero(inside), [note]

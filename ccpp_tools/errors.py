@@ -9,5 +9,9 @@ class InputError(CcppError, ValueError):
     """A graph, file or option that cannot be used. The message names the cause and the place."""
 
 
+class UnknownDepotError(InputError):
+    """A depot that is no vertex. `verify` blames the route for it, if the route named it."""
+
+
 class RouteError(CcppError, ValueError):
     """A walk that does not solve its instance. The message names the first fault."""

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -40,6 +40,7 @@ class Instance:
     coordinates: Floats | None = None  # (n, 2) x and y; NaN where unknown
     shapes: Sequence[Floats | None] | None = None  # (m,) polylines in the direction of arc 2e
     geographic: bool = False  # whether x and y are longitude and latitude
+    options: Mapping[str, Any] = field(default_factory=dict)  # how to read its file again
 
     @classmethod
     def from_edges(
@@ -109,6 +110,11 @@ class Instance:
         used = np.zeros(len(draft.vertices), np.bool_)
         used[ends] = True
         number = np.cumsum(used) - 1
+        flags = {
+            "reachable_only": reachable_only,
+            "required_only": required_only,
+            "return_to_depot": return_to_depot,
+        }
         return cls(
             vertices=_select(draft.vertices, np.flatnonzero(used)),
             ends=number[ends],
@@ -125,6 +131,7 @@ class Instance:
             coordinates=None if draft.coordinates is None else draft.coordinates[used],
             shapes=None if draft.shapes is None else _select(draft.shapes, edges),
             geographic=draft.geographic,
+            options={name: True for name, value in flags.items() if value},
         )
 
     @property

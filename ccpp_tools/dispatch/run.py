@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
 from ccpp_tools.budget import Budget
 from ccpp_tools.dispatch.options import DEFAULT_MEMORY_LIMIT, Method, Options
 from ccpp_tools.dispatch.scheduler import Activity, Scheduler
@@ -82,7 +84,7 @@ def run(
     _check_method(instance, options, found, special)
     incumbent = Incumbent(instance)
     if start is not None:
-        incumbent.offer_route(Route.trimmed(instance, start.arcs), "start")
+        incumbent.offer_route(_as_start(instance, start), "start")
 
     from ccpp_tools.dispatch.warm_up import compile_kernels
 
@@ -112,6 +114,14 @@ def run(
         interrupted=interrupted,
         notes=tuple(notes),
     )
+
+
+def _as_start(instance: Instance, start: Route) -> Route:
+    if not isinstance(start, Route):
+        raise InputError(f"start takes a Route, such as result.route, not a {type(start).__name__}")
+    if not np.array_equal(start.instance.ends, instance.ends):
+        raise InputError("the start is a route on another graph")
+    return Route.trimmed(instance, start.arcs)
 
 
 def _check_method(

@@ -1,1 +1,1 @@
-"""Files and pictures."""
+"""Files in and out, and pictures. No algorithm lives here."""

@@ -1,0 +1,60 @@
+"""The commands `classify` and `verify`. Neither loads a solver."""
+
+from json import dumps
+from typing import Annotated
+
+import typer
+
+from ccpp_tools.cli import summary
+from ccpp_tools.cli.parameters import Graph, Json, Reading
+from ccpp_tools.cli.terminal import FAILED_CHECK, note, say
+from ccpp_tools.errors import RouteError, UnknownDepotError
+from ccpp_tools.io.verification import SavedRoute
+from ccpp_tools.special import classes
+
+
+def classify(graph: Graph, *, json: Json = False, reading: Reading) -> None:
+    """Name the graph's class, and the method that solve will run."""
+    instance = reading.read(graph)
+    note(instance.notes)
+    found = classes.classify(instance)
+    if json:
+        names = ("vertices", "edges", "depot", "method", "reason", *(("k", "l") if found.k else ()))
+        say(dumps({"class": found.graph_class} | {name: getattr(found, name) for name in names}))
+    else:
+        about, depot = summary.describe_graph(instance), summary.describe_depot(instance)
+        say(summary.fields(graph=about, class_=found, depot=depot, method=found.method))
+
+
+def verify(
+    graph: Graph,
+    route: Annotated[str, typer.Argument(help="A route saved as JSON.", metavar="ROUTE")],
+    *,
+    json: Json = False,
+    reading: Reading,
+) -> None:
+    """Replay a saved route, and name its first fault.
+
+    The depot and the variant are the route's own, unless options set them.
+    """
+    saved = SavedRoute.open(route)
+    try:
+        instance = reading.read(graph, **saved.options)
+        replayed = saved.replay(instance)
+    except (RouteError, UnknownDepotError) as fault:
+        if isinstance(fault, UnknownDepotError) and reading.depot is not None:
+            raise
+        say(dumps({"valid": False, "fault": str(fault)}) if json else f"invalid: {fault}")
+        raise typer.Exit(FAILED_CHECK) from None
+    if json:
+        depot, steps = replayed.depot, len(replayed)
+        say(dumps({"valid": True, "cost": replayed.cost, "depot": depot, "steps": steps}))
+    else:
+        say(
+            summary.fields(
+                graph=summary.describe_graph(instance),
+                depot=f"{replayed.depot}" + instance.return_to_depot * ", and the return counts",
+                route=f"valid: {summary.describe_route(replayed)}",
+                cost=f"{replayed.cost:,}",
+            )
+        )

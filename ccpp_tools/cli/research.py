@@ -1,0 +1,107 @@
+"""The commands `generate`, `conjecture` and `export`."""
+
+import os
+import re
+import sys
+from json import dumps
+from typing import Annotated
+
+import typer
+
+from ccpp_tools import generators
+from ccpp_tools.cli.parameters import Graph, Json, Reading, option
+from ccpp_tools.cli.terminal import FAILED_CHECK, announce_compiling, note, say
+from ccpp_tools.conjecture import GridCheck, check_grids
+from ccpp_tools.errors import InputError
+from ccpp_tools.io.writing import export as models
+from ccpp_tools.io.writing.files import check_writable, write_atomically
+from ccpp_tools.io.writing.save import save
+from ccpp_tools.io.writing.tables import graph_csv
+from ccpp_tools.result import Result
+from ccpp_tools.route import Route
+from ccpp_tools.special.classes import classify
+
+_KINDS = "; ".join(" ".join((name, *kind.sizes)) for name, kind in generators.KINDS.items())
+_ROW = "{:>3} {:>3} {:>13} {:>13}  {:<8} {:>7}"
+
+
+def generate(
+    kind: Annotated[str, typer.Argument(help=f"{_KINDS}.", metavar="KIND")],
+    sizes: Annotated[list[int] | None, typer.Argument(help="As listed.", metavar="SIZE...")] = None,
+    seed: Annotated[int, option("The same seed gives the same graph.", "N")] = 0,
+    costs: Annotated[str | None, option("A range such as 1-100, or one cost.", "A-B")] = None,
+    output: Annotated[
+        str | None, option("Write to a file, not to standard output.", "FILE", "--output", "-o")
+    ] = None,
+) -> None:
+    """Make a graph, as CSV. Its depot is vertex 0."""
+    span = None
+    if costs is not None:
+        if not (match := re.fullmatch(r"(\d{1,20})(?:(?:-|:|,|\.\.)(\d{1,20}))?", costs)):
+            raise InputError(f"--costs takes whole numbers such as 1-100, not {costs!r}")
+        span = int(match[1]), int(match[2] or match[1])
+    if output is not None:
+        check_writable(output, (".csv", ".txt", ".edges"))
+    text = graph_csv(generators.generate(kind, *sizes or (), seed=seed, costs=span))
+    if output is None:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    else:
+        write_atomically(output, text)
+
+
+def conjecture(
+    max_k: Annotated[int, option("The most squares on the short side.", "K")] = 8,
+    max_l: Annotated[int, option("The most squares on the long side.", "L")] = 8,
+    time_limit: Annotated[float, option("Seconds for each size.", "S")] = 60,
+    json: Json = False,
+) -> None:
+    """Check the closed form for k×l unit grids against an exact search."""
+    from ccpp_tools.dispatch.warm_up import compile_kernels
+
+    checks = check_grids(max_k, max_l, time_limit=time_limit)
+    compile_kernels(announce_compiling)
+    if not json:
+        say(_ROW.format("k", "l", "conjectured", "optimum", "status", "seconds"))
+    refuted = False
+    for check in checks:
+        row = {name: getattr(check, name) for name in ("k", "l", "conjectured", "optimum")}
+        row |= {"status": check.verdict, "seconds": round(check.seconds, 3)}
+        if json:
+            say(dumps(row | {"lower_bound": check.lower_bound}))
+        else:
+            row |= {"optimum": check.optimum or f">= {check.lower_bound}"}
+            say(_ROW.format(*(row | {"seconds": f"{check.seconds:.2f}"}).values()))
+        if check.verdict == "refuted":
+            refuted = True
+            _save_counterexample(check)
+    raise typer.Exit(FAILED_CHECK if refuted else 0)
+
+
+def _save_counterexample(check: GridCheck) -> None:
+    if check.route is None:
+        return
+    grid, method = generators.generate("grid", check.k, check.l), "equal-cost-search"
+    route, path = Route.replay(grid, check.route.arcs), f"counterexample-{check.k}x{check.l}.json"
+    found = classify(grid).graph_class
+    save(Result("optimal", route, route.units, method, method, found, check.seconds), path)
+    note([f"wrote {path}, a route on the graph of: ccpp-tools generate grid {check.k} {check.l}"])
+
+
+def export(
+    graph: Graph,
+    *,
+    output: Annotated[str, option("A .lp, .mps or .atsp file.", "FILE", "--output", "-o")],
+    plain: Annotated[bool, option("Write L8, without the cuts of L8+.", None, "--plain")] = False,
+    relaxed: Annotated[bool, option("Write the LP relaxation.", None, "--relaxed")] = False,
+    json: Json = False,
+    reading: Reading,
+) -> None:
+    """Write the thesis's model L8+, or its reduction to the minimum latency problem."""
+    check_writable(output, models.EXTENSIONS)
+    if os.path.realpath(output) == os.path.realpath(graph):
+        raise InputError(f"cannot write {output}: it is an input of this command")
+    instance = reading.read(graph)
+    note(instance.notes)
+    models.export(instance, output, plus=not plain, relaxed=relaxed)
+    say(dumps({"graph": instance.name, "output": output}) if json else f"wrote {output}")

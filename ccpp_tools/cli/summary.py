@@ -1,0 +1,95 @@
+"""The readable forms of an instance and of a result."""
+
+from itertools import islice
+
+from ccpp_tools.instance import Instance
+from ccpp_tools.result import Result
+from ccpp_tools.route import Route
+from ccpp_tools.wording import counted
+
+_ORIGINS = {
+    "file": " (named by the file)",
+    "first vertex": " (the file's first vertex; --depot sets another)",
+    "nearest": " (nearest to the position given)",
+}
+_WALK_WIDTH, _WALK_STEPS = 66, 30
+_ROW = "{:<{width}}  {:>7}  {:<8}  {:>16}  {:>16}  {:>6}  {:>7}  {}"
+
+
+def fields(**values: object) -> str:
+    shown = {name.strip("_").replace("_", " "): value for name, value in values.items() if value}
+    return "\n".join(f"{name:<12} {value}" for name, value in shown.items())
+
+
+def describe_graph(instance: Instance) -> str:
+    vertices = counted(instance.vertex_count, "vertex", "vertices")
+    text = f"{instance.name}: {vertices}, {counted(instance.edge_count, 'edge')}"
+    if instance.required_count < instance.edge_count:
+        text += f", {instance.required_count:,} of them required"
+    return text
+
+
+def describe_depot(instance: Instance, route: Route | None = None) -> str:
+    if instance.start is not None:
+        text = f"{instance.depot}{_ORIGINS.get(instance.depot_origin, '')}"
+    else:
+        text = "any" if route is None else f"{route.depot} (the best start found)"
+    return text + (", and the return counts" if instance.return_to_depot else "")
+
+
+def describe_route(route: Route) -> str:
+    deadheads = counted(int((~route.serves).sum()), "deadhead")
+    return f"{counted(len(route), 'step')} with {deadheads}, ending at time {route.length:,}"
+
+
+def describe_result(result: Result) -> str:
+    instance, optimal = result.route.instance, result.status == "optimal"
+    how = "proved by" if optimal and result.method == result.bound_method else "found by"
+    stopped = " (interrupted)" if result.interrupted else ""
+    return fields(
+        graph=describe_graph(instance),
+        class_=result.graph_class,
+        depot=describe_depot(instance, result.route),
+        status=f"{result.status}, {how} {result.method} in {result.seconds:.2f} s{stopped}",
+        cost=f"{result.cost:,}",
+        lower_bound=f"{result.lower_bound:,} ({result.bound_method})",
+        gap=_percent(result.gap),
+        route=describe_route(result.route),
+        walk=_opening(result.route),
+    )
+
+
+def table_header(width: int) -> str:
+    names = ("graph", "edges", "status", "cost", "lower bound", "gap", "seconds", "method")
+    return _ROW.format(*names, width=width)
+
+
+def table_row(graph: str, result: Result | None, width: int) -> str:
+    if result is None:
+        return _ROW.format(graph, "", "error", *[""] * 5, width=width).rstrip()
+    return _ROW.format(
+        graph,
+        f"{result.route.instance.edge_count:,}",
+        result.status,
+        f"{result.cost:,}",
+        f"{result.lower_bound:,}",
+        _percent(result.gap),
+        f"{result.seconds:.2f}",
+        result.method,
+        width=width,
+    )
+
+
+def _percent(gap: float) -> str:
+    return "<0.01%" if 0 < gap < 0.0001 else f"{gap:.2%}"
+
+
+def _opening(route: Route) -> str:
+    """The first steps: -> serves, and ~> is a deadhead."""
+    text = str(route.depot)
+    for number, step in enumerate(islice(route, _WALK_STEPS)):
+        part = f" {'->' if step.serves else '~>'} {step.target}"
+        if number and len(text + part) > _WALK_WIDTH - 22 * (len(route) > 12):
+            return f"{text} ... (-o route.csv has all)"
+        text += part
+    return text

@@ -1,0 +1,50 @@
+"""Results go to standard output. Notes, errors and progress go to standard error."""
+
+import re
+import shutil
+import sys
+from collections.abc import Iterable
+
+from ccpp_tools.result import Progress
+
+FAILED_CHECK, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a name must not steer the terminal
+
+
+def say(text: str) -> None:
+    print(_CONTROLS.sub("?", text), flush=True)
+
+
+def note(notes: Iterable[str]) -> None:
+    for text in notes:
+        _to_stderr(f"note: {text}")
+
+
+def complain(message: str) -> None:
+    _to_stderr(f"error: {message}")
+
+
+def announce_compiling() -> None:
+    note(["compiling the solvers; this takes about half a minute, on the first run only"])
+
+
+def show_progress(progress: Progress) -> None:
+    """Rewrite one line in place, if standard error is a terminal."""
+    if progress.compiling:
+        announce_compiling()
+    elif sys.stderr.isatty() and progress.cost is not None:
+        line = (
+            f"{progress.seconds:5.1f} s  cost {progress.cost:,}  "
+            f"bound {progress.lower_bound:,}  gap {progress.gap:.2%}  (Ctrl-C stops)"
+        )
+        width = shutil.get_terminal_size().columns - 1
+        print(f"\r{line[:width]}\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def clear_progress() -> None:
+    if sys.stderr.isatty():
+        print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def _to_stderr(text: str) -> None:
+    print(_CONTROLS.sub("?", text), file=sys.stderr, flush=True)

@@ -1,0 +1,133 @@
+"""The text formats of arc routing research: CARP, RPP, NEARP and MC-CARP.
+
+Most have "KEYWORD : value" lines and a row for each edge. Vehicles and capacities are ignored,
+and a demand only marks its edge as required.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from typing import Any
+
+from ccpp_tools.io.reading.columns import plain
+from ccpp_tools.io.reading.numbers import as_float, is_number
+from ccpp_tools.io.reading.records import (
+    Choices,
+    Records,
+    check_count,
+    declared_size,
+    vertex_number,
+)
+from ccpp_tools.io.reading.source import Source
+
+_DEPOT = ("deposito", "depot", "depotnode", "depotnodenumber")
+_COUNTS = {
+    "vertices": ("vertices", "nodes", "numbernodes"),
+    "required edges": ("aristasreq", "edgesreq", "requirededges", "arestasrequeridas"),
+    "optional edges": ("aristasnoreq", "edgesnoreq", "nonrequirededges", "arestasnaorequeridas"),
+    "edges": ("edges", "numberedges"),
+    "arcs": ("arcs",),
+}
+_VALENCIA_ROW = re.compile(
+    r"\(\s*(\S+?)\s*,\s*(\S+?)\s*\)\s*coste?\s+(\S+)(?:\s+(?!demand)(\S+))?(?:\s+demanda?\s+\S+)?",
+    re.I,
+)
+_NEARP_ROW = re.compile(r"(nr)?([ea])\d+\s+(\S+)\s+(\S+)\s+(\S+).*", re.I)
+
+
+def has_keywords(source: Source) -> bool:
+    keys = {plain(key) for key in re.findall(r"^([^:\n]{1,40}):", source.text[:5000], re.M)}
+    return any(key in keys for key in _COUNTS["vertices"]) and any(
+        key in keys for what in ("required edges", "edges") for key in _COUNTS[what]
+    )
+
+
+def is_adjacency_list(source: Source) -> bool:
+    return re.match(r"(\s*\d+[ \t]*\n){4}\s*\d+([ \t]+\S+){4}", source.text) is not None
+
+
+def parse_arc_routing(source: Source, choices: Choices) -> Records:
+    if is_adjacency_list(source):
+        return _parse_adjacency_list(source)
+    counts: dict[str, int] = {}
+    rows: list[tuple[Any, ...]] = []
+    depot, required, is_danish = None, True, False
+    for number, line in source.lines(("//", "%", "# ")):
+        key, colon, value = (part.strip() for part in line.partition(":"))
+        key = plain(key) if colon or len(line) < 8 else ""
+        if key == "end":
+            break
+        if key in _DEPOT:
+            depot = vertex_number(source, value, number)
+        elif "list" in key and "req" in key:
+            required = "noreq" not in key
+        elif key == "start":
+            is_danish = True
+        elif colon:
+            for what in (what for what, keys in _COUNTS.items() if key in keys):
+                counts[what] = declared_size(source, value, what, number)
+        elif row := _edge_row(source, number, line, required, is_danish):
+            ends = (vertex_number(source, end, number, counts.get("vertices")) for end in row[:2])
+            rows.append((number, *ends, *row[2:]))
+
+    names = ("cost", "reverse_cost", "required", "arc")
+    records = Records.from_rows(source, names, rows, cost="cost", depot=depot)
+    records.directed = records.attributes.pop("arc")
+    arcs = sum(records.directed)
+    check_count(source, counts.get("arcs"), arcs, "arcs")
+    if "required edges" in counts:
+        counts["edges"] = counts["required edges"] + counts.get("optional edges", 0)
+    check_count(source, counts.get("edges"), len(rows) - arcs, "edges")
+    if re.search(r"^\s*N\d+\s", source.text, re.M):
+        source.notes.append("the file's required vertices are ignored: only edges are served")
+    return records.sort_numbered_vertices()
+
+
+def _edge_row(
+    source: Source, number: int, line: str, required: bool, is_danish: bool
+) -> tuple[Any, ...] | None:
+    """(u, v, cost, reverse cost, required, is an arc), or None for a heading."""
+    if line.startswith("("):
+        if match := _VALENCIA_ROW.fullmatch(line):
+            return *match.groups(), required, False
+        raise source.error("expected a row such as '( 1, 2) coste 5'", number)
+    if match := _NEARP_ROW.fullmatch(line):
+        return *match.groups()[2:], None, not match[1], match[2].lower() == "a"
+    cells = line.split()
+    if not is_number(cells[0]):
+        return None
+    if is_danish and len(cells) >= 5:
+        return *cells[2:5], None, any(as_float(demand) > 0 for demand in cells[5::2]), False
+    if len(cells) == 4 and is_number(cells[3]) and not is_danish:
+        return *cells[:3], None, as_float(cells[3]) > 0, False
+    layout = "number, id, from, to, cost" if is_danish else "from, to, cost, demand"
+    raise source.error(f"expected the fields {layout}", number)
+
+
+def _parse_adjacency_list(source: Source) -> Records:
+    """Four lines (vertices, edges, capacity, depot), then each edge under both of its ends."""
+    lines = list(source.lines())
+    vertices = declared_size(source, lines[0][1], "vertices", lines[0][0])
+    edges = declared_size(source, lines[1][1], "edges", lines[1][0])
+    rows = []
+    unmatched: Counter[tuple[str, str, str]] = Counter()
+    for number, line in lines[4:]:
+        name, *cells = line.split()
+        if len(cells) % 3 != 1 or cells[0] != str(len(cells) // 3):
+            raise source.error("expected: vertex, degree, and (neighbour, cost, demand)s", number)
+        u = vertex_number(source, name, number, vertices)
+        for other, cost, demand in zip(cells[1::3], cells[2::3], cells[3::3], strict=True):
+            v = vertex_number(source, other, number, vertices)
+            if unmatched[v, u, cost]:
+                unmatched[v, u, cost] -= 1
+            else:
+                unmatched[u, v, cost] += 1
+                rows.append((number, u, v, cost, as_float(demand) > 0))
+    for number, u, v, cost, _ in rows:
+        if unmatched[u, v, cost] and u != v:
+            cause = f"{v} does not list the edge to {u} with the cost {cost}"
+            raise source.error(f"{cause}; the file is cut short, or its costs are windy", number)
+    check_count(source, edges, len(rows), "edges")
+    depot = vertex_number(source, lines[3][1], lines[3][0])
+    return Records.from_rows(source, ("cost", "required"), rows, cost="cost", depot=depot)

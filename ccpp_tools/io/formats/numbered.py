@@ -1,0 +1,94 @@
+"""Formats with a header of counts and numbered vertices: DIMACS, TNTP and Matrix Market."""
+
+from __future__ import annotations
+
+import re
+
+from ccpp_tools.io.reading import columns
+from ccpp_tools.io.reading.records import (
+    Choices,
+    Records,
+    check_count,
+    declared_size,
+    vertex_number,
+)
+from ccpp_tools.io.reading.source import Source
+
+_TNTP_COLUMNS = ["capacity", "length", "free_flow_time"]
+
+
+def parse_dimacs(source: Source, choices: Choices) -> Records:
+    """The line "p sp VERTICES ARCS", then "a u v cost" for an arc or "e u v" for an edge."""
+    rows, directed, vertices, declared = [], [], None, None
+    for number, line in source.lines(("c", "C", "#")):
+        kind, *cells = line.lower().split()
+        if kind == "p" and len(cells) == 3:
+            vertices = declared_size(source, cells[1], "vertices", number)
+            declared = declared_size(source, cells[2], "arcs", number)
+        elif kind in ("a", "e") and len(cells) in (2, 3):
+            u, v = (vertex_number(source, cell, number, vertices) for cell in cells[:2])
+            rows.append((number, u, v, cells[2] if cells[2:] else None))
+            directed.append(kind == "a")
+        else:
+            raise source.error("expected 'p sp VERTICES ARCS' or 'a FROM TO COST'", number)
+    check_count(source, declared, len(rows), "arcs")
+    records = Records.from_rows(source, ["cost"], rows, directed=directed)
+    return _with_optional_cost(records).sort_numbered_vertices()
+
+
+def parse_tntp(source: Source, choices: Choices) -> Records:
+    """Metadata in angle brackets, column names after a tilde, then a row for each arc."""
+    names, declared = _TNTP_COLUMNS, None
+    rows: list[tuple[int | str, ...]] = []
+    for number, line in source.lines():
+        line = line.rstrip("; \t")
+        if links := re.match(r"<NUMBER OF LINKS>\s*(\S*)", line, re.I):
+            declared = declared_size(source, links[1], "links", number)
+        elif line.startswith("~") and not rows:
+            cells = re.split(r"\s*\t\s*" if "\t" in line else r"\s+", line.strip("~ \t"))
+            if columns.end_pairs(cells[:2]):
+                names = cells[2:]
+        elif line and not line.startswith(("<", "~")):
+            cells = line.split()
+            if len(cells) < 4:
+                raise source.error("expected the fields from, to, capacity, length", number)
+            u, v = (vertex_number(source, cell, number) for cell in cells[:2])
+            rows.append((number, u, v, *(cells[2:] + [""] * len(names))[: len(names)]))
+    check_count(source, declared, len(rows), "links")
+    return Records.from_rows(source, names, rows, directed=True).sort_numbered_vertices()
+
+
+def parse_matrix_market(source: Source, choices: Choices) -> Records:
+    """A sparse square matrix: a line with its size, then "row column value" for each entry."""
+    banner = source.text.lstrip().partition("\n")[0].lower()
+    lines = list(source.lines(("%",)))
+    if "coordinate" not in banner or "complex" in banner or not lines:
+        raise source.error("only real matrices in coordinate form are graphs", 1)
+    number, size = lines[0][0], lines[0][1].split()
+    if len(size) != 3 or size[0] != size[1] or not size[2].isdigit():
+        raise source.error(
+            "the size line ('ROWS COLUMNS ENTRIES' of a square matrix) is missing; "
+            "add it, or read the entries with --format edges",
+            number,
+        )
+    vertices = declared_size(source, size[0], "rows", number)
+    check_count(
+        source, declared_size(source, size[2], "entries", number), len(lines) - 1, "entries"
+    )
+    rows = []
+    for number, line in lines[1:]:
+        cells = line.split()
+        if len(cells) not in (2, 3):
+            raise source.error("expected the fields row, column, value", number)
+        u, v = (vertex_number(source, cell, number, vertices) for cell in cells[:2])
+        rows.append((number, u, v, cells[2] if cells[2:] else None))
+    records = Records.from_rows(source, ["cost"], rows, directed="general" in banner)
+    return _with_optional_cost(records).sort_numbered_vertices()
+
+
+def _with_optional_cost(records: Records) -> Records:
+    if any(records.attributes["cost"]):
+        records.cost = "cost"
+    else:
+        del records.attributes["cost"]
+    return records

@@ -1,0 +1,111 @@
+"""CSV files and plain edge lists."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Sequence
+from typing import Any
+
+from ccpp_tools.io.reading import columns
+from ccpp_tools.io.reading.cells import Table, split_table
+from ccpp_tools.io.reading.numbers import is_number
+from ccpp_tools.io.reading.records import Choices, Records, by_attribute
+from ccpp_tools.io.reading.source import Source
+
+
+def parse_table(source: Source, choices: Choices) -> Records:
+    def is_header(cells: list[str]) -> bool:
+        given = [name for name in choices.columns or () if not name.isdigit()]
+        named = bool(given) and all(columns.find(cells, name) for name in given)
+        return named or bool(columns.end_pairs(cells))
+
+    table = split_table(source, is_header)
+    if not table.rows:
+        raise source.error("the file has a header, but no edges")
+    if table.width < 2:
+        cause = "expected an edge such as 'A B 5'; if this is no edge list, name its --format"
+        raise source.error(cause, table.lines[0])
+    names = _column_names(table)
+    if choices.columns:
+        picked = [_position(source, names, choice) for choice in choices.columns]
+    else:
+        picked = _usual_columns(source, table, names, choices)
+        costs = f", and the costs are {names[picked[2]]!r}" if picked[2:] else ""
+        if table.header or picked[:2] != [0, 1] or (costs and is_number(table.rows[0][0])):
+            source.notes.append(
+                f"the ends are {names[picked[0]]!r} and {names[picked[1]]!r}{costs}"
+            )
+
+    attributes: dict[str, Sequence[Any]] = {
+        name: table.column(index) for index, name in enumerate(names) if index not in picked[:2]
+    }
+    if _has_dictionaries(table):
+        attributes = _dictionaries(source, table)
+    return Records(
+        table.column(picked[0]),
+        table.column(picked[1]),
+        attributes,
+        lambda row: source.place(table.lines[row]),
+        cost=names[picked[2]] if picked[2:] and names[picked[2]] in attributes else None,
+        decimal_comma=table.delimiter == ";",
+    )
+
+
+def _column_names(table: Table) -> list[str]:
+    names: list[str] = []
+    for number, name in enumerate(table.header or [""] * table.width, 1):
+        unnamed = f"unnamed {number}" if table.header else f"column {number}"
+        names.append(f"{name} {number}" if name in names else name or unnamed)
+    return names
+
+
+def _position(source: Source, names: list[str], choice: str) -> int:
+    if name := columns.find(names, choice):
+        return names.index(name)
+    if choice.isdecimal() and 1 <= int(choice[:9]) <= len(names):
+        return int(choice) - 1
+    raise source.error(f"there is no column {choice!r}; the columns are {columns.listing(names)}")
+
+
+def _usual_columns(source: Source, table: Table, names: list[str], choices: Choices) -> list[int]:
+    """The positions of the two ends, and of the cost if only its position tells it."""
+    pairs = columns.end_pairs(table.header or ())
+    if len(pairs) == 1:
+        return [names.index(name) for name in pairs[0]]
+    if not pairs and (table.width == 2 or _has_dictionaries(table)):
+        return [0, 1]
+    if table.width == 3:
+        numeric = [any(map(is_number, table.column(index)[:1000])) for index in range(3)]
+        costs = columns.cost_names(names)[0]
+        if len(costs) == 1:
+            return [index for index in range(3) if names[index] != costs[0]]
+        if numeric == [True, False, False] and not _counts_rows(table.column(0)):
+            return [1, 2] if choices.weight else [1, 2, 0]
+        if table.header is None or numeric == [False, False, True]:
+            return [0, 1] if choices.weight else [0, 1, 2]
+    elif table.header is None and choices.weight and choices.weight not in ("1", "2"):
+        return [0, 1]
+    first = names if table.header else table.rows[0]
+    raise source.error(
+        f"which columns are the two ends and the cost? The first row is {columns.listing(first)}; "
+        "give their names or numbers, as in --columns 1,2,3"
+    )
+
+
+def _counts_rows(cells: list[str]) -> bool:
+    return any(cells == [str(n + first) for n in range(len(cells))] for first in (0, 1))
+
+
+def _has_dictionaries(table: Table) -> bool:
+    """networkx writes an edge as: A B {'weight': 5}"""
+    return table.header is None and table.width == 3 and table.rows[0][2].startswith("{")
+
+
+def _dictionaries(source: Source, table: Table) -> dict[str, Sequence[Any]]:
+    items = []
+    for line, text in zip(table.lines, table.column(2), strict=True):
+        try:
+            items.append(dict(ast.literal_eval(text[:10_000])))
+        except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
+            raise source.error(f"{text[:40]!r} is not a dictionary of attributes", line) from None
+    return by_attribute(items)

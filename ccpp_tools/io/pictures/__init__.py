@@ -1,0 +1,1 @@
+"""Pictures of routes. matplotlib is imported only when one is drawn."""

@@ -1,0 +1,111 @@
+"""Where to draw each vertex."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import depth_first_order, dijkstra
+
+from ccpp_tools.arrays import Floats, Ints
+from ccpp_tools.instance import Instance
+from ccpp_tools.special.grid_layout import find_grid
+
+_STRESS_WORK = 6e7  # pairs × sweeps: about two seconds
+_LONGEST_STRAIGHT_LINE = 12
+
+
+def vertex_positions(instance: Instance) -> Floats:
+    """The coordinates, or the natural place in a grid, line or circle, or a stress layout."""
+    if instance.coordinates is not None:
+        return _fill_gaps(instance, instance.coordinates)
+    if grid := find_grid(instance):
+        return np.column_stack([grid.column, -grid.row]).astype(np.float64)
+    if instance.degrees.max() <= 2 or instance.vertex_count <= 2:
+        return _line_or_circle(instance)
+    return _stress_layout(instance)
+
+
+def _lengths(instance: Instance) -> Any:
+    """A matrix of drawing lengths: the costs, with extremes tamed so that every edge shows."""
+    typical = max(float(np.median(instance.costs)), 1.0)
+    spread = 3 if instance.edge_count < 300 else 100
+    lengths = np.clip(instance.costs / typical, 1 / min(spread, 10), spread) ** (
+        0.5 if instance.edge_count < 300 else 1
+    )
+    pairs = np.sort(instance.ends.reshape(-1, 2), axis=1).astype(np.int32)
+    pairs, first = np.unique(pairs, axis=0, return_index=True)
+    apart = pairs[:, 0] != pairs[:, 1]
+    matrix = csr_array((lengths[first][apart], pairs[apart].T), (instance.vertex_count,) * 2)
+    return matrix + matrix.T
+
+
+def _fill_gaps(instance: Instance, known: Floats) -> Floats:
+    """A vertex without a position settles among its neighbours."""
+    missing = np.isnan(known).any(axis=1)
+    if missing.all():
+        return _stress_layout(instance)
+    points = np.where(missing[:, None], known[~missing].mean(axis=0), known)
+    if missing.any() and instance.vertex_count > 1:
+        links = (_lengths(instance) > 0).astype(np.float64)[np.flatnonzero(missing)]
+        for _ in range(100):
+            points[missing] = links @ points / links.sum(axis=1)[:, None]
+        jitter = np.random.default_rng(0).normal(size=(missing.sum(), 2))
+        points[missing] += 0.01 * np.ptp(points, axis=0).max() * jitter
+    return points
+
+
+def _line_or_circle(instance: Instance) -> Floats:
+    n, is_line = instance.vertex_count, instance.degrees.min() == 1 or instance.vertex_count <= 2
+    first = int(instance.degrees.argmin()) if is_line else instance.start or 0
+    place = np.argsort(depth_first_order(_lengths(instance), first, return_predecessors=False))
+    if not is_line:
+        angle = 2 * np.pi * place / n
+        return np.column_stack([np.sin(angle), np.cos(angle)])
+    width = max(_LONGEST_STRAIGHT_LINE + 1, int(np.sqrt(3 * n)))
+    row, column = np.divmod(place, width)  # a long line winds back and forth
+    return np.column_stack([np.where(row % 2, width - 1 - column, column), -2.0 * row])
+
+
+def _stress_layout(instance: Instance) -> Floats:
+    """Pivot MDS, refined so that distances to neighbours and to pivots match the graph's."""
+    lengths, n = _lengths(instance), instance.vertex_count
+    pivots, distances = _spread_pivots(lengths, n if n <= 400 else max(20, min(100, 10**6 // n)))
+    squares = distances.T**2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    vectors, values, _ = np.linalg.svd(centred, full_matrices=False)
+    plane = (vectors[:, :2] * np.sqrt(values[:2])) @ (1, 1j)
+    plane *= distances.mean() / np.abs(plane - plane[pivots, None]).mean()
+    plane += np.random.default_rng(0).normal(0, 0.05, (n, 2)) @ (1, 1j)  # parts twin vertices
+
+    edges = lengths.tocoo()
+    stands_for = np.bincount(distances.argmin(axis=0), minlength=len(pivots))[:, None]
+    floor = np.median(np.partition(distances[:, pivots], 1)[:, 1]) * (len(pivots) < n)
+    far = np.where(distances > 0, stands_for / np.maximum(distances, floor + 1e-9) ** 2, 0)
+    near = 1 / edges.data**2
+    total = far.sum(axis=0) + np.bincount(edges.row, near, n)
+    for _ in range(int(min(400, _STRESS_WORK / distances.size))):
+        to_pivots = far * _at_distance(plane, plane[pivots, None], distances)
+        pull = near * _at_distance(plane[edges.row], plane[edges.col], edges.data)
+        to_neighbours = np.bincount(edges.row, pull.real, n) + 1j * np.bincount(
+            edges.row, pull.imag, n
+        )
+        plane += 0.9 * ((to_pivots.sum(axis=0) + to_neighbours) / total - plane)
+    return np.column_stack([plane.real, plane.imag])
+
+
+def _spread_pivots(lengths: Any, count: int) -> tuple[Ints, Floats]:
+    """Each pivot is the vertex furthest from those before it."""
+    pivots, rows, nearest = [], [], np.full(lengths.shape[0], np.inf)
+    for _ in range(count):
+        pivots.append(int(nearest.argmax()))
+        rows.append(dijkstra(lengths, indices=pivots[-1]))
+        nearest = np.minimum(nearest, rows[-1])
+    return np.array(pivots), np.array(rows)
+
+
+def _at_distance(points: np.ndarray, anchors: np.ndarray, distances: Floats) -> np.ndarray:
+    """Where points (as complex numbers) would be if they had those distances from the anchors."""
+    away = points - anchors
+    return anchors + away * (distances / (np.abs(away) + 1e-12))

@@ -1,0 +1,1 @@
+"""The steps that every input format shares, from bytes to an instance."""

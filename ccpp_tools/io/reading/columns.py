@@ -1,0 +1,112 @@
+"""Know columns and attributes by their usual names, in any letter case or spelling."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable
+
+_END_PAIRS = (
+    ("source", "target"),
+    ("from", "to"),
+    ("start", "end"),
+    ("1", "2"),
+    ("u", "v"),
+    ("init", "term"),
+    ("origin", "destination"),
+    ("source", "destination"),
+    ("source", "dest"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("tail", "head"),
+    ("begin", "end"),
+    ("f", "t"),
+    ("a", "b"),
+    ("i", "j"),
+)
+_VERTEX_WORDS = re.compile(
+    r"node|vertex|station|stop|junction|city|point|number|name|id$|^[nv](?=\d)"
+)
+_COST_WORDS = {"cost", "weight", "length", "len", "leng", "distance", "dist", "time", "duration"}
+_UNITS = {"m", "km", "mi", "ft", "s", "sec", "min", "h", "in"}
+_UNIT_NAMES = {"km", "metres", "meters", "kilometres", "kilometers", "miles", "minutes", "seconds"}
+_EDGE_WORDS = {"segment", "edge", "link", "arc", "road", "street", "shape"}
+_NEVER_COSTS = {"id", "fid", "osmid", "key", "index", "unnamed", "required", "oneway", "name"}
+STREET_NAMES = ("street", "streetname", "name", "road", "roadname", "trail", "label")
+REVERSE_COSTS = ("reversecost", "costreverse", "backwardcost", "reverseweight", "reverselength")
+
+
+def words(name: str) -> list[str]:
+    """Split a name into lower-case words.
+
+    >>> words("StartNode_ID"), words("Length (km)"), words("x1")
+    (['start', 'node', 'id'], ['length', 'km'], ['x', '1'])
+    """
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name).lower())
+
+
+def plain(name: str) -> str:
+    return "".join(words(name))
+
+
+def find(names: Collection[str], *wanted: str) -> str | None:
+    """The name that matches the earliest of `wanted`, as typed or else in any spelling."""
+    for want in wanted:
+        if want in names:
+            return want
+        for name in names:
+            if plain(name) == plain(want) != "":
+                return name
+    return None
+
+
+def end_pairs(names: Iterable[str]) -> list[tuple[str, str]]:
+    """The pairs of names that could be the two ends of an edge.
+
+    >>> end_pairs(["START_NODE", "END_NODE", "START_NODE_LATITUDE"])
+    [('START_NODE', 'END_NODE')]
+    """
+    stems: dict[str, list[str]] = {}
+    for name in names:
+        if not name.strip().isdigit():
+            stems.setdefault(_VERTEX_WORDS.sub("", plain(name)), []).append(name)
+    return [
+        pair
+        for first, second in _END_PAIRS
+        for pair in zip(stems.get(first, ()), stems.get(second, ()), strict=False)
+    ]
+
+
+def cost_names(names: Iterable[str]) -> tuple[list[str], list[str]]:
+    """Names that say cost and no more ("length_m"), and names that hint at one ("travel_time")."""
+    clear, hinted = [], []
+    for name in names:
+        parts = set(words(name))
+        if parts & (_COST_WORDS | _UNIT_NAMES) and plain(name) not in REVERSE_COSTS:
+            is_clear = parts <= _COST_WORDS | _UNIT_NAMES | _UNITS | _EDGE_WORDS
+            (clear if is_clear else hinted).append(name)
+    return clear, hinted
+
+
+def may_be_cost(name: str) -> bool:
+    return bool(words(name)) and not set(words(name)) & _NEVER_COSTS and axis(name) is None
+
+
+def axis(name: str) -> tuple[int, bool] | None:
+    """For a coordinate: 0 for x or 1 for y, and whether it is called longitude or latitude."""
+    for word in words(name):
+        if word in ("lon", "lng", "long", "lat") or word.startswith(("longit", "latit")):
+            return int(word.startswith("lat")), True
+        if word in ("x", "y", "easting", "northing"):
+            return int(word in ("y", "northing")), False
+    return None
+
+
+def end_of(name: str) -> int | None:
+    """Which end of an edge a name such as "from_x" or "lat2" speaks of."""
+    parts = set(words(name))
+    return next((end for pair in _END_PAIRS for end in (0, 1) if pair[end] in parts), None)
+
+
+def listing(names: Iterable[str]) -> str:
+    shown = [repr(name[:40]) for name in names]
+    return ", ".join(shown[:20] + ["..."] * (len(shown) > 20)) or "none"

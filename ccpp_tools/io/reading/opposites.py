@@ -1,0 +1,53 @@
+"""Join the opposite arcs of a directed file into edges."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ccpp_tools.arrays import Flags, Ints
+from ccpp_tools.io.reading.numbers import as_float
+from ccpp_tools.wording import counted
+
+
+def pair_opposites(ends: Ints, costs: Sequence[Any], directed: Flags) -> Ints:
+    """For each record, the first record of its edge: itself, or an earlier opposite arc."""
+    first = np.arange(len(costs))
+    arcs = np.flatnonzero(directed)
+    tails, heads = ends[2 * arcs], ends[2 * arcs + 1]
+    low, high = np.minimum(tails, heads), np.maximum(tails, heads)
+    lengths = np.array([as_float(costs[arc]) for arc in arcs.tolist()])
+    order = np.lexsort((lengths, high, low))
+    rows = zip(*(part[order].tolist() for part in (arcs, low, high, tails, lengths)), strict=True)
+
+    waiting: list[int] = []  # arcs of one direction, with the ends and length of `group`
+    group, waiting_tail = (-1, -1, math.nan), -1
+    for arc, u, v, tail, length in rows:
+        if group[:2] != (u, v) or not math.isclose(length, group[2], rel_tol=1e-13, abs_tol=1e-7):
+            group, waiting = (u, v, length), []
+        if waiting and (tail != waiting_tail or u == v):
+            other = waiting.pop()
+            first[max(arc, other)] = min(arc, other)
+        else:
+            waiting.append(arc)
+            waiting_tail = tail
+    return first
+
+
+def merge_note(first: Ints, directed: Flags) -> str:
+    pairs = int((first != np.arange(len(first))).sum())
+    single = int(directed.sum()) - 2 * pairs
+    parts = [f"{counted(pairs, 'pair')} of opposite arcs became one edge each"] * (pairs > 0)
+    if single:
+        parts.append(f"{counted(single, 'arc')} with no opposite of equal cost became an edge each")
+    return "the problem is undirected: " + "; ".join(parts)
+
+
+def looks_directed(ends: Ints) -> bool:
+    """Whether most records of an undirected file have an opposite record."""
+    tails, heads, base = ends[0::2], ends[1::2], ends.max() + 1
+    has_opposite = np.isin(tails * base + heads, heads * base + tails) & (tails != heads)
+    return len(tails) > 3 and bool(has_opposite.mean() > 0.6)

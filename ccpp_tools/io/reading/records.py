@@ -1,0 +1,89 @@
+"""What a parser hands over: the edges of a file as they are written."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ccpp_tools.arrays import Floats
+from ccpp_tools.draft import MAX_EDGES
+from ccpp_tools.io.reading.source import Source
+
+Position = tuple[float, float]
+
+
+class Choices(NamedTuple):
+    """The user's answers to what a file leaves open."""
+
+    weight: str | None = None
+    columns: Sequence[str] | None = None  # from, to and perhaps the cost, by name or number
+
+
+@dataclass
+class Records:
+    """One entry in each sequence for each edge or arc of the file."""
+
+    sources: Sequence[str]
+    targets: Sequence[str]
+    attributes: dict[str, Sequence[Any]]  # None where a record lacks the attribute
+    place: Callable[[int], str]
+    cost: str | None = None  # the attribute that the format itself makes the cost
+    directed: Sequence[bool] | bool = False
+    depot: str | None = None
+    vertices: Iterable[str] = ()  # the file's own order, if it has one
+    positions: dict[str, Position] = field(default_factory=dict)
+    geographic: bool = False  # whether the file calls its coordinates longitude and latitude
+    shapes: Sequence[Floats | None] | None = None
+    decimal_comma: bool = False  # whether the file's dialect makes 1,234 a decimal
+
+    @classmethod
+    def from_rows(
+        cls, source: Source, names: Sequence[str], rows: Sequence[Sequence[Any]], **rest: Any
+    ) -> Records:
+        """Each row holds its line number, two ends, and a value for each of the `names`."""
+        if not rows:
+            raise source.error("the graph has no edges")
+        lines, sources, targets, *values = zip(*rows, strict=True)
+        attributes: dict[str, Sequence[Any]] = dict(zip(names, values, strict=True))
+        return cls(sources, targets, attributes, lambda row: source.place(lines[row]), **rest)
+
+    def sort_numbered_vertices(self) -> Records:
+        """For formats that number their vertices, so that the lowest is the first vertex."""
+        self.vertices = sorted({*self.sources, *self.targets}, key=lambda v: (len(v), v))
+        return self
+
+
+def by_attribute(items: Sequence[Mapping[str, Any]]) -> dict[str, Sequence[Any]]:
+    """Turn a mapping for each record into a list for each attribute."""
+    names = dict.fromkeys(name for item in items for name in item)
+    return {str(name): [item.get(name) for item in items] for name in list(names)[:500]}
+
+
+def whole_number(source: Source, text: str, what: str, line: int) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 20):
+        raise source.error(f"{what} should be a whole number, not {text[:40]!r}", line)
+    return int(text)
+
+
+def vertex_number(source: Source, text: str, line: int, highest: int | None = None) -> str:
+    number = whole_number(source, text, "a vertex", line)
+    if highest is not None and number > highest:
+        raise source.error(f"vertex {number} is beyond the {highest:,} in the header", line)
+    return str(number)
+
+
+def declared_size(source: Source, text: str, what: str, line: int) -> int:
+    """A count from a header. Nothing is allocated on its word."""
+    size = whole_number(source, text, f"the number of {what}", line)
+    if size > 2 * MAX_EDGES:
+        raise source.error(f"the header claims {size:,} {what}; the limit is {MAX_EDGES:,}", line)
+    return size
+
+
+def check_count(source: Source, declared: int | None, found: int, what: str) -> None:
+    if declared is not None and declared != found:
+        raise source.error(
+            f"the header says {declared:,} {what}, but the file lists {found:,}; "
+            "it may be cut short, or the header may need correcting"
+        )

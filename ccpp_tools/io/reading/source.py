@@ -1,0 +1,141 @@
+"""Open a file however it was saved, and hand out its text."""
+
+from __future__ import annotations
+
+import codecs
+import json
+import os
+import re
+import sys
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ccpp_tools.errors import InputError
+
+FilePath = str | os.PathLike[str]
+MAX_BYTES = 2**30
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BINARY = {
+    b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet; save the sheet as CSV",
+    b"\x1f\x8b": "compressed with gzip; unpack it first",
+    b"\x00\x00\x27\x0a": "a shapefile; convert it with: ogr2ogr -f GeoJSON out.geojson in.shp",
+    b"SQLite format": "a GeoPackage or a database; export its lines as GeoJSON",
+    b"\x89PNG": "a picture, not a graph",
+    b"%PDF": "a PDF document, not a graph",
+}
+_OTHER_SCRIPTS = ["cp932", "gb18030", "big5", "cp949", "euc_jp", "cp1251", "cp1253", "cp1256"]
+
+
+@dataclass
+class Source:
+    """A file's text, with \\n as its line end."""
+
+    name: str
+    text: str
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def open(cls, path: FilePath, encoding: str | None = None) -> Source:
+        """Read a file, or standard input for "-"."""
+        source = cls("standard input" if path == "-" else os.fspath(path), "")
+        text = source._decode(source._load(path), encoding)
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        text = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a\0")
+        if "\0" in text:
+            raise source.error("the file is not text; if it is, name its --encoding")
+        if not text.strip():
+            raise source.error("the file is empty")
+        source.text = unicodedata.normalize("NFC", text)
+        return source
+
+    def lines(self, comments: tuple[str, ...] = ("#",)) -> Iterator[tuple[int, str]]:
+        """The lines that hold something, stripped, with their numbers."""
+        for number, line in enumerate(self.text.split("\n"), 1):
+            if (line := line.strip()) and not line.startswith(comments):
+                yield number, line
+
+    def json(self) -> Any:
+        try:
+            return json.loads(self.text)
+        except json.JSONDecodeError as fault:
+            cause = f"not valid JSON at column {fault.colno}: {fault.msg}"
+            raise self.error(cause, fault.lineno) from None
+        except RecursionError:
+            raise self.error("the JSON is nested too deeply") from None
+        except ValueError:
+            raise self.error("the JSON holds a number with thousands of digits") from None
+
+    def place(self, line: int) -> str:
+        return f"{self.name}, line {line}"
+
+    def error(self, cause: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.name if line is None else self.place(line)}: {cause}")
+
+    def _load(self, path: FilePath) -> bytes:
+        try:
+            if path == "-":
+                data = sys.stdin.buffer.read(MAX_BYTES + 1)
+            else:
+                with Path(path).open("rb") as file:
+                    data = file.read(MAX_BYTES + 1)
+        except FileNotFoundError:
+            raise self.error("no such file") from None
+        except OSError as fault:
+            cause = "it is a folder" if Path(path).is_dir() else fault.strerror
+            raise self.error(f"cannot read the file: {cause}") from None
+        if len(data) > MAX_BYTES:
+            raise self.error(f"the file is larger than {MAX_BYTES // 2**20:,} MB")
+        for start, kind in _BINARY.items():
+            if data.startswith(start):
+                raise self.error(f"the file is {kind}")
+        return data
+
+    def _decode(self, data: bytes, encoding: str | None) -> str:
+        encoding = encoding or _marked_encoding(data)
+        try:
+            return data.decode(encoding or "utf-8")
+        except LookupError:
+            raise self.error(f"unknown encoding {encoding!r}") from None
+        except UnicodeError as fault:
+            if encoding:
+                line = data.count(b"\n", 0, getattr(fault, "start", 0)) + 1
+                raise self.error(f"the text is not {encoding}; name its --encoding", line) from None
+        encoding = _legacy_encoding(data)
+        self.notes.append(f"the file is not UTF-8; read as {encoding} (--encoding names another)")
+        return data.decode(encoding)
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    """What a byte-order mark, the zero bytes of UTF-16, or an XML declaration says."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > max(4 * min(even, odd), len(data[:2000]) // 10):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data[:200])
+    # Editors save in another encoding and leave a UTF declaration as it was.
+    if declared and not declared[1].lower().startswith(b"utf"):
+        return declared[1].decode()
+    return None
+
+
+def _legacy_encoding(data: bytes) -> str:
+    """Western text has lone accents among ASCII letters; other scripts come in runs."""
+    runs = re.findall(rb"[\x80-\xff]+", data[:200_000])
+    if sum(map(len, runs)) > 1.5 * len(runs):
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(data, cp_isolation=_OTHER_SCRIPTS).best():
+            return best.encoding
+    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"

@@ -1,0 +1,1 @@
+"""Results as files: saved routes, tables of steps, and map layers."""

@@ -1,0 +1,51 @@
+"""Check an output path early, and replace the file in one step."""
+
+from __future__ import annotations
+
+import os
+import secrets
+import shutil
+from collections.abc import Collection
+from pathlib import Path
+
+from ccpp_tools.errors import InputError
+from ccpp_tools.io.reading.source import FilePath
+
+
+def check_writable(path: FilePath, extensions: Collection[str]) -> str:
+    """Return the extension, or say why the file cannot be written."""
+    target = Path(os.path.realpath(path))
+    extension = Path(path).suffix.lower()
+    if extension not in extensions:
+        cause = f"its extension should be one of {', '.join(extensions)}"
+    elif os.path.isdir(target):
+        cause = "it is a folder"
+    elif not os.path.isdir(target.parent):
+        cause = f"the folder {Path(path).parent} does not exist"
+    elif not os.access(target.parent, os.W_OK):
+        cause = f"the folder {Path(path).parent} is not writable"
+    elif os.path.exists(target) and not (target.is_file() and os.access(target, os.W_OK)):
+        cause = "it is read-only, or not a regular file"
+    elif len(os.fsencode(target.name)) > 255:
+        cause = "its name is too long"
+    else:
+        return extension
+    raise InputError(f"cannot write {path}: {cause}")
+
+
+def write_atomically(path: FilePath, content: str | bytes) -> None:
+    """A failure or an interruption leaves the old file as it was."""
+    target = Path(os.path.realpath(path))
+    partial = target.with_name(f".ccpp-{secrets.token_hex(6)}.partial")
+    try:
+        with partial.open("xb") as file:
+            file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, partial)
+        partial.replace(target)
+    except OSError as fault:
+        raise InputError(f"cannot write {path}: {fault.strerror}") from None
+    finally:
+        partial.unlink(missing_ok=True)
