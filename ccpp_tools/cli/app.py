@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from ccpp_tools.cli import checking, research, solving
-from ccpp_tools.cli.parameters import with_groups
+from ccpp_tools.cli.parameters import FLAG, with_groups
 from ccpp_tools.cli.terminal import BAD_INPUT, complain
 from ccpp_tools.errors import CcppError
 
@@ -45,7 +45,8 @@ def _show_version(wanted: bool) -> None:
 @app.callback()
 def _about(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+        bool,
+        typer.Option("--version", callback=_show_version, help="Show the version.", metavar=FLAG),
     ] = False,
 ) -> None:
     """Walk every edge of a graph so that the sum of the service times is least."""

@@ -14,8 +14,10 @@ from ccpp_tools.instance import Instance
 from ccpp_tools.io.formats.detection import PARSERS
 from ccpp_tools.io.reading.read import read
 
+FLAG = ""  # the metavar of an option that takes no value
 
-def option(help: str, metavar: str | None = None, *names: str, panel: str | None = None) -> Any:
+
+def option(help: str, metavar: str, *names: str, panel: str | None = None) -> Any:
     return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel)
 
 
@@ -26,7 +28,7 @@ _Text = str | None
 _GRAPH_HELP = "A graph file, or - for standard input."
 Graph = Annotated[str, typer.Argument(help=_GRAPH_HELP, metavar="GRAPH")]
 Graphs = Annotated[list[str], typer.Argument(help=_GRAPH_HELP, metavar="GRAPH...")]
-Json = Annotated[bool, option("Print JSON, a line for each result.", None, "--json")]
+Json = Annotated[bool, option("Print JSON, a line for each result.", FLAG, "--json")]
 
 
 @dataclass(frozen=True)
@@ -37,13 +39,13 @@ class Reading:
         _Text, _problem("A vertex, a position X,Y, or 'any' for the best start.", "V")
     ] = None
     return_to_depot: Annotated[
-        bool, _problem("Count the return as one more term.", None, "--return-to-depot")
+        bool, _problem("Count the return as one more term.", FLAG, "--return-to-depot")
     ] = False
     required_only: Annotated[
-        bool, _problem("Serve only the edges marked as required.", None, "--required-only")
+        bool, _problem("Serve only the edges marked as required.", FLAG, "--required-only")
     ] = False
     reachable_only: Annotated[
-        bool, _problem("Leave out what the depot cannot reach.", None, "--reachable-only")
+        bool, _problem("Leave out what the depot cannot reach.", FLAG, "--reachable-only")
     ] = False
     format: Annotated[_Text, _file(f"One of {', '.join(PARSERS)}.", "NAME")] = None
     weight: Annotated[_Text, _file("The column or attribute of the costs, or 'unit'.", "NAME")] = (
@@ -53,7 +55,7 @@ class Reading:
     nodes: Annotated[_Text, _file("A table of coordinates: id, x, y.", "FILE")] = None
     encoding: Annotated[_Text, _file("Such as cp1250 or shift-jis.", "NAME")] = None
     directed: Annotated[
-        bool, _file("Two-way streets are listed once each way.", None, "--directed")
+        bool, _file("Two-way streets are listed once each way.", FLAG, "--directed")
     ] = False
 
     def read(self, path: str, **defaults: Any) -> Instance:

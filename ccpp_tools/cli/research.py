@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ccpp_tools import generators
-from ccpp_tools.cli.parameters import Graph, Json, Reading, option
+from ccpp_tools.cli.parameters import FLAG, Graph, Json, Reading, option
 from ccpp_tools.cli.terminal import FAILED_CHECK, announce_compiling, note, say
 from ccpp_tools.conjecture import GridCheck, check_grids
 from ccpp_tools.errors import InputError
@@ -92,8 +92,8 @@ def export(
     graph: Graph,
     *,
     output: Annotated[str, option("A .lp, .mps or .atsp file.", "FILE", "--output", "-o")],
-    plain: Annotated[bool, option("Write L8, without the cuts of L8+.", None, "--plain")] = False,
-    relaxed: Annotated[bool, option("Write the LP relaxation.", None, "--relaxed")] = False,
+    plain: Annotated[bool, option("Write L8, without the cuts of L8+.", FLAG, "--plain")] = False,
+    relaxed: Annotated[bool, option("Write the LP relaxation.", FLAG, "--relaxed")] = False,
     json: Json = False,
     reading: Reading,
 ) -> None:

@@ -18,6 +18,8 @@ def export(instance: Instance, path: FilePath, *, plus: bool = True, relaxed: bo
 
 
 def _program(instance: Instance, extension: str, plus: bool, relaxed: bool) -> str:
+    from ortools.linear_solver.python.model_builder_helper import MPModelExportOptions
+
     from ccpp_tools.exact.l8 import build_model, list_variables
 
     x = list_variables(instance)
@@ -29,7 +31,14 @@ def _program(instance: Instance, extension: str, plus: bool, relaxed: bool) -> s
         if instance.decimals:
             units = model.helper.var_objective_coefficient(index)
             model.helper.set_var_objective_coefficient(index, instance.in_user_unit(int(units)))
-    return model.export_to_lp_string() if extension == ".lp" else model.export_to_mps_string()
+    options = MPModelExportOptions()
+    options.max_line_length = 250  # some readers of LP files refuse long lines
+    write = (
+        model.helper.export_to_lp_string
+        if extension == ".lp"
+        else model.helper.export_to_mps_string
+    )
+    return write(options)
 
 
 def _tsplib(instance: Instance) -> str:

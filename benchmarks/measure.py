@@ -1,0 +1,66 @@
+"""Clocks and memory gauges. Memory is read from /proc, so it needs Linux."""
+
+import multiprocessing
+import os
+import platform
+import re
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import ccpp_tools as ccpp
+
+
+class Usage(NamedTuple):
+    status: str
+    gap: float
+    seconds: float
+    megabytes: float  # the peak of the process
+    added_megabytes: float  # the peak above start-up
+
+
+def machine() -> str:
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    name = model[1] if model else platform.machine()
+    return f"{name}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+def warm_up() -> None:
+    """Load the kernels, so that times are those after start-up."""
+    for graph in (("line", 5), ("tree", 9), ("grid", 3, 3), ("complete", 8), ("streets", 300)):
+        ccpp.solve(ccpp.generate(*graph), 1)
+
+
+def in_new_process(solver: Callable[..., ccpp.Result], *graph: Any, **options: Any) -> Usage:
+    """Generate a graph and solve it in a process of its own, which has a peak of its own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_measure, solver, graph, options).result()
+
+
+def command_seconds(*arguments: object, runs: int = 5, **environment: str) -> float:
+    """The median wall time of a whole command."""
+    command, times = [sys.executable, "-m", "ccpp_tools", *map(str, arguments)], []
+    for _ in range(runs):
+        began = time.perf_counter()
+        subprocess.run(command, check=True, capture_output=True, env=os.environ | environment)
+        times.append(time.perf_counter() - began)
+    return statistics.median(times)
+
+
+def _measure(solver: Callable[..., ccpp.Result], graph: Any, options: Any) -> Usage:
+    warm_up()
+    base = _megabytes("VmRSS")
+    instance = ccpp.generate(*graph)
+    began = time.perf_counter()
+    result = solver(instance, **options)
+    seconds, peak = time.perf_counter() - began, _megabytes("VmHWM")
+    return Usage(result.status, result.gap, seconds, peak, peak - base)
+
+
+def _megabytes(field: str) -> float:
+    return int(Path("/proc/self/status").read_text().split(f"{field}:")[1].split()[0]) / 1024

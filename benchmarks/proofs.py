@@ -1,0 +1,86 @@
+"""How fast optima are proved, and how that compares with the thesis's model L8+."""
+
+import math
+from statistics import median
+
+import ccpp_tools as ccpp
+from benchmarks.data import Data
+from benchmarks.report import Table, seconds
+from ccpp_tools.models import solve_l8
+
+LIMIT, L8_LIMIT = 60, 30
+
+
+class _ProofTable(Table):
+    def __init__(self, title: str) -> None:
+        super().__init__(title, "graphs", "proved", "median", "slowest", "target")
+
+    def group(
+        self, name: str, results: list[ccpp.Result], most_median: float | None = None
+    ) -> None:
+        times = [r.seconds if r.status == "optimal" else math.inf for r in results]
+        proved = sum(map(math.isfinite, times))
+        target = f"median {most_median} s" if most_median else f"each {LIMIT} s"
+        met = median(times) < most_median if most_median else proved == len(times)
+        slowest = seconds(max(times)) if proved == len(times) else "open"
+        self.row(
+            name, f"{proved} of {len(times)}", seconds(median(times)), slowest, target, met=met
+        )
+
+
+def known_optima(data: Data) -> None:
+    table = _ProofTable("Known optima")
+    for name, prefixes, method, most_edges, most_median in (
+        ("gdb", ("gdb",), "auto", math.inf, 0.3),
+        ("kshs", ("kshs",), "auto", math.inf, None),
+        ("val1A to val8A, C16, E25", ("val", "C", "E"), "auto", math.inf, None),
+        ("gdb and kshs up to 28 edges, `--method cpsat`", ("gdb", "kshs"), "cpsat", 28, None),
+    ):
+        graphs = [g for g in data.references(*prefixes) if g.proved and g.edges <= most_edges]
+        results = [ccpp.solve(graph.read(), LIMIT, method=method) for graph in graphs]
+        for graph, result in zip(graphs, results, strict=True):
+            assert graph.excess(result) == 0 or result.status != "optimal", graph.name
+        table.group(name, results, most_median)
+    for graph in data.references("gdb22", "gdb23"):
+        results = [ccpp.solve(graph.read(depot), LIMIT) for depot in graph.read().vertices]
+        table.group(f"{graph.name} from every depot", results)
+
+
+def complete_graphs(_: Data) -> None:
+    table = _ProofTable("Complete graphs with costs 1 to 100, seeds 0 to 4")
+    for vertices, most_median in ((11, 3), (12, 20), (13, 60)):
+        graphs = [ccpp.generate("complete", vertices, seed=seed) for seed in range(5)]
+        name = f"K{vertices} ({graphs[0].edge_count} edges)"
+        table.group(name, [ccpp.solve(graph, LIMIT) for graph in graphs], most_median)
+
+
+def open_graphs(data: Data) -> None:
+    table = Table(f"Open graphs at {LIMIT} s", "graph", "cost", "gap", "time", "target")
+    for graph in data.references("val9", "val10", "egl-e1"):
+        result, target = ccpp.solve(graph.read(), LIMIT), 0.03 if "egl" in graph.name else 0.02
+        graph.excess(result)
+        figures = f"{result.cost:,}", f"{result.gap:.2%}", seconds(result.seconds)
+        table.row(graph.name, *figures, f"gap {target:.0%}", met=result.gap <= target)
+
+
+def yardstick(data: Data) -> None:
+    """A run of L8+ that is cut off counts as its limit, so the ratios are lower bounds."""
+    table = Table("Against L8+ on stock solvers", "graph", "edges", "`auto`", "SCIP", "CP-SAT")
+    graphs = [(g.name, g.read()) for g in data.references() if 15 <= g.edges <= 20]
+    graphs += [(f"random 10 {m}", ccpp.generate("random", 10, m)) for m in range(16, 21)]
+    ratios: dict[str, list[float]] = {"scip": [], "cpsat": []}
+    for name, instance in graphs:
+        ours, cells = ccpp.solve(instance, LIMIT), []
+        for solver, found in ratios.items():
+            theirs = solve_l8(instance, L8_LIMIT, plus=True, solver=solver)
+            assert theirs is None or theirs.lower_bound <= ours.cost <= theirs.cost, name
+            done = theirs is not None and theirs.status == "optimal"
+            found.append((theirs.seconds if done else L8_LIMIT) / ours.seconds)
+            cells.append(seconds(theirs.seconds) if done else f"> {L8_LIMIT} s")
+        table.row(name, instance.edge_count, f"{ours.seconds:.3f} s", *cells)
+    medians = [median(found) for found in ratios.values()]
+    cells = [f"{ratio:.0f}×" for ratio in medians]
+    table.row("median ratio (target 100×)", "", "", *cells, met=min(medians) >= 100)
+
+
+PARTS = known_optima, complete_graphs, open_graphs, yardstick
