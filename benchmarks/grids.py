@@ -1,5 +1,7 @@
 """The equal-cost search on unit grids."""
 
+from itertools import combinations_with_replacement
+
 import ccpp_tools as ccpp
 from benchmarks.data import Data
 from benchmarks.report import Table, seconds
@@ -21,7 +23,7 @@ def grids(_: Data) -> None:
         table.row(f"{k}×{l}", f"{proved:d} of 1", seconds(check.seconds), "60 s", met=proved)
 
     results = []
-    for k, l in ((k, l) for k in range(1, 7) for l in range(k, 8)):
+    for k, l in list(combinations_with_replacement(range(1, 8), 2))[:-1]:
         pairs = ccpp.generate("grid", k, l).ends.reshape(-1, 2).tolist()
         for depot in range((k + 1) * (l + 1)):
             results.append(ccpp.solve(ccpp.Instance.from_edges(pairs, depot), 5))

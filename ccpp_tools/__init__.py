@@ -1,16 +1,10 @@
 """Routes, lower bounds and proofs for the Cumulative Chinese Postman Problem."""
 
-from ccpp_tools.dispatch.run import bounds, solve
-from ccpp_tools.errors import CcppError, InputError, RouteError
-from ccpp_tools.generators import generate
-from ccpp_tools.instance import Instance
-from ccpp_tools.io.pictures.plot import plot
-from ccpp_tools.io.reading.read import read
-from ccpp_tools.io.verification import load_route
-from ccpp_tools.io.writing.save import save
-from ccpp_tools.result import Progress, Result
-from ccpp_tools.route import Route, Step
-from ccpp_tools.special.classes import Classification, classify
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ccpp_tools.api import *
 
 __all__ = [
     "CcppError",
@@ -31,3 +25,14 @@ __all__ = [
     "save",
     "solve",
 ]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Load the API on first use, so that a command loads only what it needs."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module("ccpp_tools.api"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, *globals()]

@@ -18,6 +18,10 @@ if TYPE_CHECKING:
 
 MAX_EDGES = 5_000_000
 COST_NAMES = ("weight", "length", "cost", "distance", "dist", "time")
+_MARKS = {
+    **dict.fromkeys(("1", "1.0", "1,0", "true", "t", "yes", "y", "required", "", "none"), True),
+    **dict.fromkeys(("0", "0.0", "0,0", "false", "f", "no", "n", "optional"), False),
+}
 
 
 @dataclass
@@ -134,7 +138,7 @@ def draft_from_edges(edges: Iterable[Sequence[Any]]) -> Draft:
         vertices,
         ends,
         [row[2] if len(row) > 2 else 1 for row in rows],
-        required=np.array([len(row) < 4 or is_required(row[3]) for row in rows], np.bool_),
+        required=required_flags((row[3] if len(row) > 3 else 1 for row in rows), "edge {}".format),
     )
 
 
@@ -165,7 +169,7 @@ def draft_from_networkx(graph: nx.Graph, weight: str | None) -> Draft:
         ends,
         [1 if weight is None else data[weight] for *_, data in edges],
         place,
-        required=np.array([is_required(data.get("required", 1)) for *_, data in edges], np.bool_),
+        required=required_flags((data.get("required") for *_, data in edges), place),
         notes=notes,
         streets=[str(data.get("name", "")) for *_, data in edges] if named else None,
         coordinates=_node_positions(graph),
@@ -173,9 +177,13 @@ def draft_from_networkx(graph: nx.Graph, weight: str | None) -> Draft:
     )
 
 
-def is_required(mark: Any) -> bool:
-    """Read a `required` mark, which files often hold as text."""
-    return str(mark).strip().lower() not in ("0", "0.0", "false", "no", "n", "optional")
+def required_flags(marks: Iterable[Any], place: Callable[[int], str]) -> Flags:
+    """Read `required` marks, which files often hold as text. An unmarked edge is required."""
+    texts = [str(mark).strip().lower() for mark in marks]
+    for edge, text in enumerate(texts):
+        if text not in _MARKS:
+            raise InputError(f"{place(edge)}: 'required' should be 1 or 0, not {text[:40]!r}")
+    return np.array([_MARKS[text] for text in texts], np.bool_)
 
 
 def _node_positions(graph: nx.Graph) -> Floats | None:

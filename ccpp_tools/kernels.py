@@ -8,6 +8,14 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
+
+# Casts for kernels. A plain constant would make numba compile a helper once more for that value,
+# and unsigned indices skip its check for negative ones. To mypy, the results are plain numbers.
+int64: Any = np.int64
+uint64: Any = np.uint64
+uint32: Any = np.uint32
+float32: Any = np.float32
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}

@@ -6,12 +6,15 @@ import math
 from typing import Any, Literal
 
 import numpy as np
+from ortools.linear_solver.python import model_builder
 
 from ccpp_tools.budget import Budget
 from ccpp_tools.dispatch.options import DEFAULT_TIME_LIMIT, Options
 from ccpp_tools.errors import InputError
+from ccpp_tools.exact.l8 import Program, build_program
 from ccpp_tools.instance import Instance
 from ccpp_tools.io.writing.export import export
+from ccpp_tools.paths import Graph, route_from_order
 from ccpp_tools.result import Result
 from ccpp_tools.special.classes import classify
 
@@ -28,9 +31,7 @@ def l8_relaxation(instance: Instance, *, plus: bool = False) -> float:
     >>> l8_relaxation(generate("strip", 3))
     55.0
     """
-    from ccpp_tools.exact.l8 import build_model, list_variables
-
-    model = build_model(instance, list_variables(instance), plus, relaxed=True)
+    model = _model(build_program(instance, plus), relaxed=True)
     solver, status = _run(model, "glop", math.inf, "")
     if status != "OPTIMAL":
         raise InputError(f"the LP solver ended as {status}; the costs may be too far apart")
@@ -48,13 +49,10 @@ def solve_l8(
 
     These solvers compute in floating point, so their bound is lowered by one part in a million.
     """
-    from ccpp_tools.exact.l8 import build_model, list_variables
-    from ccpp_tools.paths import Graph, route_from_order
-
     if solver not in _BACKENDS:
         raise InputError(f"unknown solver {solver!r}; use {' or '.join(_BACKENDS)}")
-    budget, x = Budget(Options(time_limit).seconds(0)), list_variables(instance)
-    model = build_model(instance, x, plus, relaxed=False)
+    budget, program = Budget(Options(time_limit).seconds(0)), build_program(instance, plus)
+    model, x = _model(program, relaxed=False), program.variables
     settings = "limits/gap = 0" if solver == "scip" else "catch_sigint_signal: false"
     answer, status = _run(model, _BACKENDS[solver], budget.remaining, settings)
     if status not in ("OPTIMAL", "FEASIBLE"):
@@ -69,9 +67,24 @@ def solve_l8(
     return Result(verdict, route, bound, method, method, graph_class, budget.elapsed)
 
 
-def _run(model: Any, backend: str, seconds: float, settings: str) -> tuple[Any, str]:
-    from ortools.linear_solver.python import model_builder
+def _model(program: Program, relaxed: bool) -> Any:
+    model, count = model_builder.Model(), len(program.objective)
+    least = np.where(program.is_equation, program.totals, -np.inf)
+    parts = (
+        np.zeros(count),
+        np.ones(count),
+        program.objective,
+        least,
+        program.totals,
+        program.matrix,
+    )
+    model.helper.fill_model_from_sparse_data(*(part.astype(np.float64) for part in parts))
+    for variable in range(0 if relaxed else count):
+        model.helper.set_var_integrality(variable, True)
+    return model
 
+
+def _run(model: Any, backend: str, seconds: float, settings: str) -> tuple[Any, str]:
     solver = model_builder.Solver(backend)
     if math.isfinite(seconds):
         solver.set_time_limit_in_seconds(max(seconds, 0.001))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ccpp_tools.arrays import Flags, Ints, adjacency
 from ccpp_tools.instance import Instance
-from ccpp_tools.kernels import helper, hot_helper, kernel
+from ccpp_tools.kernels import helper, hot_helper, int64, kernel
 from ccpp_tools.route import Route
 
 FAR = 2**62
@@ -81,7 +81,7 @@ def reach(search: Search, vertex: int, distance: int, via: int) -> None:
 @helper
 def restart(search: Search, source: int) -> None:
     clear(search)
-    reach(search, source, np.int64(0), np.int64(-1))
+    reach(search, source, int64(0), int64(-1))
 
 
 @helper
@@ -142,7 +142,7 @@ def nearest_source(graph: Graph, sources: Ints) -> tuple[Ints, Ints]:
 @kernel
 def _grow_from_sources(graph: Graph, search: Search, sources: Ints, owner: Ints) -> None:
     for index in range(len(sources)):
-        reach(search, sources[index], np.int64(0), np.int64(-1))
+        reach(search, sources[index], int64(0), int64(-1))
         owner[sources[index]] = index
     for _ in range(len(owner)):
         vertex = settle_next(graph, search)

@@ -98,7 +98,7 @@ def _disguise(
     random = draw(st.randoms(use_true_random=True))
     names = [f"v{number}" for number in range(max(map(max, pairs)) + 1)]
     random.shuffle(names)
-    rows = []
+    rows: list[tuple[Any, ...]] = []
     for pair in random.sample(pairs, len(pairs)):
         u, v = random.sample(pair, 2)
         required = not rows or not variant.get("required_only") or draw(st.booleans())

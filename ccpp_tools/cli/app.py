@@ -1,8 +1,12 @@
-"""Assemble the commands, and turn errors into messages and exit statuses."""
+"""Assemble the commands, and turn errors into messages and exit statuses.
+
+A command imports the library when it runs, so that `--help` and `classify` answer quickly.
+"""
 
 import functools
 import gc
 import io
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -27,9 +31,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a terminal may lack the letters of a name
             stream.reconfigure(errors="backslashreplace")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow the start
+    gc.set_threshold(50_000)  # imports and parsers make many objects, and free none
     try:
         # Start-up counts towards the time limit, and the processor time so far measures it.
-        app(prog_name="ccpp-tools", obj=time.process_time())
+        app(prog_name="ccpp-tools", obj=time.perf_counter() - time.process_time())
     finally:
         gc.freeze()  # or Python spends a third of a second on numba's objects as it exits
 

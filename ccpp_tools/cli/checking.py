@@ -5,16 +5,16 @@ from typing import Annotated
 
 import typer
 
-from ccpp_tools.cli import summary
 from ccpp_tools.cli.parameters import Graph, Json, Reading
 from ccpp_tools.cli.terminal import FAILED_CHECK, note, say
 from ccpp_tools.errors import RouteError, UnknownDepotError
-from ccpp_tools.io.verification import SavedRoute
-from ccpp_tools.special import classes
 
 
 def classify(graph: Graph, *, json: Json = False, reading: Reading) -> None:
     """Name the graph's class, and the method that solve will run."""
+    from ccpp_tools.cli import summary
+    from ccpp_tools.special import classes
+
     instance = reading.read(graph)
     note(instance.notes)
     found = classes.classify(instance)
@@ -37,6 +37,9 @@ def verify(
 
     The depot and the variant are the route's own, unless options set them.
     """
+    from ccpp_tools.cli import summary
+    from ccpp_tools.io.verification import SavedRoute
+
     saved = SavedRoute.open(route)
     try:
         instance = reading.read(graph, **saved.options)

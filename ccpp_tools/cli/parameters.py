@@ -9,10 +9,9 @@ from typing import Annotated, Any
 
 import typer
 
+import ccpp_tools as ccpp
 from ccpp_tools.dispatch.options import DEFAULT_MEMORY_LIMIT
-from ccpp_tools.instance import Instance
 from ccpp_tools.io.formats.detection import PARSERS
-from ccpp_tools.io.reading.read import read
 
 FLAG = ""  # the metavar of an option that takes no value
 
@@ -58,8 +57,10 @@ class Reading:
         bool, _file("Two-way streets are listed once each way.", FLAG, "--directed")
     ] = False
 
-    def read(self, path: str, **defaults: Any) -> Instance:
+    def read(self, path: str, **defaults: Any) -> "ccpp.Instance":
         """`defaults` stand in for the options that the user left out."""
+        from ccpp_tools.io.reading.read import read
+
         given = {name: v for name, v in vars(self).items() if v is not None and v is not False}
         return read(path, **defaults | given)
 

@@ -8,20 +8,16 @@ from typing import Annotated
 
 import typer
 
-from ccpp_tools import generators
+import ccpp_tools as ccpp
 from ccpp_tools.cli.parameters import FLAG, Graph, Json, Reading, option
 from ccpp_tools.cli.terminal import FAILED_CHECK, announce_compiling, note, say
-from ccpp_tools.conjecture import GridCheck, check_grids
 from ccpp_tools.errors import InputError
-from ccpp_tools.io.writing import export as models
 from ccpp_tools.io.writing.files import check_writable, write_atomically
-from ccpp_tools.io.writing.save import save
-from ccpp_tools.io.writing.tables import graph_csv
-from ccpp_tools.result import Result
-from ccpp_tools.route import Route
-from ccpp_tools.special.classes import classify
 
-_KINDS = "; ".join(" ".join((name, *kind.sizes)) for name, kind in generators.KINDS.items())
+_KINDS = (
+    "line, circle, tree or streets with EDGES; strip SQUARES; grid K L; complete VERTICES; "
+    "random VERTICES EDGES"
+)
 _ROW = "{:>3} {:>3} {:>13} {:>13}  {:<8} {:>7}"
 
 
@@ -35,6 +31,8 @@ def generate(
     ] = None,
 ) -> None:
     """Make a graph, as CSV. Its depot is vertex 0."""
+    from ccpp_tools.io.writing.tables import graph_csv
+
     span = None
     if costs is not None:
         if not (match := re.fullmatch(r"(\d{1,20})(?:(?:-|:|,|\.\.)(\d{1,20}))?", costs)):
@@ -42,7 +40,7 @@ def generate(
         span = int(match[1]), int(match[2] or match[1])
     if output is not None:
         check_writable(output, (".csv", ".txt", ".edges"))
-    text = graph_csv(generators.generate(kind, *sizes or (), seed=seed, costs=span))
+    text = graph_csv(ccpp.generate(kind, *sizes or (), seed=seed, costs=span))
     if output is None:
         sys.stdout.write(text)
         sys.stdout.flush()
@@ -57,6 +55,7 @@ def conjecture(
     json: Json = False,
 ) -> None:
     """Check the closed form for k×l unit grids against an exact search."""
+    from ccpp_tools.conjecture import check_grids
     from ccpp_tools.dispatch.warm_up import compile_kernels
 
     checks = check_grids(max_k, max_l, time_limit=time_limit)
@@ -74,18 +73,19 @@ def conjecture(
             say(_ROW.format(*(row | {"seconds": f"{check.seconds:.2f}"}).values()))
         if check.verdict == "refuted":
             refuted = True
-            _save_counterexample(check)
+            if check.route is not None:
+                _save_counterexample(check.k, check.l, check.route, check.seconds)
     raise typer.Exit(FAILED_CHECK if refuted else 0)
 
 
-def _save_counterexample(check: GridCheck) -> None:
-    if check.route is None:
-        return
-    grid, method = generators.generate("grid", check.k, check.l), "equal-cost-search"
-    route, path = Route.replay(grid, check.route.arcs), f"counterexample-{check.k}x{check.l}.json"
-    found = classify(grid).graph_class
-    save(Result("optimal", route, route.units, method, method, found, check.seconds), path)
-    note([f"wrote {path}, a route on the graph of: ccpp-tools generate grid {check.k} {check.l}"])
+def _save_counterexample(k: int, l: int, found: "ccpp.Route", seconds: float) -> None:
+    grid, method = ccpp.generate("grid", k, l), "equal-cost-search"
+    route, path = ccpp.Route.replay(grid, found.arcs), f"counterexample-{k}x{l}.json"
+    graph_class = ccpp.classify(grid).graph_class
+    ccpp.save(
+        ccpp.Result("optimal", route, route.units, method, method, graph_class, seconds), path
+    )
+    note([f"wrote {path}, a route on the graph of: ccpp-tools generate grid {k} {l}"])
 
 
 def export(
@@ -98,6 +98,8 @@ def export(
     reading: Reading,
 ) -> None:
     """Write the thesis's model L8+, or its reduction to the minimum latency problem."""
+    from ccpp_tools.io.writing import export as models
+
     check_writable(output, models.EXTENSIONS)
     if os.path.realpath(output) == os.path.realpath(graph):
         raise InputError(f"cannot write {output}: it is an input of this command")

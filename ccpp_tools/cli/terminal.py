@@ -5,7 +5,7 @@ import shutil
 import sys
 from collections.abc import Iterable
 
-from ccpp_tools.result import Progress
+import ccpp_tools as ccpp
 
 FAILED_CHECK, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a name must not steer the terminal
@@ -28,7 +28,7 @@ def announce_compiling() -> None:
     note(["compiling the solvers; this takes about half a minute, on the first run only"])
 
 
-def show_progress(progress: Progress) -> None:
+def show_progress(progress: "ccpp.Progress") -> None:
     """Rewrite one line in place, if standard error is a terminal."""
     if progress.compiling:
         announce_compiling()

@@ -18,7 +18,7 @@ from ccpp_tools.exact.memo import FAILS_UP_TO, bit_set, empty_memo, memo_row, to
 from ccpp_tools.exact.pairing import WORK, Pairing, flip, least_for_links, may_finish, pairs_left
 from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.instance import Instance
-from ccpp_tools.kernels import helper, kernel
+from ccpp_tools.kernels import helper, int64, kernel
 from ccpp_tools.paths import Graph
 from ccpp_tools.route import Route
 from ccpp_tools.trails import euler_trail
@@ -140,7 +140,7 @@ def _search(
     halt: np.ndarray,
 ) -> int:
     """Depth-first over single steps. Return the length of a tail within the allowance."""
-    depth, served, move = 0, np.int64(0), 2 * graph.first[at]
+    depth, served, move = 0, int64(0), 2 * graph.first[at]
     while pairs_left(state):
         state.counts[WORK] += 1
         if halt[0] or state.counts[WORK] > max_work:

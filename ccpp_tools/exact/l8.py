@@ -8,10 +8,9 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
-from ortools.linear_solver.python import model_builder
 from scipy.sparse import csr_matrix
 
-from ccpp_tools.arrays import Floats, Ints
+from ccpp_tools.arrays import Flags, Ints
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
 from ccpp_tools.paths import Graph, all_pairs
@@ -29,18 +28,29 @@ class Variables(NamedTuple):
     goal: Ints  # the vertex where the link ends
 
 
+class Program(NamedTuple):
+    """Minimise objective · x over binary x, where matrix · x ≤ totals, or = for an equation."""
+
+    variables: Variables
+    objective: Ints  # in the instance's inner unit
+    matrix: Any  # a SciPy CSR matrix of ±1
+    totals: Ints
+    is_equation: Flags
+    row_names: list[str]
+
+
 class _Rows(NamedTuple):
-    """A family of constraints: the sum of `sign` over the variables of a `key` lies in a range."""
+    """A family of constraints: each `key` has the sum of `sign` over its variables."""
 
     name: str
     key: Ints
     variable: Ints
     sign: Ints
-    least: Floats  # by key
-    most: Floats
+    total: Ints  # by key
+    is_equation: Flags  # by key
 
 
-def list_variables(instance: Instance) -> Variables:
+def _list_variables(instance: Instance) -> Variables:
     m, ends = instance.required_count, instance.ends
     if m > MAX_TASKS:
         raise InputError(
@@ -60,45 +70,45 @@ def list_variables(instance: Instance) -> Variables:
     return Variables(*np.hstack([np.broadcast_arrays(*layer) for layer in layers]))
 
 
-def build_model(instance: Instance, x: Variables, plus: bool, relaxed: bool) -> Any:
-    """An OR-Tools model whose objective is in the instance's inner unit."""
+def build_program(instance: Instance, plus: bool) -> Program:
+    x = _list_variables(instance)
     families = [_each_edge_once(instance, x), _one_start(x), _flow(instance, x)]
     if instance.return_to_depot and instance.start is None:
         families.append(_return_to_start(instance, x))
     if plus:
         families.append(_zero_length_links(instance, x))
-    offsets = np.cumsum([0] + [len(rows.least) for rows in families])
+    offsets = np.cumsum([0] + [len(rows.total) for rows in families])
     keys = np.concatenate([rows.key + at for rows, at in zip(families, offsets, strict=False)])
-    variables, signs, least, most = (
+    variables, signs, totals, exact = (
         np.concatenate([getattr(rows, part) for rows in families])
-        for part in ("variable", "sign", "least", "most")
+        for part in ("variable", "sign", "total", "is_equation")
     )
     used, count = np.unique(keys), len(x.layer)
-    matrix = csr_matrix((signs, (keys, variables)), (offsets[-1], count), np.float64)[used]
-    model = model_builder.Model()
-    model.name = "L8plus" if plus else "L8"
-    model.helper.fill_model_from_sparse_data(
-        np.zeros(count), np.ones(count), _objective(instance, x), least[used], most[used], matrix
+    matrix = csr_matrix((signs, (keys, variables)), (offsets[-1], count))[used]
+    names = [f"{rows.name}_{key}" for rows in families for key in range(len(rows.total))]
+    return Program(
+        x, _objective(instance, x), matrix, totals[used], exact[used], [names[key] for key in used]
     )
-    for variable in range(0 if relaxed else count):
-        model.helper.set_var_integrality(variable, True)
-    names = [f"{rows.name}_{key}" for rows in families for key in range(len(rows.least))]
-    for row, key in enumerate(used.tolist()):
-        model.helper.set_constraint_name(row, names[key])
-    return model
 
 
-def _objective(instance: Instance, x: Variables) -> Floats:
+def _objective(instance: Instance, x: Variables) -> Ints:
     """The k-th service and its link delay every term from the k-th on."""
     terms = instance.required_count + instance.return_to_depot
     service = np.where(x.arc < 0, 0, instance.costs[x.arc >> 1])
     link = all_pairs(Graph.of(instance))[x.origin, x.goal]
-    return (terms - x.layer + 1.0) * (link + service)
+    return (terms - x.layer + 1) * (link + service)
 
 
 def _equations(name: str, keys: Ints, variables: Ints, signs: Any, total: int) -> _Rows:
-    totals = np.full(int(keys.max(initial=0)) + 1, float(total))
-    return _Rows(name, keys, variables, np.broadcast_to(signs, len(keys)), totals, totals)
+    totals = np.full(int(keys.max(initial=0)) + 1, total)
+    return _Rows(
+        name,
+        keys,
+        variables,
+        np.broadcast_to(signs, len(keys)),
+        totals,
+        np.ones(len(totals), np.bool_),
+    )
 
 
 def _balance(name: str, keys_in: Ints, into: Ints, keys_out: Ints, out_of: Ints) -> _Rows:
@@ -141,5 +151,6 @@ def _zero_length_links(instance: Instance, x: Variables) -> _Rows:
     last = x.layer == instance.required_count
     endings = np.flatnonzero(last & even[heads] & (heads != instance.start))
     keys, variables = np.r_[x.origin[links], heads[endings]], np.r_[links, endings]
-    least = np.full(len(degrees), -np.inf)
-    return _Rows("stay", keys, variables, np.ones_like(keys), least, (degrees // 2).astype(float))
+    return _Rows(
+        "stay", keys, variables, np.ones_like(keys), degrees // 2, np.zeros(len(degrees), np.bool_)
+    )

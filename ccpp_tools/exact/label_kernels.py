@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.arrays import Floats, Ints
-from ccpp_tools.kernels import helper, hot_helper, kernel
+from ccpp_tools.kernels import helper, hot_helper, int64, kernel, uint64
 from ccpp_tools.relaxations.layered.network import Network
 
 # A label is one row: these fields, the bits of its served tasks, then those of its settled cuts.
@@ -83,7 +83,7 @@ def expand(
                 if reached + tables.to_go[ready] > limit:
                     continue
                 if tables.is_hub[ready]:
-                    node = np.int64(ready)
+                    node = int64(ready)
                     continue
                 if _crosses_unserved(tables, label, link):
                     continue
@@ -195,7 +195,7 @@ def _ending_slack(stage: Stage, label: Ints, stop: int, words: int) -> float:
     total = 0.0
     for index in range(len(stage.ending)):
         bit = stage.ending[index]
-        settled = (label[np.uint64(SERVED + words + (bit >> 6))] >> (bit & 63)) & 1
+        settled = (label[uint64(SERVED + words + (bit >> 6))] >> (bit & 63)) & 1
         slack = stage.ending_across[stop, index] + settled - 1
         for word in range(words):
             slack += _count_bits(stage.ending_tasks[index, word] & ~label[SERVED + word])
@@ -217,7 +217,7 @@ def _find_slot(labels: Labels, label: Ints, words: int) -> int:
     """The slot of the label with the same place and served tasks, or an empty one."""
     code = 0
     for column in range(PLACE, SERVED + words):
-        code = np.int64((np.uint64(code ^ label[column]) * np.uint64(_SCRAMBLE)) >> np.uint64(1))
+        code = int64((uint64(code ^ label[column]) * uint64(_SCRAMBLE)) >> uint64(1))
         code ^= code >> 31
     while True:
         slot = code & (len(labels.slots) - 1)

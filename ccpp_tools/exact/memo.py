@@ -6,7 +6,7 @@ A row holds its whole key, so a hit is never false. A new state replaces an old 
 import numpy as np
 
 from ccpp_tools.arrays import Ints
-from ccpp_tools.kernels import helper, hot_helper
+from ccpp_tools.kernels import helper, hot_helper, int64, uint64
 
 FAILS_UP_TO, WORKS_FROM, _PLACE, _KEY = range(4)
 _BITS = 63
@@ -31,7 +31,7 @@ def memo_row(memo: Ints, place: int, words: Ints) -> int:
     """The row for a key, wiped first if it holds another. `place` is above 0."""
     code = place
     for word in words:
-        code = np.int64((np.uint64(code ^ word) * np.uint64(_SCRAMBLE)) >> np.uint64(1))
+        code = int64((uint64(code ^ word) * uint64(_SCRAMBLE)) >> uint64(1))
         code ^= code >> 31
     row = memo[code % len(memo)]
     difference = row[_PLACE] ^ place

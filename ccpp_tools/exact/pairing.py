@@ -13,7 +13,7 @@ import numpy as np
 
 from ccpp_tools.arrays import Ints
 from ccpp_tools.exact.memo import FAILS_UP_TO, WORKS_FROM, bit_set, empty_memo, memo_row, toggle
-from ccpp_tools.kernels import helper, hot_helper
+from ccpp_tools.kernels import helper, hot_helper, int64
 from ccpp_tools.paths import Graph, all_pairs
 
 _VERTEX, _SERVED, _ALLOWANCE, _SOURCE_RANK, _TARGET_RANK = range(5)
@@ -97,7 +97,7 @@ def may_finish(
     halt: np.ndarray,
 ) -> bool:
     """Whether T can be emptied within the allowance. Also true once the work runs out."""
-    depth, success = np.int64(0), False
+    depth, success = int64(0), False
     verdict = _enter(graph, state, depth, vertex, served, allowance)
     if verdict >= 0:
         return verdict == 1

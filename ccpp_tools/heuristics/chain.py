@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.arrays import Floats, Ints
-from ccpp_tools.kernels import helper, hot_helper
+from ccpp_tools.kernels import helper, hot_helper, int64, uint64
 
 NOWHERE = 0  # the place at distance 0 from all others: a free start or a free end
 NEIGHBOURS = 24
@@ -53,12 +53,23 @@ class Chain(NamedTuple):
 
         tips = 2 * blocks
         return cls(
-            *(ints(tips), np.zeros(tips), ints(tips), ints(tips, NEIGHBOURS)),
-            *(np.zeros(blocks), np.zeros(blocks), ints(blocks), ints(blocks), ints(blocks)),
-            *(np.zeros(blocks), np.zeros(blocks), np.zeros(blocks), np.zeros(blocks)),
-            *(np.zeros(blocks), ints(blocks)),
-            np.zeros((places, places), np.float32),
-            np.array([seed | 1], np.int64),
+            place=ints(tips),
+            own_latency=np.zeros(tips),
+            cut=ints(tips),
+            near=ints(tips, NEIGHBOURS),
+            services=np.zeros(blocks),
+            duration=np.zeros(blocks),
+            tip=ints(blocks),
+            entry=ints(blocks),
+            exit=ints(blocks),
+            arrive=np.zeros(blocks),
+            depart=np.zeros(blocks),
+            served=np.zeros(blocks),
+            finished=np.zeros(blocks),
+            begun=np.zeros(blocks),
+            spare=ints(blocks),
+            table=np.zeros((places, places), np.float32),
+            random=np.array([seed | 1], np.int64),
         )
 
 
@@ -86,7 +97,7 @@ def next_random(state: Ints) -> int:
 def anneal_chain(chain: Chain, size: int, moves: int, hot: float, cold: float) -> float:
     """Anneal the first `size` positions from one temperature to another; return the gain."""
     _find_neighbours(chain, size)
-    _refresh(chain, np.int64(1), size - 1, size)
+    _refresh(chain, int64(1), size - 1, size)
     temperature, cooling, gain = hot, (cold / hot) ** (1 / moves), 0.0
     for _ in range(moves):
         temperature *= cooling
@@ -213,12 +224,12 @@ def _refresh(chain: Chain, first: int, last: int, size: int) -> None:
     old = (chain.depart[last], chain.finished[last], chain.begun[last])
     at, time, served = chain.exit[first - 1], chain.depart[first - 1], chain.served[first - 1]
     finished, begun = chain.finished[first - 1], chain.begun[first - 1]
-    for position in range(np.uint64(first), np.uint64(last + 1)):
-        tip = np.uint64(chain.tip[position])
-        other, block = tip ^ np.uint64(1), tip >> np.uint64(1)
-        chain.cut[tip], chain.cut[other] = position - np.uint64(1), position
+    for position in range(uint64(first), uint64(last + 1)):
+        tip = uint64(chain.tip[position])
+        other, block = tip ^ uint64(1), tip >> uint64(1)
+        chain.cut[tip], chain.cut[other] = position - uint64(1), position
         chain.entry[position] = entry = chain.place[tip]
-        time += chain.table[np.uint64(at), np.uint64(entry)]
+        time += chain.table[uint64(at), uint64(entry)]
         chain.exit[position] = at = chain.place[other]
         chain.arrive[position] = time
         served += chain.services[block]
@@ -228,7 +239,7 @@ def _refresh(chain: Chain, first: int, last: int, size: int) -> None:
         chain.depart[position], chain.served[position] = time, served
         chain.finished[position], chain.begun[position] = finished, begun
     delay, more_finished, more_begun = time - old[0], finished - old[1], begun - old[2]
-    for position in range(np.uint64(last + 1), np.uint64(size)):
+    for position in range(uint64(last + 1), uint64(size)):
         chain.arrive[position] += delay
         chain.depart[position] += delay
         waited = delay * (chain.served[position] - served)

@@ -11,7 +11,7 @@ import numpy as np
 from ccpp_tools.arrays import Flags, Ints
 from ccpp_tools.budget import Budget
 from ccpp_tools.instance import Instance
-from ccpp_tools.kernels import helper, kernel
+from ccpp_tools.kernels import helper, int64, kernel
 from ccpp_tools.paths import FAR, Graph, Search, distance_between, pop_nearest, reach, restart
 
 _BATCH = 12  # candidates that one Dijkstra run collects
@@ -75,10 +75,10 @@ def _enumerate(
     max_work: int,
     halt: np.ndarray,
 ) -> bool:
-    kept, next_poll = np.int64(0), _WORK_BETWEEN_POLLS
+    kept, next_poll = int64(0), _WORK_BETWEEN_POLLS
     while kept < len(plan.order):
         horizon = min(len(look.best), len(plan.order) - kept)
-        least, depth = FAR, np.int64(0)
+        least, depth = FAR, int64(0)
         _open_depth(look, depth)
         while depth >= 0:
             if plan.work[0] > next_poll:
@@ -156,7 +156,7 @@ def _collect(
     graph: Graph, search: Search, plan: _Plan, at: int, limit: int, keys: Ints, arcs: Ints
 ) -> int:
     """Fill keys[1:] and arcs[1:] with the least candidates after column 0; return their count."""
-    count, full = np.int64(0), len(keys) - 1
+    count, full = int64(0), len(keys) - 1
     if at < 0:
         plan.work[0] += len(graph.ends)
         for arc in range(len(graph.ends)):

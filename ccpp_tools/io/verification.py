@@ -72,7 +72,7 @@ class SavedRoute:
         names = [str(vertex) for vertex in instance.vertices]
         ends, costs = instance.ends.tolist(), instance.costs.tolist()
         edge_of = {edge_id: edge for edge, edge_id in enumerate(instance.edge_ids.tolist())}
-        waiting, arcs, at, clock = instance.required.tolist(), [], instance.start, 0
+        waiting, arcs, at, clock = instance.required.tolist(), list[int](), instance.start, 0
         for number, step in enumerate(self.document["walk"], 1):
             if not (isinstance(step, dict) and {"edge", "from", "to"} <= step.keys()):
                 raise RouteError(f'step {number} needs "edge", "from" and "to"')

@@ -24,7 +24,7 @@ def find_grid(instance: Instance) -> GridLayout | None:
     corners = np.flatnonzero(instance.degrees == 2)
     if len(corners) != 4 or instance.degrees.max() > 4:
         return None
-    from_origin = _hops(instance, instance.start if instance.start in corners else corners[0])
+    from_origin = _hops(instance, corners[(corners == instance.start).argmax()])
     _, short_way, long_way, _ = corners[np.argsort(from_origin[corners], kind="stable")]
     k, l = int(from_origin[short_way]), int(from_origin[long_way])
     if (instance.vertex_count, instance.edge_count) != ((k + 1) * (l + 1), 2 * k * l + k + l):

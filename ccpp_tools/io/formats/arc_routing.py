@@ -10,6 +10,7 @@ import re
 from collections import Counter
 from typing import Any
 
+from ccpp_tools.io.formats.detection import ADJACENCY_LIST
 from ccpp_tools.io.reading.columns import plain
 from ccpp_tools.io.reading.numbers import as_float, is_number
 from ccpp_tools.io.reading.records import (
@@ -36,19 +37,8 @@ _VALENCIA_ROW = re.compile(
 _NEARP_ROW = re.compile(r"(nr)?([ea])\d+\s+(\S+)\s+(\S+)\s+(\S+).*", re.I)
 
 
-def has_keywords(source: Source) -> bool:
-    keys = {plain(key) for key in re.findall(r"^([^:\n]{1,40}):", source.text[:5000], re.M)}
-    return any(key in keys for key in _COUNTS["vertices"]) and any(
-        key in keys for what in ("required edges", "edges") for key in _COUNTS[what]
-    )
-
-
-def is_adjacency_list(source: Source) -> bool:
-    return re.match(r"(\s*\d+[ \t]*\n){4}\s*\d+([ \t]+\S+){4}", source.text) is not None
-
-
 def parse_arc_routing(source: Source, choices: Choices) -> Records:
-    if is_adjacency_list(source):
+    if re.match(ADJACENCY_LIST, source.text):
         return _parse_adjacency_list(source)
     counts: dict[str, int] = {}
     rows: list[tuple[Any, ...]] = []

@@ -3,30 +3,29 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-from ccpp_tools.io.formats.arc_routing import has_keywords, is_adjacency_list, parse_arc_routing
-from ccpp_tools.io.formats.attributed import parse_gml, parse_graphml, parse_node_link
-from ccpp_tools.io.formats.geojson import parse_geojson
-from ccpp_tools.io.formats.numbered import parse_dimacs, parse_matrix_market, parse_tntp
-from ccpp_tools.io.formats.pajek import parse_pajek
-from ccpp_tools.io.formats.table import parse_table
-from ccpp_tools.io.reading.records import Choices, Records
 from ccpp_tools.io.reading.source import Source
 
-PARSERS: dict[str, Callable[[Source, Choices], Records]] = {
-    "csv": parse_table,
-    "edges": parse_table,
-    "carp": parse_arc_routing,
-    "graphml": parse_graphml,
-    "gml": parse_gml,
-    "json": parse_node_link,
-    "pajek": parse_pajek,
-    "dimacs": parse_dimacs,
-    "tntp": parse_tntp,
-    "mtx": parse_matrix_market,
-    "geojson": parse_geojson,
+if TYPE_CHECKING:
+    from ccpp_tools.io.reading.records import Choices, Records
+
+# Each parser's module and function. Only the one that is needed gets loaded.
+PARSERS = {
+    "csv": ("table", "parse_table"),
+    "edges": ("table", "parse_table"),
+    "carp": ("arc_routing", "parse_arc_routing"),
+    "graphml": ("attributed", "parse_graphml"),
+    "gml": ("attributed", "parse_gml"),
+    "json": ("attributed", "parse_node_link"),
+    "pajek": ("pajek", "parse_pajek"),
+    "dimacs": ("numbered", "parse_dimacs"),
+    "tntp": ("numbered", "parse_tntp"),
+    "mtx": ("numbered", "parse_matrix_market"),
+    "geojson": ("geojson", "parse_geojson"),
 }
+ADJACENCY_LIST = r"\A(\s*\d+[ \t]*\n){4}\s*\d+([ \t]+\S+){4}"
 _SIGNS = {
     "graphml": r"<(\w+:)?graphml\b",
     "tntp": r"^[ \t]*<(NUMBER OF (NODES|LINKS)|END OF METADATA)>",
@@ -34,6 +33,8 @@ _SIGNS = {
     "pajek": r"^[ \t]*\*vertices[ \t]",
     "gml": r"^[ \t]*graph\s*\[",
     "dimacs": r"^[ \t]*p[ \t]+(sp|edges?|col)[ \t]+\S+[ \t]+\d",
+    "carp": r"^[ \t]*((aristas|edges|arestas)[ _]+req\w*|required +edges|numberedges|#required e)"
+    rf"[ \t]*:|^[ \t]*#arcs:|{ADJACENCY_LIST}",
 }
 _REFUSED = {
     r"<osm\b": "raw OpenStreetMap data holds buildings and borders as well as streets; make "
@@ -45,6 +46,11 @@ _REFUSED = {
     r"\A\s*(strict\s+)?(di)?graph\b[^\n\[]*\{": "Graphviz files are not read; "
     "convert it with gv2gml",
 }
+
+
+def parse(source: Source, kind: str, choices: Choices) -> Records:
+    module, function = PARSERS[kind]
+    return getattr(import_module(f"{__package__}.{module}"), function)(source, choices)
 
 
 def detect_format(source: Source) -> str:
@@ -59,4 +65,4 @@ def detect_format(source: Source) -> str:
     for sign, cause in _REFUSED.items():
         if re.search(sign, head, re.I | re.M):
             raise source.error(cause)
-    return "carp" if has_keywords(source) or is_adjacency_list(source) else "csv"
+    return "csv"

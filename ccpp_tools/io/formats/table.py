@@ -8,7 +8,7 @@ from typing import Any
 
 from ccpp_tools.io.reading import columns
 from ccpp_tools.io.reading.cells import Table, split_table
-from ccpp_tools.io.reading.numbers import is_number
+from ccpp_tools.io.reading.numbers import is_number, mostly_numbers
 from ccpp_tools.io.reading.records import Choices, Records, by_attribute
 from ccpp_tools.io.reading.source import Source
 
@@ -75,7 +75,7 @@ def _usual_columns(source: Source, table: Table, names: list[str], choices: Choi
     if not pairs and (table.width == 2 or _has_dictionaries(table)):
         return [0, 1]
     if table.width == 3:
-        numeric = [any(map(is_number, table.column(index)[:1000])) for index in range(3)]
+        numeric = [mostly_numbers(table.column(index)) for index in range(3)]
         costs = columns.cost_names(names)[0]
         if len(costs) == 1:
             return [index for index in range(3) if names[index] != costs[0]]

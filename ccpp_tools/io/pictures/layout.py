@@ -28,12 +28,10 @@ def vertex_positions(instance: Instance) -> Floats:
 
 
 def _lengths(instance: Instance) -> Any:
-    """A matrix of drawing lengths: the costs, with extremes tamed so that every edge shows."""
+    """Drawing lengths: tamed costs, so that every edge shows, and more room at busy junctions."""
     typical = max(float(np.median(instance.costs)), 1.0)
-    spread = 3 if instance.edge_count < 300 else 100
-    lengths = np.clip(instance.costs / typical, 1 / min(spread, 10), spread) ** (
-        0.5 if instance.edge_count < 300 else 1
-    )
+    crowding = np.minimum(instance.degrees[instance.ends].reshape(-1, 2).sum(axis=1), 9) / 4
+    lengths = np.sqrt(np.clip(instance.costs / typical, 1 / 3, 3)) * crowding
     pairs = np.sort(instance.ends.reshape(-1, 2), axis=1).astype(np.int32)
     pairs, first = np.unique(pairs, axis=0, return_index=True)
     apart = pairs[:, 0] != pairs[:, 1]
@@ -43,7 +41,7 @@ def _lengths(instance: Instance) -> Any:
 
 def _fill_gaps(instance: Instance, known: Floats) -> Floats:
     """A vertex without a position settles among its neighbours."""
-    missing = np.isnan(known).any(axis=1)
+    missing = np.isnan(known.sum(axis=1))
     if missing.all():
         return _stress_layout(instance)
     points = np.where(missing[:, None], known[~missing].mean(axis=0), known)
@@ -91,7 +89,7 @@ def _stress_layout(instance: Instance) -> Floats:
         to_neighbours = np.bincount(edges.row, pull.real, n) + 1j * np.bincount(
             edges.row, pull.imag, n
         )
-        plane += 0.9 * ((to_pivots.sum(axis=0) + to_neighbours) / total - plane)
+        plane += 0.6 * ((to_pivots.sum(axis=0) + to_neighbours) / total - plane)
     return np.column_stack([plane.real, plane.imag])
 
 

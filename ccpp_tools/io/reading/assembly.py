@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ccpp_tools.arrays import Flags
-from ccpp_tools.draft import Draft, is_required, number_vertices
+from ccpp_tools.draft import Draft, number_vertices, required_flags
 from ccpp_tools.errors import InputError
 from ccpp_tools.io.reading import columns
 from ccpp_tools.io.reading.geometry import add_edge_geometry, locate, on_the_globe
@@ -41,7 +41,7 @@ def assemble(source: Source, records: Records, weight: str | None, directed: boo
             "most edges are listed in both directions, and each listing is served; "
             "--directed makes one edge of each such pair"
         )
-    edges = np.unique(first)
+    edges = np.flatnonzero(first == np.arange(len(first)))
     kept = edges.tolist()
     required = np.zeros(len(costs), np.bool_)
     required[first[_required(records)]] = True
@@ -67,7 +67,7 @@ def _required(records: Records) -> Flags:
     name = columns.find(records.attributes, "required")
     if name is None:
         return np.ones(len(records.sources), np.bool_)
-    return np.array([is_required(mark) for mark in records.attributes[name]], np.bool_)
+    return required_flags(records.attributes[name], records.place)
 
 
 def _street(name: Any) -> str:

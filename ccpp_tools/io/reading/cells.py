@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ccpp_tools.io.reading.columns import cost_names
 from ccpp_tools.io.reading.numbers import is_number
 from ccpp_tools.io.reading.source import Source
 
@@ -16,6 +17,7 @@ _DELIMITERS = ("\t", ";", ",", "|", " ")  # by precedence; a space stands for an
 _COMMENTS = ("#", "%", "//")
 _SAMPLE_LINES = 200
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\{.*\})$|(?<=\s)#(?:\s.*)?$|(\S+)')
+_BRACKETED = re.compile(r'"[^"]*"|\([^()]*\)|\{[^{}]*\}')
 Row = tuple[int, list[str]]  # a line number and its cells
 
 
@@ -56,13 +58,18 @@ def split_table(source: Source, is_header: Callable[[list[str]], bool]) -> Table
 def _find_delimiter(source: Source, is_header: Callable[[list[str]], bool]) -> str:
     """The delimiter that shows a known header, or else the one that splits most lines alike."""
     head = source.text[:200_000].split("\n")
-    sample = [line for line in head if line.strip()][:_SAMPLE_LINES]
+    sample = [line.strip()[:2000] for line in head if line.strip()][:_SAMPLE_LINES]
     scores = {}
     for delimiter in _DELIMITERS:
-        rows = [row for line in sample for row in _split(None, line[:10_000], delimiter)]
+        rows = [
+            (number, cells)
+            for number, line in enumerate(sample, 1)
+            for _, cells in _split(None, line, delimiter)
+        ]
         rows = _drop_comments(rows)[0]
         width = _usual_width(rows)
-        share = sum(len(cells) > 1 for _, cells in rows) / max(1, len(rows))
+        bare = [_BRACKETED.sub("", sample[line - 1]) for line, _ in rows]
+        share = sum(delimiter in line for line in bare) / max(1, len(rows))
         known = width > 1 and any(_is_text(cells) and is_header(cells) for _, cells in rows[:30])
         # In "A B 1,5" the comma splits every line too, but leaves no cell for a cost.
         decimal = delimiter == "," and width == 2 and _ends_in_decimal_commas(rows)
@@ -126,7 +133,8 @@ def _find_header(
     """The header, if there is one, and the index of the first row of data."""
     width = _usual_width(rows)
     for index, (_, cells) in enumerate(rows[:30]):
-        if _is_text(cells) and is_header(cells) and (len(cells) > 2 or not _recurs(rows, index)):
+        known = _is_text(cells) and is_header(cells)
+        if known and (any(cost_names(cells)) or not _recurs(rows, index)):
             return cells, index + 1
     start = 0
     while start < len(rows) - 1 and _is_title(rows, start, width):

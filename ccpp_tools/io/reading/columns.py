@@ -67,7 +67,7 @@ def end_pairs(names: Iterable[str]) -> list[tuple[str, str]]:
     """
     stems: dict[str, list[str]] = {}
     for name in names:
-        if not name.strip().isdigit():
+        if len(plain(name)) > 1 or plain(name) in ("u", "v"):  # "A" and "1" are vertices
             stems.setdefault(_VERTEX_WORDS.sub("", plain(name)), []).append(name)
     return [
         pair
@@ -78,7 +78,7 @@ def end_pairs(names: Iterable[str]) -> list[tuple[str, str]]:
 
 def cost_names(names: Iterable[str]) -> tuple[list[str], list[str]]:
     """Names that say cost and no more ("length_m"), and names that hint at one ("travel_time")."""
-    clear, hinted = [], []
+    clear, hinted = list[str](), list[str]()
     for name in names:
         parts = set(words(name))
         if parts & (_COST_WORDS | _UNIT_NAMES) and plain(name) not in REVERSE_COSTS:

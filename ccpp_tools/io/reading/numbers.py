@@ -21,6 +21,12 @@ def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
+def mostly_numbers(values: Sequence[Any]) -> bool:
+    """Judged by the first cells that are filled in, so that one typo does not hide a column."""
+    filled = [value for value in values[:1000] if value is not None and value != ""]
+    return 2 * sum(map(is_number, filled)) >= len(filled) > 0
+
+
 def as_float(value: Any) -> float:
     """The value of a number or its text, or NaN."""
     try:

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
-from ccpp_tools.io.formats.detection import PARSERS, detect_format
+from ccpp_tools.io.formats.detection import PARSERS, detect_format, parse
 from ccpp_tools.io.reading.assembly import assemble
 from ccpp_tools.io.reading.places import add_node_file, nearest_vertex
 from ccpp_tools.io.reading.records import Choices
@@ -42,7 +42,7 @@ def read(
     if picked and kind not in ("csv", "edges", "geojson"):
         raise source.error(f"--columns is for tables, and this file is {kind}; try --weight")
     choices = Choices(weight or (picked[2] if picked[2:] and kind == "geojson" else None), picked)
-    records = PARSERS[kind](source, choices)
+    records = parse(source, kind, choices)
     if nodes is not None:
         source.notes += add_node_file(Source.open(nodes, encoding), records)
     draft = assemble(source, records, choices.weight, directed)

@@ -7,7 +7,7 @@ from typing import Any
 
 from ccpp_tools.errors import InputError
 from ccpp_tools.io.reading import columns
-from ccpp_tools.io.reading.numbers import as_float, is_number, with_decimal_points
+from ccpp_tools.io.reading.numbers import as_float, mostly_numbers, with_decimal_points
 from ccpp_tools.io.reading.records import Records
 from ccpp_tools.io.reading.source import Source
 
@@ -61,13 +61,7 @@ def _usual_name(source: Source, records: Records) -> str | None:
 
 
 def _numeric(records: Records) -> list[str]:
-    """The attributes that are mostly numbers, where they are filled in."""
-    names = []
-    for name, values in records.attributes.items():
-        filled = [value for value in values[:1000] if value is not None and value != ""]
-        if 2 * sum(map(is_number, filled)) >= len(filled) > 0:
-            names.append(name)
-    return names
+    return [name for name, values in records.attributes.items() if mostly_numbers(values)]
 
 
 def _refuse_windy(records: Records, name: str) -> None:

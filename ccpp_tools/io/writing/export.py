@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
+
 from ccpp_tools.instance import Instance
 from ccpp_tools.io.reading.source import FilePath
 from ccpp_tools.io.writing.files import check_writable, write_atomically
@@ -18,27 +20,19 @@ def export(instance: Instance, path: FilePath, *, plus: bool = True, relaxed: bo
 
 
 def _program(instance: Instance, extension: str, plus: bool, relaxed: bool) -> str:
-    from ortools.linear_solver.python.model_builder_helper import MPModelExportOptions
+    from ccpp_tools.exact.l8 import build_program
+    from ccpp_tools.io.writing.programs import lp_lines, mps_lines
 
-    from ccpp_tools.exact.l8 import build_model, list_variables
-
-    x = list_variables(instance)
-    model = build_model(instance, x, plus, relaxed)
-    arcs = _arc_names(instance)
-    for index, (k, i, j, _, goal) in enumerate(zip(*(part.tolist() for part in x), strict=True)):
-        name = f"x_{k}_{'start' if i < 0 else arcs[i]}_{f'home{goal}' if j < 0 else arcs[j]}"
-        model.helper.set_var_name(index, name)
-        if instance.decimals:
-            units = model.helper.var_objective_coefficient(index)
-            model.helper.set_var_objective_coefficient(index, instance.in_user_unit(int(units)))
-    options = MPModelExportOptions()
-    options.max_line_length = 250  # some readers of LP files refuse long lines
-    write = (
-        model.helper.export_to_lp_string
-        if extension == ".lp"
-        else model.helper.export_to_mps_string
-    )
-    return write(options)
+    program, arcs = build_program(instance, plus), _arc_names(instance)
+    names = [
+        f"x_{k}_{'start' if i < 0 else arcs[i]}_{f'home{goal}' if j < 0 else arcs[j]}"
+        for k, i, j, _, goal in zip(*(part.tolist() for part in program.variables), strict=True)
+    ]
+    costs = [
+        f"{Decimal(units).scaleb(-instance.decimals):f}" for units in program.objective.tolist()
+    ]
+    write = lp_lines if extension == ".lp" else mps_lines
+    return "\n".join(write(program, names, costs, relaxed)) + "\n"
 
 
 def _tsplib(instance: Instance) -> str:

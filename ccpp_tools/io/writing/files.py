@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import secrets
 import shutil
 from collections.abc import Collection
 from pathlib import Path
@@ -36,7 +35,7 @@ def check_writable(path: FilePath, extensions: Collection[str]) -> str:
 def write_atomically(path: FilePath, content: str | bytes) -> None:
     """A failure or an interruption leaves the old file as it was."""
     target = Path(os.path.realpath(path))
-    partial = target.with_name(f".ccpp-{secrets.token_hex(6)}.partial")
+    partial = target.with_name(f".ccpp-{os.urandom(6).hex()}.partial")
     try:
         with partial.open("xb") as file:
             file.write(content.encode(errors="replace") if isinstance(content, str) else content)

@@ -83,7 +83,7 @@ class _Average(NamedTuple):
         tasks, stops = moves.task_count, moves.stop_count
         used = paths[:, :, 0]
         serves = used >= moves.link_count
-        layer = np.cumsum(serves, axis=1) - serves
+        layer: Ints = np.cumsum(serves, axis=1) - serves
         links = (used >= 0) & ~serves & (used % (stops + 1) != 0) & (layer < tasks)
         distinct, link = np.unique(used[links], return_inverse=True)
         arcs = used[serves] - moves.link_count

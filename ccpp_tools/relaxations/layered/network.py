@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.arrays import Floats, Ints
-from ccpp_tools.kernels import helper, kernel
+from ccpp_tools.kernels import helper, kernel, uint32, uint64
 from ccpp_tools.relaxations.layered.moves import Moves
 
 ARRIVED, HUB, READY = range(3)
@@ -70,14 +70,14 @@ def first_network(moves: Moves) -> Network:
 
     layers = []
     for layer in range(tasks):
-        shift = np.array([[1], [1], [0]], np.uint32) * np.uint32(layer * KINDS * stops)
+        shift = np.array([[1], [1], [0]], np.uint32) * uint32(layer * KINDS * stops)
         layers.append(arcs[:, earliest <= layer] + shift)
     last = tasks * KINDS * stops
     sink = last + stops
     closing = [last + every, np.full(stops, sink), every * stops + moves.sink]
     tail, head, move = np.concatenate([*layers, np.array(closing, np.uint32)], axis=1)
     # Nothing enters layer 0, so dropping the sites before the source makes it node 0.
-    kept, shift = tail >= moves.source, np.uint32(moves.source)
+    kept, shift = tail >= moves.source, uint32(moves.source)
     site = np.arange(moves.source, sink + 1, dtype=np.uint32)
     return Network.from_arcs(moves, tail[kept] - shift, head[kept] - shift, move[kept], site)
 
@@ -113,7 +113,7 @@ def sweep_back(network: Network, tariff: Floats, to_go: Floats) -> None:
     for layer in range(len(tariff) - 1, -1, -1):
         costs = tariff[layer]
         for index in range(network.layer_first[layer + 1] - 1, network.layer_first[layer] - 1, -1):
-            arc = np.uint64(index)
+            arc = uint64(index)
             cost, tail = costs[network.move[arc]], network.tail[arc]
             to_go[tail] = min(to_go[tail], cost + to_go[network.head[arc]])
 
@@ -131,7 +131,7 @@ def _cheapest_through(
     for layer in range(len(tariff)):
         costs = tariff[layer]
         for index in range(network.layer_first[layer], network.layer_first[layer + 1]):
-            arc = np.uint64(index)
+            arc = uint64(index)
             cost, head = so_far[network.tail[arc]] + costs[network.move[arc]], network.head[arc]
             so_far[head] = min(so_far[head], cost)
             through[arc] = cost + to_go[head]

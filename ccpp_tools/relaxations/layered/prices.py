@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.arrays import Flags, Floats, Ints
-from ccpp_tools.kernels import helper, kernel
+from ccpp_tools.kernels import helper, int64, kernel, uint64
 from ccpp_tools.relaxations.layered.cuts import Cuts, violated_cuts
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.network import KINDS, Network, sweep_back
@@ -171,7 +171,7 @@ def _fill_tariff(values: Floats, pricing: _Pricing) -> None:
         row, weight = pricing.tariff[layer], pricing.weights[layer]
         for stop in range(stops):
             for other in range(stops):
-                move = np.uint64(stop * stops + other)
+                move = uint64(stop * stops + other)
                 paid = reward[move] + around[stop] + around[other]
                 row[move] = weight * pricing.length[move] - paid
         for move in range(links, len(reward)):
@@ -188,7 +188,7 @@ def _add_cut(pricing: _Pricing, cut: int, price: float) -> None:
         pricing.around[stop] += price
         pricing.standing[stop] += -price if pricing.cuts.sides[cut, -1] else price
         for other in members:
-            pricing.reward[np.uint64(stop * stops + other)] -= 2 * price
+            pricing.reward[uint64(stop * stops + other)] -= 2 * price
     for task in pricing.border.items[pricing.border.first[cut] : pricing.border.first[cut + 1]]:
         for arc in range(2 * task, 2 * task + 2):
             pricing.reward[stops * stops + arc] += price * pricing.cuts.signs[cut, task]
@@ -238,11 +238,11 @@ def _follow_cheapest_path(
     node, layer, length = 0, 0, 0
     while node < len(to_go) - 1:
         least, best_arc = np.inf, 0
-        for arc in range(np.int64(network.first[node]), np.int64(network.first[node + 1])):
+        for arc in range(int64(network.first[node]), int64(network.first[node + 1])):
             cost = pricing.tariff[layer, network.move[arc]] + to_go[network.head[arc]]
             if cost < least:
                 least, best_arc = cost, arc
-        node = np.int64(network.head[best_arc])
+        node = int64(network.head[best_arc])
         path[length, 0], path[length, 1] = network.move[best_arc], network.site[node]
         layer += network.move[best_arc] >= links
         length += 1

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.kernels import hot_helper, kernel
+from ccpp_tools.kernels import float32, hot_helper, kernel, uint64
 
-_ZERO, _ONE, _TWO = np.float32(0), np.float32(1), np.float32(2)
-_THIRD, _HALF, _QUARTER = np.float32(1 / 3), np.float32(0.5), np.float32(0.25)
+_ZERO, _ONE, _TWO = float32(0), float32(1), float32(2)
+_THIRD, _HALF, _QUARTER = float32(1 / 3), float32(0.5), float32(0.25)
 
 
 class Program(NamedTuple):
@@ -48,9 +48,9 @@ def iterate(program: Program, state: Iterate, steps: int, halt: np.ndarray) -> N
         _scatter(program, row, state.duals[row], state.pull)
     for step in range(steps):
         last = step == steps - 1 or halt[0] != 0
-        blend = np.float32((step + 1) / (step + 2))
+        blend = float32((step + 1) / (step + 2))
         for edge in range(len(program.primal_step)):
-            _move_ways(program, state, np.uint64(edge), blend, last)
+            _move_ways(program, state, uint64(edge), blend, last)
         for row in range(len(program.right)):
             total = _ZERO
             for entry in range(program.first[row], program.first[row + 1]):
@@ -75,8 +75,8 @@ def _scatter(program: Program, row: int, dual: float, pull: np.ndarray) -> None:
 
 @hot_helper
 def _move_ways(program: Program, state: Iterate, edge: np.uint64, blend: float, last: bool) -> None:
-    i = edge * np.uint64(4)
-    j, k, l = i + np.uint64(1), i + np.uint64(2), i + np.uint64(3)
+    i = edge * uint64(4)
+    j, k, l = i + uint64(1), i + uint64(2), i + uint64(3)
     ways, pull, costs, step = (
         state.moving_ways,
         state.pull,

@@ -49,7 +49,7 @@ class Rows(NamedTuple):
     right: Floats
 
     @classmethod
-    def build(cls, graph: Digraph, right: Floats, *terms: tuple[Ints, Ints, int, int]) -> Rows:
+    def build(cls, graph: Digraph, right: np.ndarray, *terms: tuple[Ints, Ints, int, int]) -> Rows:
         """Each term is (rows, arcs, ONCE or USED, coefficient)."""
         rows = np.concatenate([term[0] for term in terms]).astype(np.int32)
         columns = np.concatenate([2 * arcs + kind for _, arcs, kind, _ in terms]).astype(np.int32)

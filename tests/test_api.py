@@ -1,0 +1,82 @@
+import pickle
+import subprocess
+import sys
+
+import networkx as nx
+import pytest
+
+import ccpp_tools as ccpp
+from tests.files import edges_of
+from tests.graphs import TRIANGLE
+
+
+def test_a_networkx_multigraph_with_any_vertices_goes_in_unchanged():
+    graph = nx.MultiGraph()
+    hub, leaf = (0, "hub"), frozenset({1})
+    graph.add_edges_from([(hub, leaf, {"length": 0.5}), (hub, leaf, {"length": 2})])
+    graph.add_edge(hub, hub, length=1)
+    before = list(graph.edges(data=True))
+    result = ccpp.solve(ccpp.Instance.from_networkx(graph, depot=leaf, weight="length"))
+    assert (result.cost, result.route.vertices) == (5.5, [leaf, hub, hub, leaf])
+    assert list(graph.edges(data=True)) == before
+
+
+def test_the_free_start_names_the_best_one():
+    result = ccpp.solve(ccpp.Instance.from_edges(TRIANGLE, "any"))
+    assert (result.cost, result.depot in "BC") == (55, True)
+
+
+def test_required_edges_need_not_be_connected():
+    rows = [("A", "B", 1, True), ("B", "C", 5, False), ("C", "D", 1, True), ("X", "Y", 1, False)]
+    result = ccpp.solve(ccpp.Instance.from_edges(rows, required_only=True))
+    assert (result.cost, [step.serves for step in result.route]) == (8, [True, False, True])
+
+
+def test_instances_and_results_pickle(read):
+    instance = pickle.loads(pickle.dumps(read("A B 1\nA C 1\nB C 50", return_to_depot=True)))
+    result = pickle.loads(pickle.dumps(ccpp.solve(instance)))
+    assert (result.cost, result.route.vertices[-1]) == (111, "A")
+
+
+def test_costs_that_do_not_fit_are_rounded_with_a_note():
+    fine, huge = (ccpp.Instance.from_edges([(0, 1, cost)]) for cost in ("0.12345678", 10**30 + 1))
+    assert (edges_of(fine), fine.notes) == (
+        [(0, 1, 0.123457)],
+        ("1 cost was rounded to 6 decimals",),
+    )
+    assert (ccpp.solve(huge).cost, "64 bits" in huge.notes[0]) == (10**30, True)
+
+
+def test_a_start_is_never_made_worse():
+    instance = ccpp.generate("streets", 300)
+    good = ccpp.bounds(instance, iterations=300_000)
+    assert ccpp.bounds(instance, 0, start=good.route).cost <= good.cost
+    with pytest.raises(ccpp.InputError, match="another graph"):
+        ccpp.bounds(ccpp.generate("streets", 300, seed=1), start=good.route)
+
+
+def test_ctrl_c_returns_the_best_so_far():
+    def press(progress):
+        if progress.cost is not None:
+            raise KeyboardInterrupt
+
+    result = ccpp.solve(ccpp.generate("streets", 500), 1000, progress=press)
+    assert result.interrupted
+    assert 0 < result.lower_bound < result.cost
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [("line", 7), ("circle", 7), ("tree", 7), ("complete", 5), ("random", 6, 9), ("streets", 40)],
+)
+def test_generators_are_seeded(graph):
+    first, again, other = (ccpp.generate(*graph, seed=s, costs=(1, 99)) for s in (1, 1, 2))
+    assert edges_of(first) == edges_of(again) != edges_of(other)
+
+
+def test_the_command_line_starts_without_the_heavy_libraries():
+    heavy = {"numba", "scipy", "ortools", "networkx", "matplotlib", "hypothesis"}
+    code = "import sys, ccpp_tools.cli.batch; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    assert "ccpp_tools.io.verification" in loaded
+    assert not heavy & set(loaded.split())

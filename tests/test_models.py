@@ -1,0 +1,82 @@
+import itertools
+import re
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from ortools.linear_solver.python import model_builder
+
+import ccpp_tools as ccpp
+from ccpp_tools.models import export, l8_relaxation, solve_l8
+from ccpp_tools.strategies import graphs
+from tests.brute_force import optimum
+from tests.graphs import TRIANGLE, variants
+
+small = variants.flatmap(lambda variant: graphs(5, st.integers(0, 20), **variant))
+
+
+def test_the_relaxations_of_the_thesis():
+    assert l8_relaxation(ccpp.Instance.from_edges(TRIANGLE)) == 57
+    strip = ccpp.generate("strip", 3)
+    assert l8_relaxation(strip) == 55 < l8_relaxation(strip, plus=True) <= 58
+
+
+@given(small)
+def test_the_cuts_of_l8_plus_keep_the_optimum(instance):
+    best = optimum(instance)
+    assert l8_relaxation(instance) - 1e-6 <= l8_relaxation(instance, plus=True) <= best + 1e-6
+    result = solve_l8(instance, plus=True)
+    assert (result.status, result.cost) == ("optimal", best)
+
+
+def test_l8_on_cpsat():
+    assert solve_l8(ccpp.Instance.from_edges(TRIANGLE), solver="cpsat").cost == 57
+
+
+@pytest.mark.parametrize(("relaxed", "cost"), [(False, 58), (True, 55)])
+def test_an_exported_mps_file_has_every_digit(tmp_path, relaxed, cost):
+    unit = 1234.5678
+    strip = ccpp.Instance.from_edges(
+        (*e, unit) for e in ccpp.generate("strip", 3).ends.reshape(-1, 2)
+    )
+    export(strip, tmp_path / "strip.mps", plus=not relaxed, relaxed=relaxed)
+    model, solver = model_builder.Model(), model_builder.Solver("scip")
+    assert model.import_from_mps_file(str(tmp_path / "strip.mps"))
+    solver.solve(model)
+    assert solver.objective_value == pytest.approx(cost * unit, rel=1e-10)
+
+
+def test_an_exported_lp_file_states_the_model(tmp_path):
+    export(ccpp.Instance.from_edges([("A", "B", "1234567.5")]), tmp_path / "edge.lp")
+    assert " ".join((tmp_path / "edge.lp").read_text().split()) == (
+        "Minimize cost: + 1234567.5 x_1_start_0f + 2469135.0 x_1_start_0b Subject To "
+        "once_0: + x_1_start_0f + x_1_start_0b = 1 start_0: + x_1_start_0f + x_1_start_0b = 1 "
+        "Binaries x_1_start_0f x_1_start_0b End"
+    )
+
+
+@settings(max_examples=40)
+@given(
+    variants.flatmap(
+        lambda variant: graphs(3, st.integers(0, 50), **variant | {"return_to_depot": False})
+    )
+)
+def test_the_rule_in_the_atsp_file_maps_its_optimum_back(tmp_path, instance):
+    export(instance, tmp_path / "graph.atsp")
+    header, matrix = (tmp_path / "graph.atsp").read_text().split("EDGE_WEIGHT_SECTION\n")
+    weights = [[int(cell) for cell in row.split()] for row in matrix.splitlines()[:-1]]
+
+    def latency(tour):
+        return sum(itertools.accumulate(weights[a][b] for a, b in itertools.pairwise((0, *tour))))
+
+    tour = min(itertools.permutations(range(1, len(weights))), key=latency)
+    offset, divisor = map(int, re.search(r"latency - (\d+)\) / (\d+)", header).groups())
+    assert (latency(tour) - offset) / divisor == optimum(instance)
+    cities = re.search(r"stand for (.*)", header)[1].split()
+    served = sorted(int(cities[city - 1][:-1]) for city in tour[0::2])
+    assert served == instance.edge_ids[instance.required].tolist()
+
+
+def test_a_model_that_cannot_fit_is_refused():
+    with pytest.raises(ccpp.InputError, match="variables"):
+        l8_relaxation(ccpp.generate("streets", 500))
