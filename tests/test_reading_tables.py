@@ -84,7 +84,7 @@ def test_the_encoding_can_be_named(read):
         ("from,to,cost\n#1,#2,5\n#2,#1,6\n", [("#1", "#2", 5), ("#2", "#1", 6)]),
         ('"Main St" "Elm, North" 2\n', [("Main St", "Elm, North", 2)]),
         ("(0,0) (0,1) 2\n(0,1) (1,1) 3\n", [("(0,0)", "(0,1)", 2), ("(0,1)", "(1,1)", 3)]),
-        ("Stop 1,Stop 2\n", [("Stop 1", "Stop 2", 1)]),
+        ("Stop 1,Stop 2\nStop 2,Stop 3\n", [("Stop 1", "Stop 2", 1), ("Stop 2", "Stop 3", 1)]),
         ("A A 1\nA B 0\nA B 0\n", [("A", "A", 1), ("A", "B", 0), ("A", "B", 0)]),
     ],
 )

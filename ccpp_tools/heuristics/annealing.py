@@ -1,4 +1,4 @@
-"""The annealing's schedule: ever longer restarts, each followed by a polish of the best route."""
+"""The annealing's schedule: ever longer restarts, each followed by a polish."""
 
 from __future__ import annotations
 
@@ -14,14 +14,18 @@ from ccpp_tools.heuristics.chain import Chain
 from ccpp_tools.heuristics.regions import Tour, Visit, anneal_region
 from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.paths import Graph, Search, route_from_order
+from ccpp_tools.route import Route
 
 _CUTS = 200
 _MOVES_PER_CUT = 200
 _FIRST_MOVES_PER_EDGE = 250
 _USUAL_MOVES_PER_SECOND = 5e6
-# Temperatures are in units of (mean edge cost) × (edges). Streets like it hot, dense graphs cold.
-_HOT = (0.35, 0.1, 0.25, 0.05)
-_COOLING = 60
+_SETTLING_MOVES_PER_PAIR = 5
+# Temperatures are in units of (mean edge cost) × (edges). Much above these, a run forgets the
+# greedy route's choice of districts, which it seldom finds again.
+_HOT_FOR_SMALL, _HOT_FOR_LARGE = 0.13, 0.28
+_HOT_FACTORS = (1, 0.8, 1.4, 1, 0.5, 1.4, 2.5)
+_COOLING = 18
 _POLISH_HOT, _POLISH_COLD = (0.02, 0.3), 0.001
 _POLISH_SHARE = 0.2
 
@@ -49,27 +53,33 @@ class Annealer:
         self._search = Search.on(graph)
         self._spreads = 2 ** np.arange(max(1, int(math.log2(4 * self._edges / self._cuts))))
         self._unit = max(float(graph.costs.mean()), 1e-9) * self._edges
+        self._hot = float(np.interp(self._edges, (400, 5000), (_HOT_FOR_SMALL, _HOT_FOR_LARGE)))
         self._moves = 0
         self._offer_seconds = 4e-6 * self._edges  # a guess, until the first offer is timed
 
     def run(self) -> Iterator[None]:
         """Work until the budget ends, pausing after each region."""
         length, episode, pace = _FIRST_MOVES_PER_EDGE * self._edges, 0, _USUAL_MOVES_PER_SECOND
+        first = self._incumbent.best
         while self._left() > 0:
-            hot = _HOT[episode % len(_HOT)]
             affordable = self._left() * (pace if self._iterations is None else 1)
             if 3 * length > affordable:
-                yield from self._cool(self._until(_POLISH_SHARE / 2), _HOT[0])
-                yield from self._polish(self._until(0))
+                last = self._tour(self._incumbent.best)
+                yield from self._cool(last, self._until(_POLISH_SHARE / 2), self._hot)
+                yield from self._polish(last, self._until(0.5))
+                yield from self._polish(self._tour(self._incumbent.best), self._until(0))
                 return
             began, moves = self._budget.elapsed, self._moves
-            yield from self._cool(self._for_moves(length), hot)
-            yield from self._polish(self._for_moves(_POLISH_SHARE * length))
+            # Once runs are long enough to settle, every other one looks for a new valley.
+            settles = length >= _SETTLING_MOVES_PER_PAIR * self._edges**2
+            tour = self._tour(first if settles and episode % 2 else self._incumbent.best)
+            hot = self._hot * _HOT_FACTORS[episode % len(_HOT_FACTORS)]
+            yield from self._cool(tour, self._for_moves(length), hot)
+            yield from self._polish(tour, self._for_moves(_POLISH_SHARE * length))
             pace = (self._moves - moves) / max(self._budget.elapsed - began, 1e-6)
-            length, episode = int(length * (3 if episode < 3 else 1.3)), episode + 1
+            length, episode = int(length * (1.15 if settles else 3)), episode + 1
 
-    def _cool(self, progress: Iterator[float], hot: float) -> Iterator[None]:
-        tour = self._tour()
+    def _cool(self, tour: Tour, progress: Iterator[float], hot: float) -> Iterator[None]:
         for share in progress:
             temperature = self._unit * hot / _COOLING**share
             moves = min(_MOVES_PER_CUT * self._cuts, 10 * self._edges)
@@ -77,11 +87,10 @@ class Annealer:
             yield
         self._offer(tour)
 
-    def _polish(self, progress: Iterator[float]) -> Iterator[None]:
-        tour = self._tour()
+    def _polish(self, tour: Tour, progress: Iterator[float]) -> Iterator[None]:
         for _ in progress:
             hot = math.exp(self._random.uniform(*np.log(_POLISH_HOT)))
-            moves = min(4 * _MOVES_PER_CUT * self._cuts, max(1000, self._moves // 20))
+            moves = min(2 * _MOVES_PER_CUT * self._cuts, max(1000, self._moves // 20))
             self._visit(
                 tour, moves, self._unit * hot, self._unit * _POLISH_COLD, keeps_losses=False
             )
@@ -94,9 +103,9 @@ class Annealer:
         anneal_region(self._graph, self._atlas, self._search, tour, self._chain, visit)
         self._moves += moves
 
-    def _tour(self) -> Tour:
-        best = self._incumbent.best
-        return Tour.of(best.instance, self._graph, self._atlas, best.arcs[best.serves], self._cuts)
+    def _tour(self, route: Route) -> Tour:
+        order = route.arcs[route.serves]
+        return Tour.of(route.instance, self._graph, self._atlas, order, self._cuts)
 
     def _offer(self, tour: Tour) -> None:
         began = time.perf_counter()
