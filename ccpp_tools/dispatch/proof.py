@@ -37,14 +37,12 @@ class Proof:
         moves, method = Moves.of(self._incumbent.instance, self._graph), self._options.method
         reduction = Reduction(moves, self._incumbent, self._budget, self._network_memory)
         while not self._budget.expired:
-            if method == "cpsat" and reduction.reduced.network.arc_count <= _EASY_FOR_CPSAT:
-                break
             reduction.tighten()
-            self._latest, bound = reduction.reduced, reduction.bound
-            if method == "auto" or bound < self._incumbent.best.units:
-                self._incumbent.offer_bound(bound, "layered-network")
+            self._latest, short_of_a_proof = reduction.reduced, method != "auto"
+            self._incumbent.offer_bound(reduction.bound - short_of_a_proof, "layered-network")
             yield
-            if reduction.done:
+            is_small = reduction.reduced.network.arc_count <= _EASY_FOR_CPSAT
+            if reduction.done or (method == "cpsat" and is_small):
                 break
         self._tightening = False
         if self._options.proves and method != "labels":
