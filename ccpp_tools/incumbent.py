@@ -32,9 +32,9 @@ class Incumbent:
         with self._lock:
             return self.best, max(self.bound, 0), self.route_method, self.bound_method
 
-    def offer_route(self, route: Route, method: str) -> None:
+    def offer_route(self, route: Route, method: str, replaces: bool = False) -> None:
         with self._lock:
-            if self.route is None or route.units < self.route.units:
+            if self.route is None or replaces or route.units < self.route.units:
                 self._check(route, self.bound, self.bound_method)
                 self.route, self.route_method = route, method
 

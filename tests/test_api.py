@@ -80,3 +80,9 @@ def test_the_command_line_starts_without_the_heavy_libraries():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "ccpp_tools.io.verification" in loaded
     assert not heavy & set(loaded.split())
+
+
+def test_an_enumeration_that_cannot_finish_ends_with_another_route():
+    result = ccpp.solve(ccpp.generate("streets", 300), 0.2, method="enumeration", alpha=200)
+    assert result.method == "enumeration(1,1)"
+    assert result.notes == ("enumeration(200,1) did not finish in time",)

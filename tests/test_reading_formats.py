@@ -98,6 +98,13 @@ def test_a_bad_file_is_refused_with_its_cause(read, text, message):
         read(text)
 
 
+def test_a_json_id_is_the_same_with_a_decimal_point(read):
+    assert edges_of(read(files.node_link([(1, 2.0, 5), (2, 3, 6)]))) == [
+        ("1", "2", 5),
+        ("2", "3", 6),
+    ]
+
+
 def test_the_format_can_be_forced(read):
     entries = "%%MatrixMarket matrix coordinate real symmetric\n2 1 .5\n"
     assert edges_of(read(entries, format="edges")) == [("2", "1", 0.5)]

@@ -32,7 +32,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):  # a terminal may lack the letters of a name
             stream.reconfigure(errors="backslashreplace")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow the start
-    gc.set_threshold(50_000)  # imports and parsers make many objects, and free none
+    gc.set_threshold(1_000_000)  # imports and parsers make many objects, and free none
     try:
         # Start-up counts towards the time limit, and the processor time so far measures it.
         app(prog_name="ccpp-tools", obj=time.perf_counter() - time.process_time())

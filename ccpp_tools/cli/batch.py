@@ -78,8 +78,10 @@ def carry_out(jobs: list[Job], processes: int, json: bool) -> None:
             errors = [outcome] if result is None else _save_all(result, job)
             if as_table:
                 say(summary.table_row(job.graph, result, width))
+            elif result is not None and json:
+                print(route_json(result), end="", flush=True)
             elif result is not None:
-                say(route_json(result).rstrip() if json else summary.describe_result(result))
+                say(summary.describe_result(result))
             for error in errors:
                 complain(str(error))
                 status = BAD_INPUT

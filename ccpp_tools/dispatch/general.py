@@ -49,12 +49,10 @@ class GeneralPlan:
         """Make sure of a route and a bound, then put the longer activities to work."""
         instance, options = self._instance, self._options
         self._offer_simple_bounds()
-        if options.method == "enumeration" and options.alpha is not None:
-            if not self._enumerate(options.alpha, options.beta or 1):
-                self._notes.append("enumeration did not finish in time, so the route is greedy")
-                self._first_route()
-            return
         self._first_route()
+        if options.method == "enumeration" and options.alpha is not None:
+            self._enumerate_as_asked(options.alpha, options.beta or 1)
+            return
         yield
         has_network = self._wants_network()
         if options.method == "auto":
@@ -104,8 +102,20 @@ class GeneralPlan:
             self._incumbent.offer_route(Route.trimmed(instance, walk), "depth-first")
         self._enumerate(1, 1, budget=self._budget if self._incumbent.route else Budget())
 
+    def _enumerate_as_asked(self, alpha: int, beta: int) -> None:
+        """Give this pair's route even if the first one is better, unless time runs out."""
+        if self._incumbent.route_method != f"enumeration({alpha},{beta})":
+            self._notes.append(f"enumeration({alpha},{beta}) did not finish in time")
+            if self._enumerate(alpha, beta, replaces=True):
+                self._notes.pop()
+
     def _enumerate(
-        self, alpha: int, beta: int, max_work: int = FAR, budget: Budget | None = None
+        self,
+        alpha: int,
+        beta: int,
+        max_work: int = FAR,
+        budget: Budget | None = None,
+        replaces: bool = False,
     ) -> bool:
         instance = self._instance
         order = enumerate_order(
@@ -113,11 +123,9 @@ class GeneralPlan:
         )
         if order is None:
             return False
-        route, method = (
-            route_from_order(instance, self._graph, order),
-            f"enumeration({alpha},{beta})",
-        )
-        self._incumbent.offer_route(route, method)
+        route = route_from_order(instance, self._graph, order)
+        method = f"enumeration({alpha},{beta})"
+        self._incumbent.offer_route(route, method, replaces)
         if alpha >= instance.required_count and self._options.method not in ("labels", "cpsat"):
             self._incumbent.offer_bound(route.units, method)
         return True

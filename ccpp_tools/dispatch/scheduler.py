@@ -12,7 +12,7 @@ from ccpp_tools.incumbent import Incumbent
 
 _POLL_SECONDS = 0.05
 _TURN_SECONDS = 0.02
-_GRACE_SECONDS = 0.2
+_GRACE_SECONDS = 0.1
 
 
 @dataclass

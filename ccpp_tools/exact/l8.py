@@ -16,6 +16,7 @@ from ccpp_tools.instance import Instance
 from ccpp_tools.paths import Graph, all_pairs
 
 MAX_TASKS = 70  # about 4m³ variables
+MAX_VERTICES = 5000  # optional edges can make the distance table the larger part
 
 
 class Variables(NamedTuple):
@@ -57,6 +58,8 @@ def _list_variables(instance: Instance) -> Variables:
             f"L8 would have about {4 * m**3:,} variables for {m:,} edges; "
             f"it is built for up to {MAX_TASKS} edges"
         )
+    if instance.vertex_count > MAX_VERTICES:
+        raise InputError(f"L8 is built for graphs of up to {MAX_VERTICES:,} vertices")
     arcs = np.flatnonzero(np.repeat(instance.required, 2))
     starts = ends[arcs] if instance.start is None else np.full(2 * m, instance.start)
     layers = [(1, -1, arcs, starts, ends[arcs])]

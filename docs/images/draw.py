@@ -23,6 +23,8 @@ def draw_grids() -> Figure:
         result = ccpp.solve(ccpp.generate("grid", k, l))
         ccpp.plot(result, axes)
         axes.set_title(f"{k}×{l}, {case}: cost {result.cost:,}")
+        for name in [text for text in axes.texts if text.get_bbox_patch()]:
+            name.remove()
         if (k, l) != (3, 6):
             axes.get_legend().remove()
     return figure

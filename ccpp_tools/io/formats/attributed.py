@@ -14,7 +14,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ccpp_tools.io.reading.geometry import node_positions
-from ccpp_tools.io.reading.records import Choices, Records, by_attribute
+from ccpp_tools.io.reading.records import Choices, Records, by_attribute, vertex_name
 from ccpp_tools.io.reading.source import Source
 
 _Edge = tuple[Any, Any, Mapping[str, Any]]
@@ -91,7 +91,7 @@ def parse_node_link(source: Source, choices: Choices) -> Records:
             raise source.error(f'edge {position} lacks its "source" or "target"')
         rows.append((link.pop("source"), link.pop("target"), link))
     named = {
-        str(node.get("id", position)): node
+        vertex_name(node.get("id", position)): node
         for position, node in enumerate(nodes)
         if isinstance(node, dict)
     }
@@ -108,8 +108,8 @@ def _records(
 ) -> Records:
     positions, geographic = node_positions(nodes)
     return Records(
-        [str(edge[0]) for edge in edges],
-        [str(edge[1]) for edge in edges],
+        [vertex_name(edge[0]) for edge in edges],
+        [vertex_name(edge[1]) for edge in edges],
         by_attribute([edge[2] for edge in edges]),
         lambda edge: f"{source.name}, edge {edge} ({edges[edge][0]} - {edges[edge][1]})",
         directed=directed,

@@ -55,7 +55,7 @@ def parse(source: Source, kind: str, choices: Choices) -> Records:
 
 def detect_format(source: Source) -> str:
     head = source.text[:100_000]
-    if re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{"])', head):
+    if re.match(r'(\s*(//|```).*\n)?\s*(\{\s*["}]|\[\s*[\[\]{"])', head):
         has_lines = re.search(r'"type"\s*:\s*"(Feature|(Multi)?LineString)', source.text, re.I)
         is_node_link = re.search(r'"(edges|links)"\s*:', source.text)
         return "geojson" if has_lines and ('"features"' in head or not is_node_link) else "json"

@@ -12,7 +12,7 @@ from ccpp_tools.arrays import Floats
 from ccpp_tools.io.reading import columns
 from ccpp_tools.io.reading.geometry import metres_between, on_the_globe
 from ccpp_tools.io.reading.numbers import as_float, is_number
-from ccpp_tools.io.reading.records import Choices, Records, by_attribute
+from ccpp_tools.io.reading.records import Choices, Records, by_attribute, vertex_name
 from ccpp_tools.io.reading.source import Source
 
 
@@ -44,7 +44,7 @@ def parse_geojson(source: Source, choices: Choices) -> Records:
         attributes = by_attribute([properties[line.feature] for line in lines])
         sources, targets = ([_point_name(p[end]) for _, p in lines] for end in (0, -1))
     else:
-        sources, targets = (["" if v is None else str(v) for v in attributes.pop(e)] for e in ends)
+        sources, targets = (list(map(vertex_name, attributes.pop(end))) for end in ends)
     records = Records(
         sources,
         targets,
@@ -96,8 +96,8 @@ def _end_names(
         return None
     tips = {_point_name(points[end]) for _, points in lines for end in (0, -1)}
     for pair in columns.end_pairs(attributes):
-        names = {str(value) for name in pair for value in attributes[name]}
-        if "None" not in names and abs(len(names) - len(tips)) <= len(tips) // 10:
+        names = {vertex_name(value) for name in pair for value in attributes[name]}
+        if "" not in names and abs(len(names) - len(tips)) <= len(tips) // 10:
             source.notes.append(f"the ends are {pair[0]!r} and {pair[1]!r}")
             return pair
     return None

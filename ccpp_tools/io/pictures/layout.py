@@ -24,7 +24,15 @@ def vertex_positions(instance: Instance) -> Floats:
         return np.column_stack([grid.column, -grid.row]).astype(np.float64)
     if instance.degrees.max() <= 2 or instance.vertex_count <= 2:
         return _line_or_circle(instance)
+    n = instance.vertex_count
+    if n > 4 and _lengths(instance).nnz > 0.7 * n * (n - 1):  # a ring keeps dense edges apart
+        return _ring(np.arange(n))
     return _stress_layout(instance)
+
+
+def _ring(place: Ints) -> Floats:
+    angle = 2 * np.pi * place / len(place)
+    return np.column_stack([np.sin(angle), np.cos(angle)])
 
 
 def _lengths(instance: Instance) -> Any:
@@ -59,8 +67,7 @@ def _line_or_circle(instance: Instance) -> Floats:
     first = int(instance.degrees.argmin()) if is_line else instance.start or 0
     place = np.argsort(depth_first_order(_lengths(instance), first, return_predecessors=False))
     if not is_line:
-        angle = 2 * np.pi * place / n
-        return np.column_stack([np.sin(angle), np.cos(angle)])
+        return _ring(place)
     width = max(_LONGEST_STRAIGHT_LINE + 1, int(np.sqrt(3 * n)))
     row, column = np.divmod(place, width)  # a long line winds back and forth
     return np.column_stack([np.where(row % 2, width - 1 - column, column), -2.0 * row])

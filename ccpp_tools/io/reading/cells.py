@@ -14,7 +14,7 @@ from ccpp_tools.io.reading.numbers import is_number
 from ccpp_tools.io.reading.source import Source
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")  # by precedence; a space stands for any blank
-_COMMENTS = ("#", "%", "//")
+_COMMENTS = ("#", "%", "//", "```")
 _SAMPLE_LINES = 200
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\{.*\})$|(?<=\s)#(?:\s.*)?$|(\S+)')
 _BRACKETED = re.compile(r'"[^"]*"|\([^()]*\)|\{[^{}]*\}')
@@ -94,7 +94,7 @@ def _split(source: Source | None, text: str, delimiter: str) -> list[Row]:
     rows, line = [], 1
     try:
         for row in reader:
-            cells = [cell.strip() for cell in row]
+            cells = list(map(str.strip, row))
             if source and reader.line_num > line and _swallowed_rows(row, delimiter):
                 raise source.error("a quotation mark is not closed", line)
             while cells and not cells[-1]:
@@ -169,5 +169,5 @@ def _is_text(cells: list[str]) -> bool:
 
 
 def _usual_width(rows: list[Row]) -> int:
-    counts = Counter(len(cells) for _, cells in rows)
+    counts = Counter(len(cells) for _, cells in rows[:10_000])
     return max(counts, key=lambda width: (counts[width], width), default=0)

@@ -47,7 +47,10 @@ def merge_note(first: Ints, directed: Flags) -> str:
 
 
 def looks_directed(ends: Ints) -> bool:
-    """Whether most records of an undirected file have an opposite record."""
+    """Whether most records in a sample of an undirected file have an opposite record."""
     tails, heads, base = ends[0::2], ends[1::2], ends.max() + 1
-    has_opposite = np.isin(tails * base + heads, heads * base + tails) & (tails != heads)
+    backwards, sample = np.sort(heads * base + tails), slice(None, None, 1 + len(tails) // 1000)
+    forwards = (tails * base + heads)[sample]
+    found = backwards.take(np.searchsorted(backwards, forwards), mode="clip")
+    has_opposite = (found == forwards) & (tails != heads)[sample]
     return len(tails) > 3 and bool(has_opposite.mean() > 0.6)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -58,6 +59,13 @@ def by_attribute(items: Sequence[Mapping[str, Any]]) -> dict[str, Sequence[Any]]
     """Turn a mapping for each record into a list for each attribute."""
     names = dict.fromkeys(name for item in items for name in item)
     return {str(name): [item.get(name) for item in items] for name in list(names)[:500]}
+
+
+def vertex_name(value: Any) -> str:
+    """The text of a typed id, or "" for a missing one. In JSON, 7.0 is the same number as 7."""
+    if isinstance(value, float) and (value.is_integer() or not math.isfinite(value)):
+        return str(int(value)) if value.is_integer() else ""
+    return "" if value is None else str(value)
 
 
 def whole_number(source: Source, text: str, what: str, line: int) -> int:

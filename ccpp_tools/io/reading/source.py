@@ -107,9 +107,12 @@ class Source:
         except LookupError:
             raise self.error(f"unknown encoding {encoding!r}") from None
         except UnicodeError as fault:
-            if encoding:
+            if encoding or _is_mostly_utf8(data):
                 line = data.count(b"\n", 0, getattr(fault, "start", 0)) + 1
-                raise self.error(f"the text is not {encoding}; name its --encoding", line) from None
+                cause = (
+                    f"a byte here is not {encoding or 'UTF-8'}; retype it, or name the --encoding"
+                )
+                raise self.error(cause, line) from None
         encoding = _legacy_encoding(data)
         self.notes.append(f"the file is not UTF-8; read as {encoding} (--encoding names another)")
         return data.decode(encoding)
@@ -128,6 +131,12 @@ def _marked_encoding(data: bytes) -> str | None:
     if declared and not declared[1].lower().startswith(b"utf"):
         return declared[1].decode()
     return None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Such a file has a stray byte. A code page would garble every other accent in it."""
+    letters = re.findall(r"[^\x00-\x7f]", data.decode(errors="replace"))
+    return 2 * letters.count("\ufffd") <= len(letters)
 
 
 def _legacy_encoding(data: bytes) -> str:

@@ -7,9 +7,13 @@ from collections.abc import Hashable
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from ccpp_tools.result import Result
+from ccpp_tools.route import Route
 
 FORMAT, VERSION = "ccpp-route", 1
+_quoted = json.JSONEncoder().encode
 
 
 def route_json(result: Result) -> str:
@@ -33,12 +37,28 @@ def route_json(result: Result) -> str:
         "depot": json_name(result.depot),
         "options": dict(instance.options),
         "notes": [*instance.notes, *result.notes],
-        "walk": [
-            {"edge": edge, "from": json_name(u), "to": json_name(v), "serves": serves, "time": time}
-            for edge, u, v, serves, time in result.route
-        ],
     }
-    return json.dumps(document) + "\n"
+    return f'{json.dumps(document)[:-1]}, "walk": [{_steps_json(result.route)}]}}\n'
+
+
+def _steps_json(route: Route) -> str:
+    """Formatted directly: a dictionary for each of a million steps is far slower."""
+    instance = route.instance
+    names = np.array([_quoted(json_name(vertex)) for vertex in instance.vertices], object)
+    columns = (
+        instance.edge_ids[route.arcs >> 1].tolist(),
+        names[instance.ends[route.arcs]].tolist(),
+        names[instance.ends[route.arcs ^ 1]].tolist(),
+        route.serves.tolist(),
+        route.times.tolist()
+        if instance.decimals == 0
+        else map(instance.in_user_unit, route.times.tolist()),
+    )
+    return ", ".join(
+        f'{{"edge": {edge}, "from": {u}, "to": {v}, '
+        f'"serves": {"true" if serves else "false"}, "time": {time}}}'
+        for edge, u, v, serves, time in zip(*columns, strict=True)
+    )
 
 
 def json_name(vertex: Hashable) -> str | int:
