@@ -25,9 +25,9 @@ def assemble(source: Source, records: Records, weight: str | None, directed: boo
         raise source.error("the graph has no edges")
     endpoints = chain.from_iterable(zip(records.sources, records.targets, strict=True))
     vertices, ends = number_vertices(endpoints, records.vertices)
-    if "" in vertices:
-        record = int(np.flatnonzero(ends == vertices.index(""))[0]) // 2
-        raise InputError(f"{records.place(record)}: an end of the edge is missing")
+    for names in (records.sources, records.targets):
+        if "" in names:
+            raise InputError(f"{records.place(names.index(''))}: an end of the edge is missing")
     costs = choose_costs(source, records, weight)
     add_edge_geometry(records)
     coordinates, shapes = locate(records, vertices, ends)
