@@ -79,6 +79,7 @@ def test_the_encoding_can_be_named(read):
     ("text", "edges"),
     [
         ("u v\nv w\n", [("u", "v", 1), ("v", "w", 1)]),
+        ("start a\nstart end\n", [("start", "a", 1), ("start", "end", 1)]),
         ("a b 2\nb c 3\n", [("a", "b", 2), ("b", "c", 3)]),
         ("source,target,weight\nsource,target,4\n", [("source", "target", 4)]),
         ("from,to,cost\n#1,#2,5\n#2,#1,6\n", [("#1", "#2", 5), ("#2", "#1", 6)]),
@@ -90,6 +91,10 @@ def test_the_encoding_can_be_named(read):
 )
 def test_rows_that_look_like_headers_or_comments_stay_edges(read, text, edges):
     assert edges_of(read(text)) == edges
+
+
+def test_a_comment_that_could_be_an_edge_gets_a_note(read):
+    assert read("A B 1\n#5 B 2\n# version 2\n").notes == ("skipped 1 row as comments, from line 2",)
 
 
 def test_the_columns_taken_are_named(read):
@@ -142,8 +147,10 @@ def test_an_unclear_file_asks_and_takes_the_answer(read, text, options, cost):
         ("from,to,cost,required\nA,B,1,maybe\n", "line 2: .*'maybe'"),
         ("A B 1\nC D 1\nD E 1\n", "2 parts have 2, 1 edges; --reachable-only"),
         ("Côte A 1\nA Mühle 2\n".encode() + b"A \xeb 3", "line 3: a byte here is not UTF-8"),
+        ("A " * 2000, "2,000 fields"),
         (b"PK\x03\x04....", "save the sheet as CSV"),
     ],
+    ids=lambda value: repr(value[:30]),
 )
 def test_a_fault_is_named_with_its_place(read, text, message):
     with pytest.raises(ccpp.InputError, match=message):

@@ -12,11 +12,12 @@ from dataclasses import dataclass
 from ccpp_tools.io.reading.columns import cost_names
 from ccpp_tools.io.reading.numbers import is_number
 from ccpp_tools.io.reading.source import Source
+from ccpp_tools.wording import counted
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")  # by precedence; a space stands for any blank
 _COMMENTS = ("#", "%", "//", "```")
-_SAMPLE_LINES = 200
-_WORD = re.compile(r'"([^"]*)"(?!\S)|(\{.*\})$|(?<=\s)#(?:\s.*)?$|(\S+)')
+_SAMPLE_LINES, _MOST_COLUMNS = 200, 1000
+_WORD = re.compile(r'"([^"]*)"(?!\S)|(\{[^{}]*\})$|(?<=\s)#(?:\s.*)?$|(\S+)')
 _BRACKETED = re.compile(r'"[^"]*"|\([^()]*\)|\{[^{}]*\}')
 Row = tuple[int, list[str]]  # a line number and its cells
 
@@ -44,6 +45,17 @@ def split_table(source: Source, is_header: Callable[[list[str]], bool]) -> Table
     if header is not None:
         rows = [row for row in rows if row[1] != header]  # as in files joined end to end
     width = len(header) if header else _usual_width(rows)
+    if width > _MOST_COLUMNS:
+        raise source.error(f"the rows have {width:,} fields; expected a line for each edge")
+    like_data = [
+        n
+        for n, cells in comments
+        if len(cells) == width and cells[0].strip("#%/") and not _is_text(cells)
+    ]
+    if like_data:
+        source.notes.append(
+            f"skipped {counted(len(like_data), 'row')} as comments, from line {like_data[0]}"
+        )
     for line, cells in skipped:
         if header is None or len(cells) == width:
             source.notes.append(f"took line {line} as a title: {' '.join(cells)[:60]!r}")
@@ -158,10 +170,10 @@ def _is_title(rows: list[Row], index: int, width: int) -> bool:
 
 
 def _recurs(rows: list[Row], index: int) -> bool:
-    """Whether the row starts with a name that later rows use, which makes it an edge."""
+    """Whether the row starts with a name that other rows use, which makes it an edge."""
     first = rows[index][1]
     names = set(first[:2])
-    return any(cells != first and names.intersection(cells[:2]) for _, cells in rows[index + 1 :])
+    return any(cells != first and names.intersection(cells[:2]) for _, cells in rows)
 
 
 def _is_text(cells: list[str]) -> bool:
