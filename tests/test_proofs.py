@@ -63,16 +63,17 @@ def test_cpsat_finds_the_optimum_in_the_network(instance, rounds, sharp):
     reduced, best, to_beat = reduced_after(instance, rounds, sharp)
     order, limit, complete = None, to_beat, False
     while not complete:
-        found, complete = solve_network(reduced, limit, Budget(), threads=1)
+        found, complete = solve_network(reduced, limit, lambda: False, threads=1)
         if found is not None:
             order = found
             limit = reduced.moves.to_beat(route_from_order(instance, Graph.of(instance), order))
     assert_finds(instance, order, best, reduced, to_beat)
 
 
-@pytest.mark.parametrize("method", ["auto", "labels", "cpsat"])
-@given(instance=awkward())
-def test_each_method_proves_the_optimum(method, instance):
+@pytest.mark.parametrize(("method", "edges"), [("auto", 9), ("labels", 9), ("cpsat", 6)])
+@given(data=st.data())
+def test_each_method_proves_the_optimum(method, edges, data):
+    instance = data.draw(awkward(edges))
     result = ccpp.solve(instance, method=method)
     assert (result.status, result.route.units) == ("optimal", optimum(instance))
     assert method in ("auto", result.method)

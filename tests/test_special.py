@@ -53,6 +53,15 @@ def test_stars_and_double_stars(data, costs, left, right, closed):
     assert_special_is_optimal(instance)
 
 
+@pytest.mark.parametrize("closed", [False, True])
+def test_every_small_double_star(closed):
+    """Among them: a cheap bridge that is served early, left, and crossed again."""
+    pairs = [("A", "B"), ("A", 1), ("A", 2), ("B", 3), ("B", 4)]
+    for costs in itertools.product((0, 3, 40), repeat=5):
+        rows = [(*pair, cost) for pair, cost in zip(pairs, costs, strict=True)]
+        assert_special_is_optimal(Instance.from_edges(rows, "A", return_to_depot=closed))
+
+
 @given(st.lists(st.integers(0, 4), min_size=2, max_size=10), st.booleans())
 def test_an_euler_trail_with_equal_costs_has_no_deadhead(walk, free):
     rows = [(u, v, 3) for u, v in itertools.pairwise(walk)]

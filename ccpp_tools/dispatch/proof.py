@@ -14,10 +14,12 @@ from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.paths import Graph, route_from_order
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.reduction import Reduced, Reduction
+from ccpp_tools.route import Route
 
 NETWORK_SHARE = 0.65  # of the working memory; labels get the rest
 _FIRST_WIDTH, _BOUNDS_WIDTH = 300, 5000
 _EASY_FOR_CPSAT, _CPSAT_BYTES_PER_ARC = 2000, 20_000
+_CPSAT_TOO_LARGE = "the model for CP-SAT would pass the memory limit"
 
 
 class Proof:
@@ -37,16 +39,18 @@ class Proof:
         moves, method = Moves.of(self._incumbent.instance, self._graph), self._options.method
         reduction = Reduction(moves, self._incumbent, self._budget, self._network_memory)
         while not self._budget.expired:
+            rival = self._incumbent.best
             reduction.tighten()
             self._latest, short_of_a_proof = reduction.reduced, method != "auto"
             self._incumbent.offer_bound(reduction.bound - short_of_a_proof, "layered-network")
             yield
             is_small = reduction.reduced.network.arc_count <= _EASY_FOR_CPSAT
             if reduction.done or (method == "cpsat" and is_small):
-                break
-        self._tightening = False
-        if self._options.proves and method != "labels":
-            yield from self._run_cpsat(reduction.reduced)
+                self._tightening = False
+                if self._options.proves and method != "labels":
+                    self._run_cpsat(reduction.reduced, rival)
+                if self._incumbent.best is rival:  # else the better route rules out more arcs
+                    return
 
     def search(self) -> Iterator[None]:
         """Search the latest network, twice as wide whenever no newer one has come."""
@@ -75,21 +79,23 @@ class Proof:
         if outcome is not None:
             self._conclude(reduced, outcome.order, outcome.floor, to_beat, "labels")
 
-    def _run_cpsat(self, reduced: Reduced) -> Iterator[None]:
+    def _run_cpsat(self, reduced: Reduced, rival: Route) -> None:
+        """Search until there is a proof, or any stage has beaten the rival."""
         if reduced.network.arc_count * _CPSAT_BYTES_PER_ARC > self._network_memory:
-            if self._options.method == "cpsat" and not self._budget.expired:
-                self._notes.append("the model for CP-SAT would pass the memory limit")
+            if self._options.method == "cpsat" and _CPSAT_TOO_LARGE not in self._notes:
+                self._notes.append(_CPSAT_TOO_LARGE)
             return
-        while not self._budget.expired:
+
+        def outdated() -> bool:
+            return self._budget.expired or self._incumbent.best is not rival
+
+        if not outdated():
             from ccpp_tools.exact.cpsat import solve_network
 
-            to_beat = reduced.moves.to_beat(self._incumbent.best)
+            to_beat = reduced.moves.to_beat(rival)
             threads = self._options.workers if self._options.method == "cpsat" else 1
-            order, complete = solve_network(reduced, to_beat, self._budget, threads)
+            order, complete = solve_network(reduced, to_beat, outdated, threads)
             self._conclude(reduced, order, math.inf if complete else 0.0, to_beat, "cpsat")
-            if complete:
-                return
-            yield
 
     def _conclude(
         self, reduced: Reduced, order: Ints | None, floor: float, to_beat: int, method: str

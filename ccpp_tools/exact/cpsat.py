@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import threading
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from ccpp_tools.arrays import Ints
-from ccpp_tools.budget import Budget
 from ccpp_tools.relaxations.layered.reduction import Reduced
 
 # OR-Tools has made wrong proofs in presolve when coefficients total more than 2³¹.
@@ -23,7 +23,10 @@ class Answer(NamedTuple):
     complete: bool  # whether no route beats both that order and the incumbent
 
 
-def solve_network(reduced: Reduced, to_beat: int, budget: Budget, threads: int) -> Answer:
+def solve_network(
+    reduced: Reduced, to_beat: int, should_stop: Callable[[], bool], threads: int
+) -> Answer:
+    """Stop at the first better route, since it lets the network shrink, or prove there is none."""
     moves, network = reduced.moves, reduced.network
     model = cp_model.CpModel()
     taken = [model.new_bool_var("") for _ in range(network.arc_count)]
@@ -39,9 +42,10 @@ def solve_network(reduced: Reduced, to_beat: int, budget: Budget, threads: int) 
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = threads
     solver.parameters.linearization_level = 2
+    solver.parameters.stop_after_first_solution = True
     solver.parameters.catch_sigint_signal = False
     solver.parameters.cp_model_presolve = sum(cost for _, cost in terms) < _PRESOLVE_LIMIT
-    status = _run(solver, model, budget)
+    status = _run(solver, model, should_stop)
     if status == cp_model.MODEL_INVALID:
         raise AssertionError(f"invalid CP-SAT model: {model.validate()}")
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
@@ -116,13 +120,13 @@ def _add_objective(model: Any, terms: list[tuple[Any, int]], to_beat: int) -> bo
     return base == 1
 
 
-def _run(solver: Any, model: Any, budget: Budget) -> Any:
-    """Solve, with a watcher that stops the search when the budget ends."""
+def _run(solver: Any, model: Any, should_stop: Callable[[], bool]) -> Any:
+    """Solve, with a watcher that stops the search on request."""
     done = threading.Event()
 
     def watch() -> None:
         while not done.wait(0.02):
-            if budget.expired:
+            if should_stop():
                 solver.stop_search()
 
     watcher = threading.Thread(target=watch, daemon=True)

@@ -44,10 +44,12 @@ def _between_centres(
 
     served, side = [len(near), len(far)], int(rows[1, -1] + closed * crossing < rows[0, -1])
     backwards = [bridge ^ 1] * side
-    while served[1] or side == 0:
+    while True:
         if switched(bits, served[0] * (len(far) + 1) + served[1], side):
             side = 1 - side
             backwards.append(bridge ^ side)
+        elif side == 1 and served[1] == 0:  # the first crossing
+            break
         else:
             served[side] -= 1
             backwards += [leaves[side][served[side]] ^ 1, leaves[side][served[side]]]
@@ -73,8 +75,6 @@ def _fill(
                 uncrossed += (2 * waiting + 3) * near[i - 1] if i else 0
                 stay_far = uncrossed + (waiting + 1) * bridge
             cross_near, cross_far = stay_far + waiting * bridge, stay_near + waiting * bridge
-            if j == 0:
-                cross_far = UNREACHABLE  # crossing for the first time just now is no worse
             at_near[j], at_far[j] = min(stay_near, cross_near), min(stay_far, cross_far)
             record(bits, i * (len(far) + 1) + j, cross_near < stay_near, cross_far < stay_far)
     return True
