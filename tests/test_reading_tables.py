@@ -43,6 +43,7 @@ def test_any_encoding_and_line_end_gives_the_same_graph(read, encoding, line_end
         '# the 6" roads\n' + CLEAN + "% done\n",
         CLEAN.replace("1200\n", "1200\nfrom,to,length\n"),
         BODY,
+        "007 NA\t1.5\nNA\t\tCôte 1200\nCôte 007\t0.25\n",
         BODY.replace(",", " ").replace("\n", "  # a street\n"),
         BODY.replace(",", " ").replace(".", ","),
         "3 3\n" + BODY.replace(",", " "),

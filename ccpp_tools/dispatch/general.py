@@ -26,6 +26,7 @@ _PAIRS = ((2, 1), (3, 1), (4, 2), (5, 2), (6, 3), (8, 4))
 _ENUMERATION_WORK_PER_SECOND = 2e7
 _NETWORK_ARCS_PER_SECOND = 3e5  # of time limit, for the network to overtake the walk LP
 _EASY_NETWORK = 200_000  # arcs; the walk LP adds nothing to one this small
+_AMPLE_SECONDS_PER_EDGE = 0.003  # the walk LP levels off in a fifth of this
 _EQUAL_COST_MEMORY = 2**27
 _WALK_LP_BYTES_PER_EDGE = 3000
 
@@ -139,7 +140,12 @@ class GeneralPlan:
             return options.iterations // 10
         if options.method == "enumeration":
             return 20_000 * edges
-        return int(min(500 * edges, _ENUMERATION_WORK_PER_SECOND * self._budget.remaining / 50))
+        return int(
+            min(
+                max(500, 10 * edges) * edges,
+                _ENUMERATION_WORK_PER_SECOND * self._budget.remaining / 50,
+            )
+        )
 
     def _wants_network(self) -> bool:
         instance, method = self._instance, self._options.method
@@ -177,6 +183,7 @@ class GeneralPlan:
     def _add_annealing(self, has_network: bool) -> None:
         options, atlas = self._options, build_atlas(self._graph)
         small = self._instance.required_count <= 100
+        ample = self._budget.remaining >= _AMPLE_SECONDS_PER_EDGE * self._instance.edge_count
         for worker in range(
             1 if has_network or options.iterations is not None else options.workers
         ):
@@ -184,8 +191,10 @@ class GeneralPlan:
             annealer = Annealer(
                 self._graph, atlas, self._incumbent, self._budget, seed, options.iterations
             )
-            # Spare annealers only take the threads that the bounds leave idle.
-            share = 1e-9 if worker else (0.25 if small else 3) if has_network else 1
+            if has_network:
+                share = 0.25 if small else 3
+            else:  # with little time, spare annealers only take threads that the bounds leave idle
+                share = 2 if ample else 1e-9 if worker else 1
             essential = (
                 not has_network or math.isfinite(self._budget.remaining) or not self._searches
             )

@@ -1,7 +1,8 @@
-"""The annealing's schedule: ever longer restarts, each followed by a polish."""
+"""The annealing's schedule: trial runs, then one long run from the best of them."""
 
 from __future__ import annotations
 
+import itertools
 import math
 import time
 from collections.abc import Iterator
@@ -17,14 +18,16 @@ from ccpp_tools.paths import Graph, Search, route_from_order
 from ccpp_tools.route import Route
 
 _CUTS = 200
-_MOVES_PER_CUT = 200
+_MOVES_PER_CUT, _MOVES_PER_CALL = 200, 50_000
 _FIRST_MOVES_PER_EDGE = 250
-_USUAL_MOVES_PER_SECOND = 5e6
-_SETTLING_MOVES_PER_PAIR = 5
-# Temperatures are in units of (mean edge cost) × (edges). Much above these, a run forgets the
+_USUAL_MOVES_PER_SECOND = 3e6
+_SETTLING_FACTOR = 5  # times edges²: the moves after which a longer run gains little
+_LEAST_TRIAL_MOVES_PER_EDGE = 700  # a shorter run says little about its valley
+_TRIALS, _TRIAL_SHARE = 4, 0.12  # of the budget
+# Temperatures are in units of (mean edge cost) × (edges). Much above this, a run forgets the
 # greedy route's choice of districts, which it seldom finds again.
-_HOT_FOR_SMALL, _HOT_FOR_LARGE = 0.13, 0.28
-_HOT_FACTORS = (1, 0.8, 1.4, 1, 0.5, 1.4, 2.5)
+_HOT = 0.14
+_HOT_FACTORS = (1, 0.8, 1.3, 1, 0.5, 1.3, 2.3)
 _COOLING = 18
 _POLISH_HOT, _POLISH_COLD = (0.02, 0.3), 0.001
 _POLISH_SHARE = 0.2
@@ -53,37 +56,50 @@ class Annealer:
         self._search = Search.on(graph)
         self._spreads = 2 ** np.arange(max(1, int(math.log2(4 * self._edges / self._cuts))))
         self._unit = max(float(graph.costs.mean()), 1e-9) * self._edges
-        self._hot = float(np.interp(self._edges, (400, 5000), (_HOT_FOR_SMALL, _HOT_FOR_LARGE)))
         self._moves = 0
+        self._pace = _USUAL_MOVES_PER_SECOND if iterations is None else 1  # per unit of budget
         self._offer_seconds = 4e-6 * self._edges  # a guess, until the first offer is timed
+        self._next_offer = budget.elapsed + max(0.3, 15 * self._offer_seconds)
 
     def run(self) -> Iterator[None]:
         """Work until the budget ends, pausing after each region."""
-        length, episode, pace = _FIRST_MOVES_PER_EDGE * self._edges, 0, _USUAL_MOVES_PER_SECOND
-        first = self._incumbent.best
-        while self._left() > 0:
-            affordable = self._left() * (pace if self._iterations is None else 1)
-            if 3 * length > affordable:
-                last = self._tour(self._incumbent.best)
-                yield from self._cool(last, self._until(_POLISH_SHARE / 2), self._hot)
-                yield from self._polish(last, self._until(0.5))
-                yield from self._polish(self._tour(self._incumbent.best), self._until(0))
+        first, total = self._incumbent.best, self._left()
+        trial = _TRIAL_SHARE * total
+        if trial * self._pace >= _SETTLING_FACTOR * self._edges**2:
+            yield from self._restart_often(first)
+        elif trial * self._pace >= _LEAST_TRIAL_MOVES_PER_EDGE * self._edges:
+            # Runs from one route end in valleys a per cent or two apart, so try a few.
+            for _ in range(_TRIALS):
+                yield from self._cool(self._tour(first), self._for_budget(trial), _HOT)
+        if self._left() <= 0:
+            return
+        last = self._tour(self._incumbent.best)
+        yield from self._cool(last, self._for_budget(0.9 * self._left()), _HOT)
+        yield from self._polish(last, self._for_budget(0.5 * self._left()))
+        yield from self._polish(self._tour(self._incumbent.best), self._for_budget(self._left()))
+
+    def _restart_often(self, first: Route) -> Iterator[None]:
+        """For a small graph: ever longer runs, from the best route and the first in turn."""
+        length = float(_FIRST_MOVES_PER_EDGE * self._edges)
+        for episode, factor in enumerate(itertools.cycle(_HOT_FACTORS)):
+            if self._left() * self._pace < 3 * length:
                 return
-            began, moves = self._budget.elapsed, self._moves
-            # Once runs are long enough to settle, every other one looks for a new valley.
-            settles = length >= _SETTLING_MOVES_PER_PAIR * self._edges**2
+            settles = length >= _SETTLING_FACTOR * self._edges**2
             tour = self._tour(first if settles and episode % 2 else self._incumbent.best)
-            hot = self._hot * _HOT_FACTORS[episode % len(_HOT_FACTORS)]
-            yield from self._cool(tour, self._for_moves(length), hot)
+            began, moves = self._budget.elapsed, self._moves
+            yield from self._cool(tour, self._for_moves(length), _HOT * factor)
             yield from self._polish(tour, self._for_moves(_POLISH_SHARE * length))
-            pace = (self._moves - moves) / max(self._budget.elapsed - began, 1e-6)
-            length, episode = int(length * (1.15 if settles else 3)), episode + 1
+            if self._iterations is None:
+                self._pace = (self._moves - moves + 1) / max(self._budget.elapsed - began, 1e-6)
+            length *= 1.15 if settles else 3
 
     def _cool(self, tour: Tour, progress: Iterator[float], hot: float) -> Iterator[None]:
         for share in progress:
             temperature = self._unit * hot / _COOLING**share
             moves = min(_MOVES_PER_CUT * self._cuts, 10 * self._edges)
             self._visit(tour, moves, temperature, temperature, keeps_losses=True)
+            if self._iterations is None and self._budget.elapsed > self._next_offer:
+                self._offer(tour)  # so that Ctrl-C does not lose a long run
             yield
         self._offer(tour)
 
@@ -99,9 +115,11 @@ class Annealer:
 
     def _visit(self, tour: Tour, moves: int, hot: float, cold: float, keeps_losses: bool) -> None:
         spread = int(self._spreads[self._random.integers(len(self._spreads))])
-        visit = Visit(spread, moves, hot, cold, keeps_losses)
+        # Each return to Python may wait for the GIL, so a long run packs regions into one call.
+        regions = max(1, min(_MOVES_PER_CALL, self._moves // 100) // moves)
+        visit = Visit(spread, moves, hot, cold, keeps_losses, regions)
         anneal_region(self._graph, self._atlas, self._search, tour, self._chain, visit)
-        self._moves += moves
+        self._moves += regions * moves
 
     def _tour(self, route: Route) -> Tour:
         order = route.arcs[route.serves]
@@ -112,6 +130,7 @@ class Annealer:
         route = route_from_order(self._incumbent.instance, self._graph, tour.order)
         self._incumbent.offer_route(route, "anneal")
         self._offer_seconds = time.perf_counter() - began
+        self._next_offer = self._budget.elapsed + max(1.0, 30 * self._offer_seconds)
 
     def _left(self) -> float:
         """Moves or seconds, less the time that handing in a route takes."""
@@ -125,8 +144,8 @@ class Annealer:
         while self._moves - first < moves and self._left() > 0:
             yield (self._moves - first) / moves
 
-    def _until(self, reserve: float) -> Iterator[float]:
-        """The same, for all that is left but a share in reserve."""
-        total = self._left()
-        while total > 0 and (left := self._left()) > reserve * total:
-            yield (total - left) / (total * (1 - reserve))
+    def _for_budget(self, amount: float) -> Iterator[float]:
+        """The same, for an amount of what `_left` counts."""
+        before = self._left()
+        while (used := max(0.0, before - self._left())) < min(amount, before):
+            yield used / amount

@@ -64,6 +64,7 @@ class Visit(NamedTuple):
     hot: float
     cold: float
     keeps_losses: bool
+    regions: int = 1
 
 
 @kernel
@@ -82,12 +83,13 @@ def anneal_region(
     chain: Chain,
     visit: Visit,
 ) -> None:
-    """Anneal the region around a random edge."""
-    count = _choose_cuts(graph, search, tour, chain.random, visit.spread)
-    _build_chain(graph, atlas, tour, chain, count)
-    gain = anneal_chain(chain, count + 1, visit.moves, visit.hot, visit.cold)
-    if gain > 0 or visit.keeps_losses:
-        _write_back(tour, chain, count)
+    """Anneal the region around a random edge, as often as the visit says."""
+    for _ in range(visit.regions):
+        count = _choose_cuts(graph, search, tour, chain.random, visit.spread)
+        _build_chain(graph, atlas, tour, chain, count)
+        gain = anneal_chain(chain, count + 1, visit.moves, visit.hot, visit.cold)
+        if gain > 0 or visit.keeps_losses:
+            _write_back(tour, chain, count)
 
 
 @helper

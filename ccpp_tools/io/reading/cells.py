@@ -83,15 +83,19 @@ def _find_delimiter(source: Source, is_header: Callable[[list[str]], bool]) -> s
         bare = [_BRACKETED.sub("", sample[line - 1]) for line, _ in rows]
         share = sum(delimiter in line for line in bare) / max(1, len(rows))
         known = width > 1 and any(_is_text(cells) and is_header(cells) for _, cells in rows[:30])
-        # In "A B 1,5" the comma splits every line too, but leaves no cell for a cost.
-        decimal = delimiter == "," and width == 2 and _ends_in_decimal_commas(rows)
-        scores[delimiter] = known, share > 0.5 and not decimal, share > 0.9
+        splits = share > 0.5 and not _is_blank_separated(delimiter, rows)
+        scores[delimiter] = known, splits, share > 0.9
     return max(_DELIMITERS, key=scores.__getitem__)
 
 
-def _ends_in_decimal_commas(rows: list[Row]) -> bool:
-    pairs = [cells for _, cells in rows if len(cells) == 2]
-    return all(re.fullmatch(r"\S+\s+\S+\s+\d+,\d+", ",".join(cells)) for cells in pairs)
+def _is_blank_separated(delimiter: str, rows: list[Row]) -> bool:
+    """Tabs mixed with spaces, and the comma in "A B 1,5", only look like delimiters."""
+    lines = [delimiter.join(cells) for _, cells in rows]
+    if delimiter == "\t":
+        return all(len(line.split()) == 3 for line in lines)
+    return delimiter == "," and all(
+        re.fullmatch(r"[^\s,]+\s+[^\s,]+\s+\d+,\d+", line) for line in lines if "," in line
+    )
 
 
 def _split(source: Source | None, text: str, delimiter: str) -> list[Row]:
