@@ -167,7 +167,8 @@ class GeneralPlan:
             if _WALK_LP_BYTES_PER_EDGE * instance.edge_count > 2 * memory:
                 self._notes.append("the walk LP was left out: it would pass the memory limit")
             else:
-                share = 0.3 if has_network else 1
+                in_time = _NETWORK_ARCS_PER_SECOND * self._budget.remaining / 3
+                share = 0.3 if has_network and first_network_size(instance) < in_time else 1
                 self._scheduler.add(Activity(self._walk_lp(), share, essential=self._searches))
 
     def _walk_lp(self) -> Iterator[None]:
