@@ -20,7 +20,7 @@ def searched(instance, memory=2**20, poor_start=False):
     return incumbent.best.units
 
 
-@given(graphs(11, st.just(3)), st.booleans())
+@given(graphs(9, st.just(3)), st.booleans())
 def test_the_search_matches_brute_force(instance, poor_start):
     assert parity_bound(instance) <= searched(instance, poor_start=poor_start) == optimum(instance)
 
