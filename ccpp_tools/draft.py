@@ -68,7 +68,7 @@ class Draft:
         if str(depot).lower() == "any":
             return None, origin
         cause = f"the depot {depot!r} is not a vertex; {_suggest(str(depot), names)}"
-        raise UnknownDepotError(self._error(cause))
+        raise self._error(cause, UnknownDepotError)
 
     def required_edges(self, required_only: bool) -> tuple[Flags, list[str]]:
         """Return the edges that add a term, and a note if the user may expect others."""
@@ -115,8 +115,8 @@ class Draft:
         note = f"left out {lost:,} of {len(part):,} edges: the depot cannot reach them{elsewhere}"
         return np.flatnonzero(inside), [note]
 
-    def _error(self, message: str) -> InputError:
-        return InputError(f"{self.name}: {message}" if self.name else message)
+    def _error(self, message: str, kind: type[InputError] = InputError) -> InputError:
+        return kind(f"{self.name}: {message}" if self.name else message)
 
 
 def number_vertices(

@@ -57,14 +57,15 @@ def _for_graph(path: str, graph: str) -> str:
 
 
 def _check_outputs(outputs: list[str], inputs: list[str]) -> None:
-    taken = dict.fromkeys(map(os.path.realpath, inputs), "it is an input of this command")
+    taken = set()
     for path in outputs:
-        check_writable(path, WRITERS)
-        if cause := taken.get(os.path.realpath(path)):
-            raise InputError(f"cannot write {path}: {cause}")
-        taken[os.path.realpath(path)] = (
-            "several routes would go to it; {name} in the path stands for each graph's name"
-        )
+        check_writable(path, WRITERS, inputs)
+        if (target := os.path.realpath(path)) in taken:
+            raise InputError(
+                f"cannot write {path}: several routes would go to it; "
+                "{name} in the path stands for each graph's name"
+            )
+        taken.add(target)
 
 
 def carry_out(jobs: list[Job], processes: int, json: bool) -> None:

@@ -1,6 +1,5 @@
 """The commands `generate`, `conjecture` and `export`."""
 
-import os
 import re
 import sys
 from json import dumps
@@ -79,11 +78,13 @@ def conjecture(
 
 
 def _save_counterexample(k: int, l: int, found: "ccpp.Route", seconds: float) -> None:
-    grid, method = ccpp.generate("grid", k, l), "equal-cost-search"
+    from ccpp_tools.exact.equal_cost import METHOD
+
+    grid = ccpp.generate("grid", k, l)
     route, path = ccpp.Route.replay(grid, found.arcs), f"counterexample-{k}x{l}.json"
     graph_class = ccpp.classify(grid).graph_class
     ccpp.save(
-        ccpp.Result("optimal", route, route.units, method, method, graph_class, seconds), path
+        ccpp.Result("optimal", route, route.units, METHOD, METHOD, graph_class, seconds), path
     )
     note([f"wrote {path}, a route on the graph of: ccpp-tools generate grid {k} {l}"])
 
@@ -100,9 +101,7 @@ def export(
     """Write the thesis's model L8+, or its reduction to the minimum latency problem."""
     from ccpp_tools.io.writing import export as models
 
-    check_writable(output, models.EXTENSIONS)
-    if os.path.realpath(output) == os.path.realpath(graph):
-        raise InputError(f"cannot write {output}: it is an input of this command")
+    check_writable(output, models.EXTENSIONS, inputs=[graph])
     instance = reading.read(graph)
     note(instance.notes)
     models.export(instance, output, plus=not plain, relaxed=relaxed)

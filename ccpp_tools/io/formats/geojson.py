@@ -10,7 +10,7 @@ import numpy as np
 
 from ccpp_tools.arrays import Floats
 from ccpp_tools.io.reading import columns
-from ccpp_tools.io.reading.geometry import metres_between, on_the_globe
+from ccpp_tools.io.reading.geometry import distances, on_the_globe
 from ccpp_tools.io.reading.numbers import as_float, is_number
 from ccpp_tools.io.reading.records import Choices, Records, by_attribute, vertex_name
 from ccpp_tools.io.reading.source import Source
@@ -121,12 +121,7 @@ def _point_name(point: Floats) -> str:
 
 def _measure(source: Source, records: Records, lines: list[_Line], choices: Choices) -> None:
     """Measure lines that have no cost, and share the cost of a cut feature among its pieces."""
-    lengths = [
-        float(metres_between(p[:-1], p[1:]).sum())
-        if records.geographic
-        else float(np.hypot(*np.diff(p, axis=0).T).sum())
-        for _, p in lines
-    ]
+    lengths = [float(distances(p[:-1], p[1:], records.geographic).sum()) for _, p in lines]
     features = [line.feature for line in lines]
     totals, pieces = np.bincount(features, lengths).tolist(), Counter(features)
     unit = "metres" if records.geographic else "the unit of their coordinates"

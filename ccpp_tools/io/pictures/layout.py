@@ -24,10 +24,10 @@ def vertex_positions(instance: Instance) -> Floats:
         return np.column_stack([grid.column, -grid.row]).astype(np.float64)
     if instance.degrees.max() <= 2 or instance.vertex_count <= 2:
         return _line_or_circle(instance)
-    n = instance.vertex_count
-    if n > 4 and _lengths(instance).nnz > 0.7 * n * (n - 1):  # a ring keeps dense edges apart
+    lengths, n = _lengths(instance), instance.vertex_count
+    if n > 4 and lengths.nnz > 0.7 * n * (n - 1):  # a ring keeps dense edges apart
         return _ring(np.arange(n))
-    return _stress_layout(instance)
+    return _stress_layout(lengths)
 
 
 def _ring(place: Ints) -> Floats:
@@ -51,7 +51,7 @@ def _fill_gaps(instance: Instance, known: Floats) -> Floats:
     """A vertex without a position settles among its neighbours."""
     missing = np.isnan(known.sum(axis=1))
     if missing.all():
-        return _stress_layout(instance)
+        return _stress_layout(_lengths(instance))
     points = np.where(missing[:, None], known[~missing].mean(axis=0), known)
     if missing.any() and instance.vertex_count > 1:
         links = (_lengths(instance) > 0).astype(np.float64)[np.flatnonzero(missing)]
@@ -73,9 +73,9 @@ def _line_or_circle(instance: Instance) -> Floats:
     return np.column_stack([np.where(row % 2, width - 1 - column, column), -2.0 * row])
 
 
-def _stress_layout(instance: Instance) -> Floats:
+def _stress_layout(lengths: Any) -> Floats:
     """Pivot MDS, refined so that distances to neighbours and to pivots match the graph's."""
-    lengths, n = _lengths(instance), instance.vertex_count
+    n = lengths.shape[0]
     pivots, distances = _spread_pivots(lengths, n if n <= 400 else max(20, min(100, 10**6 // n)))
     squares = distances.T**2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()

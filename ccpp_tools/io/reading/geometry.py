@@ -21,8 +21,10 @@ def on_the_globe(points: Floats) -> bool:
     return not (np.abs(points) > (180, 90)).any()
 
 
-def metres_between(starts: Floats, ends: Floats) -> Floats:
-    """Great-circle distances between (longitude, latitude) points."""
+def distances(starts: Floats, ends: Floats, geographic: bool) -> Floats:
+    """Great-circle metres between (longitude, latitude) points, or else distances in the plane."""
+    if not geographic:
+        return np.hypot(*(ends - starts).T)
     a, b = np.radians(starts), np.radians(ends)
     half = np.sin((b - a) / 2) ** 2
     haversine = half[..., 1] + np.cos(a[..., 1]) * np.cos(b[..., 1]) * half[..., 0]

@@ -7,12 +7,11 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from ccpp_tools.arrays import Floats
 from ccpp_tools.draft import Draft
 from ccpp_tools.errors import InputError
 from ccpp_tools.io.reading import columns
 from ccpp_tools.io.reading.cells import split_table
-from ccpp_tools.io.reading.geometry import axis_names, metres_between
+from ccpp_tools.io.reading.geometry import axis_names, distances
 from ccpp_tools.io.reading.numbers import as_float, is_number
 from ccpp_tools.io.reading.records import Records
 from ccpp_tools.io.reading.source import Source
@@ -68,15 +67,9 @@ def nearest_vertex(draft: Draft, depot: Hashable) -> Hashable | None:
     points = draft.coordinates[used]
     if np.isnan(points).any(axis=1).all():
         return None
-
-    def distances(origin: Floats) -> Floats:
-        return (
-            metres_between(origin, points) if draft.geographic else np.hypot(*(points - origin).T)
-        )
-
-    away = distances(point)
-    if draft.geographic and np.nanmin(distances(point[::-1])) < np.nanmin(away) / 10:
-        away = distances(point[::-1])
+    away, swapped = (distances(at, points, draft.geographic) for at in (point, point[::-1]))
+    if draft.geographic and np.nanmin(swapped) < np.nanmin(away) / 10:
+        away = swapped
         draft.notes.append("took the depot's position as latitude, longitude")
     vertex = draft.vertices[used[np.nanargmin(away)]]
     distance = f"{np.nanmin(away):,.0f} m" if draft.geographic else f"{np.nanmin(away):g}"

@@ -11,7 +11,9 @@ from ccpp_tools.errors import InputError
 from ccpp_tools.io.reading.source import FilePath
 
 
-def check_writable(path: FilePath, extensions: Collection[str]) -> str:
+def check_writable(
+    path: FilePath, extensions: Collection[str], inputs: Collection[str] = ()
+) -> str:
     """Return the extension, or say why the file cannot be written."""
     target = Path(os.path.realpath(path))
     extension = Path(path).suffix.lower()
@@ -27,6 +29,8 @@ def check_writable(path: FilePath, extensions: Collection[str]) -> str:
         cause = "it is read-only, or not a regular file"
     elif len(os.fsencode(target.name)) > 255:
         cause = "its name is too long"
+    elif str(target) in map(os.path.realpath, inputs):
+        cause = "it is an input of this command"
     else:
         return extension
     raise InputError(f"cannot write {path}: {cause}")
