@@ -26,8 +26,11 @@ class Repeat(NamedTuple):
 
 
 def own_edge_memory(moves: Moves) -> Flags:
-    """(M, M + 1, KINDS·S) which sites remember each task: at first, those at its two ends."""
-    memory = np.zeros((moves.task_count, moves.task_count + 1, KINDS * moves.stop_count), np.bool_)
+    """(M, M, KINDS·S) which sites remember each task: at first, those at its two ends.
+
+    The last layer has no entry. No service follows it, and a memory there would split the sink.
+    """
+    memory = np.zeros((moves.task_count, moves.task_count, KINDS * moves.stop_count), np.bool_)
     tasks = np.arange(len(moves.ends)) >> 1
     for kind in (ARRIVED, READY):
         memory[tasks, :, kind * moves.stop_count + moves.ends] = True
@@ -90,10 +93,10 @@ def split_nodes(
     max_arcs: int,
 ) -> Network | None:
     """Enforce the memory of `tasks`, keeping paths within `limit`. None if it grows too far."""
-    remembered = np.zeros(memory[0].size, np.int64)
+    remembered = np.zeros((moves.task_count + 1) * KINDS * moves.stop_count, np.int64)
     marks = np.zeros(len(moves.length), np.int64)
     for bit, task in enumerate(tasks):
-        remembered[memory[task].ravel()] |= 1 << bit
+        remembered[np.flatnonzero(memory[task])] |= 1 << bit
         marks[: moves.link_count][moves.crossed[:, :, task].ravel()] |= 1 << bit
         marks[moves.link_count + 2 * task :][:2] = 1 << bit
     rules = _Rules(remembered, marks, moves.link_count, KINDS * moves.stop_count, limit)
