@@ -10,6 +10,8 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 
+from ccpp_tools.kernel_cache import cache_folder, remove_outdated
+
 # Casts for kernels. A plain constant would make numba compile a helper once more for that value,
 # and unsigned indices skip its check for negative ones. To mypy, the results are plain numbers.
 int64: Any = np.int64
@@ -18,15 +20,22 @@ uint32: Any = np.uint32
 float32: Any = np.float32
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+# `_nrt` and the two `no_*_wrapper` options are undocumented, and have no public equivalent.
+# That is why pyproject.toml caps numba at the newest version tested.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_COMPLETE = "complete"  # a file written last, so that an interrupted compilation is taken up again
 
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls, and keep it on disk for later runs."""
+    folder, users_setting = cache_folder(), numba.config.CACHE_DIR
+    if folder is None:
+        return numba.njit(**_OPTIONS)(function)
+    numba.config.CACHE_DIR = str(folder)  # numba reads it once, as it wraps the function
     try:
         return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # no folder for the cache is writable
-        return numba.njit(**_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = users_setting
 
 
 def helper(function: _Function) -> _Function:
@@ -40,16 +49,24 @@ def hot_helper(function: _Function) -> _Function:
 
 
 @kernel
-def _marker() -> None:
-    """Reaches the cache last, so that an interrupted compilation is taken up again."""
+def _probe() -> None:
+    """Misses the cache if that was filled for another numba, Python or processor."""
 
 
 def cache_is_cold() -> bool:
-    marker: Any = _marker
-    if numba.config.DISABLE_JIT or marker.signatures:
+    if numba.config.DISABLE_JIT:
         return False
-    return marker._cache.load_overload((), marker.targetctx) is None
+    probe: Any = _probe
+    probe()
+    folder = cache_folder()
+    if folder is None:
+        return True
+    if not probe.stats.cache_hits:
+        (folder / _COMPLETE).unlink(missing_ok=True)
+    return not (folder / _COMPLETE).exists()
 
 
 def mark_cache_warm() -> None:
-    _marker()
+    if (folder := cache_folder()) is not None:
+        (folder / _COMPLETE).touch()
+        remove_outdated(folder)

@@ -17,29 +17,33 @@ import numpy as np
 from ccpp_tools.budget import Budget
 from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.instance import Instance
+from ccpp_tools.kernel_cache import cache_folder
 from ccpp_tools.kernels import cache_is_cold, mark_cache_warm
 
 _LINE, _MEMORY = ((0, 1), (1, 2), (2, 3)), 2**26
-_lock = threading.Lock()
+_lock, _ready = threading.Lock(), threading.Event()
 
 
 def compile_kernels(announce: Callable[[], None]) -> None:
     """If the cache on disk is empty, call `announce` and fill it."""
     with _lock:
-        if cache_is_cold():
+        if not _ready.is_set() and cache_is_cold():
             announce()
             with Budget.paused():
                 with _in_another_process(_run_route_kernels):
                     _run_proof_kernels()
                 _run_route_kernels()
                 mark_cache_warm()
+        _ready.set()
 
 
 @contextmanager
 def _in_another_process(function: Callable[[], None]) -> Iterator[None]:
     """Let a second core fill part of the cache. If that fails, this process does it afterwards."""
-    if (os.cpu_count() or 1) < 2 or not Path(sys.executable or "").name.startswith("python"):
-        yield  # in a program that embeds Python, the executable is that program
+    # In a program that embeds Python, the executable is that program.
+    is_python = Path(sys.executable or "").name.startswith("python")
+    if (os.cpu_count() or 1) < 2 or not is_python or cache_folder() is None:
+        yield
         return
     name, folders = function.__name__, list(map(str, sys.path))
     code = f"import sys; sys.path[:] = {folders!r}; from {__name__} import {name}; {name}()"
