@@ -44,6 +44,7 @@ def plan(
             search.start and _for_graph(search.start, graph),
             [_for_graph(path, graph) for path in dict.fromkeys(search.output or ())],
             prefix=f"{graph}: " if len(graphs) > 1 else "",
+            verbose=search.verbose,
             spent=0.0 if index or began is None else time.perf_counter() - began,
         )
         for index, graph in enumerate(graphs)

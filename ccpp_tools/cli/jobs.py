@@ -6,11 +6,18 @@ import signal
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
 from ccpp_tools.cli.parameters import Reading
-from ccpp_tools.cli.terminal import announce_compiling, clear_progress, note, show_progress
+from ccpp_tools.cli.terminal import (
+    announce_compiling,
+    clear_progress,
+    note,
+    show_progress,
+    showing_stages,
+)
 from ccpp_tools.dispatch.options import Options
 from ccpp_tools.dispatch.run import Listener, run
 from ccpp_tools.errors import CcppError, InputError, RouteError
@@ -31,6 +38,7 @@ class Job:
     start: str | None
     outputs: Sequence[str]
     prefix: str = ""  # names the graph in notes, when there are several
+    verbose: bool = False
     spent: float = 0.0  # seconds of the time limit that start-up has used
 
     def run(self, progress: Listener) -> Result | CcppError:
@@ -43,7 +51,8 @@ class Job:
                 check_output(instance, path)
             start = self._start(instance)
             spent = self.spent + time.perf_counter() - began
-            return run(instance, self.options, start, progress, spent)
+            with showing_stages(self.prefix) if self.verbose else nullcontext():
+                return run(instance, self.options, start, progress, spent)
         except CcppError as error:
             named = str(error).startswith(self.graph)
             return error if named else InputError(self.prefix + str(error))

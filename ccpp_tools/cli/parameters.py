@@ -77,6 +77,9 @@ class Searching:
     threads: Annotated[int | None, _search("Threads for each graph; 2 by default.", "N")] = None
     jobs: Annotated[int, _search("Graphs to run at once, in processes.", "N")] = 1
     memory_limit: Annotated[int, _search("Megabytes for each graph.", "MB")] = DEFAULT_MEMORY_LIMIT
+    verbose: Annotated[
+        bool, option("Print a line for each stage as it ends.", FLAG, "--verbose", "-v")
+    ] = False
     output: Annotated[
         list[str] | None,
         option(

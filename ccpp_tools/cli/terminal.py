@@ -1,9 +1,11 @@
 """Results go to standard output. Notes, errors and progress go to standard error."""
 
+import logging
 import re
 import shutil
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 import ccpp_tools as ccpp
 
@@ -46,5 +48,30 @@ def clear_progress() -> None:
         print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
+@contextmanager
+def showing_stages(prefix: str) -> Iterator[None]:
+    """Print the library's log while the block runs."""
+    logger, handler = logging.getLogger(ccpp.__name__), _StagePrinter(prefix)
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+class _StagePrinter(logging.Handler):
+    def __init__(self, prefix: str) -> None:
+        super().__init__()
+        self._prefix = prefix
+
+    def emit(self, record: logging.LogRecord) -> None:
+        clear_progress()
+        _to_stderr(f"stage: {self._prefix}{record.getMessage()}")
+
+
 def _to_stderr(text: str) -> None:
-    print(_CONTROLS.sub("?", text), file=sys.stderr, flush=True)
+    # One write, so that the lines of several threads or processes do not mix.
+    print(_CONTROLS.sub("?", text) + "\n", end="", file=sys.stderr, flush=True)

@@ -10,7 +10,7 @@ from typing import Literal, get_args
 
 from ccpp_tools.errors import InputError
 
-Method = Literal["auto", "special", "enumeration", "anneal", "labels", "cpsat"]
+Method = Literal["auto", "special", "enumeration", "anneal", "labels", "cpsat", "cpsat-direct"]
 DEFAULT_TIME_LIMIT = 30.0
 DEFAULT_MEMORY_LIMIT = 2048
 _BASE_MEGABYTES = 300  # Python, NumPy and the compiled kernels
@@ -62,9 +62,14 @@ class Options:
         """The time limit. An iteration budget has none by default, so that it can be repeated."""
         if self.time_limit is not None:
             return float(self.time_limit)
-        if self.iterations is not None and self.method not in ("labels", "cpsat"):
+        if self.iterations is not None and not self.names_prover:
             return math.inf
         return DEFAULT_TIME_LIMIT if self.proves else min(max(2 * (edges / 1000) ** 0.35, 2), 10)
+
+    @property
+    def names_prover(self) -> bool:
+        """Whether the method asks for one exact search, which no other may forestall."""
+        return self.method in ("labels", "cpsat", "cpsat-direct")
 
     @property
     def workers(self) -> int:

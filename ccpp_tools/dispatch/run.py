@@ -15,6 +15,7 @@ from ccpp_tools.instance import Instance
 from ccpp_tools.result import Progress, Result, relative_gap
 from ccpp_tools.route import Route
 from ccpp_tools.special.classes import Classification, classify
+from ccpp_tools.stages import Stage
 
 MAX_GENERAL_EDGES = 1_000_000
 Listener = Callable[[Progress], None]
@@ -149,12 +150,13 @@ def _open(
     if special:
         from ccpp_tools.special.solvers import optimal_walk
 
-        walk = optimal_walk(incumbent.instance, found, budget, options.working_memory)
-        if walk is not None:
-            route = Route.trimmed(incumbent.instance, walk)
-            incumbent.offer_route(route, found.method)
-            incumbent.offer_bound(route.units, found.method)
-            return
+        with Stage(found.method, incumbent):
+            walk = optimal_walk(incumbent.instance, found, budget, options.working_memory)
+            if walk is not None:
+                route = Route.trimmed(incumbent.instance, walk)
+                incumbent.offer_route(route, found.method)
+                incumbent.offer_bound(route.units, found.method)
+                return
         notes.append(f"{found.method} would pass the time or memory limit, so heuristics ran")
 
     from ccpp_tools.dispatch.general import GeneralPlan

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from ccpp_tools.budget import Budget
@@ -12,7 +13,6 @@ from ccpp_tools.incumbent import Incumbent
 
 _POLL_SECONDS = 0.05
 _TURN_SECONDS = 0.02
-_GRACE_SECONDS = 0.1
 
 
 @dataclass
@@ -35,6 +35,7 @@ class Scheduler:
         self._changed = threading.Condition()
         self._over = threading.Event()
         self._error: BaseException | None = None
+        self._reserved = False
 
     def add(self, *activities: Activity) -> None:
         with self._changed:
@@ -44,9 +45,24 @@ class Scheduler:
             self._activities += activities
             self._changed.notify_all()
 
+    @contextmanager
+    def alone(self) -> Iterator[None]:
+        """Start no other activity during this block, which brings threads of its own."""
+        self._reserved = True
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._reserved = False
+                self._changed.notify_all()
+
     def run(self, report: Callable[[], None] = lambda: None, needs_route: bool = True) -> None:
-        """Return after a proof, when the work is done, or at the deadline once there is a route."""
-        workers = [threading.Thread(target=self._work, daemon=True) for _ in range(self._threads)]
+        """Return after a proof, when the work is done, or at the deadline once there is a route.
+
+        However it ends, every worker has ended first. One that is still in compiled code when
+        the interpreter exits can abort the process.
+        """
+        workers = [threading.Thread(target=self._work) for _ in range(self._threads)]
         try:
             for worker in workers:
                 worker.start()
@@ -55,32 +71,45 @@ class Scheduler:
                     break
                 report()
         finally:
-            self._budget.stop()
-            with self._changed:
-                self._changed.notify_all()
-            # A worker in a long NumPy call is not awaited; it ends by itself a moment later.
-            deadline = time.perf_counter() + _GRACE_SECONDS
-            for worker in filter(threading.Thread.is_alive, workers):
-                worker.join(max(0.0, deadline - time.perf_counter()))
+            self._stop(workers)
         if self._error is not None:
             raise self._error
+
+    def _stop(self, workers: list[threading.Thread]) -> None:
+        try:
+            self._budget.stop()
+            # Ctrl-C within `join` can mark a live thread as ended, so this waits first.
+            with self._changed:
+                self._changed.notify_all()
+                self._changed.wait_for(lambda: not any(a.running for a in self._activities))
+        except KeyboardInterrupt:
+            self._stop(workers)
+            raise
+        for worker in filter(threading.Thread.is_alive, workers):
+            worker.join()
+        for activity in self._activities:
+            if isinstance(activity.steps, Generator):
+                activity.steps.close()
 
     def _work(self) -> None:
         try:
             while (activity := self._claim()) is not None:
                 began, finished = time.perf_counter(), True
-                for _ in activity.steps:
-                    paused = (
-                        time.perf_counter() > began + _TURN_SECONDS and not self._budget.expired
-                    )
-                    if paused or self._incumbent.proved:
-                        finished = False
-                        break
-                self._release(activity, time.perf_counter() - began, finished)
+                try:
+                    finished = self._take_turn(activity, began + _TURN_SECONDS)
+                finally:
+                    self._release(activity, time.perf_counter() - began, finished)
         except BaseException as error:
             self._error = error
         finally:
             self._over.set()
+
+    def _take_turn(self, activity: Activity, until: float) -> bool:
+        """Return whether the activity has finished. Past the deadline, it may wind up."""
+        for _ in activity.steps:
+            if self._incumbent.proved or (time.perf_counter() > until and not self._budget.expired):
+                return False
+        return True
 
     def _claim(self) -> Activity | None:
         with self._changed:
@@ -88,7 +117,7 @@ class Scheduler:
                 if self._incumbent.proved or self._budget.halt[0]:
                     break
                 idle = [activity for activity in self._activities if not activity.running]
-                if idle:
+                if idle and not self._reserved:
                     chosen = min(idle, key=lambda activity: activity.used / activity.share)
                     chosen.running = True
                     return chosen

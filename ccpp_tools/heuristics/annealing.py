@@ -56,7 +56,7 @@ class Annealer:
         self._search = Search.on(graph)
         self._spreads = 2 ** np.arange(max(1, int(math.log2(4 * self._edges / self._cuts))))
         self._unit = max(float(graph.costs.mean()), 1e-9) * self._edges
-        self._moves = 0
+        self.moves = 0
         self._pace = _USUAL_MOVES_PER_SECOND if iterations is None else 1  # per unit of budget
         self._offer_seconds = 4e-6 * self._edges  # a guess, until the first offer is timed
         self._next_offer = budget.elapsed + max(0.3, 15 * self._offer_seconds)
@@ -86,11 +86,11 @@ class Annealer:
                 return
             settles = length >= _SETTLING_FACTOR * self._edges**2
             tour = self._tour(first if settles and episode % 2 else self._incumbent.best)
-            began, moves = self._budget.elapsed, self._moves
+            began, moves = self._budget.elapsed, self.moves
             yield from self._cool(tour, self._for_moves(length), _HOT * factor)
             yield from self._polish(tour, self._for_moves(_POLISH_SHARE * length))
             if self._iterations is None:
-                self._pace = (self._moves - moves + 1) / max(self._budget.elapsed - began, 1e-6)
+                self._pace = (self.moves - moves + 1) / max(self._budget.elapsed - began, 1e-6)
             length *= 1.15 if settles else 3
 
     def _cool(self, tour: Tour, progress: Iterator[float], hot: float) -> Iterator[None]:
@@ -106,7 +106,7 @@ class Annealer:
     def _polish(self, tour: Tour, progress: Iterator[float]) -> Iterator[None]:
         for _ in progress:
             hot = math.exp(self._random.uniform(*np.log(_POLISH_HOT)))
-            moves = min(2 * _MOVES_PER_CUT * self._cuts, max(1000, self._moves // 20))
+            moves = min(2 * _MOVES_PER_CUT * self._cuts, max(1000, self.moves // 20))
             self._visit(
                 tour, moves, self._unit * hot, self._unit * _POLISH_COLD, keeps_losses=False
             )
@@ -116,10 +116,10 @@ class Annealer:
     def _visit(self, tour: Tour, moves: int, hot: float, cold: float, keeps_losses: bool) -> None:
         spread = int(self._spreads[self._random.integers(len(self._spreads))])
         # Each return to Python may wait for the GIL, so a long run packs regions into one call.
-        regions = max(1, min(_MOVES_PER_CALL, self._moves // 100) // moves)
+        regions = max(1, min(_MOVES_PER_CALL, self.moves // 100) // moves)
         visit = Visit(spread, moves, hot, cold, keeps_losses, regions)
         anneal_region(self._graph, self._atlas, self._search, tour, self._chain, visit)
-        self._moves += regions * moves
+        self.moves += regions * moves
 
     def _tour(self, route: Route) -> Tour:
         order = route.arcs[route.serves]
@@ -135,14 +135,14 @@ class Annealer:
     def _left(self) -> float:
         """Moves or seconds, less the time that handing in a route takes."""
         if self._iterations is not None and not self._budget.expired:
-            return self._iterations - self._moves
+            return self._iterations - self.moves
         return self._budget.remaining - 1.5 * self._offer_seconds
 
     def _for_moves(self, moves: float) -> Iterator[float]:
         """The share of `moves` made so far, once for each region."""
-        first = self._moves
-        while self._moves - first < moves and self._left() > 0:
-            yield (self._moves - first) / moves
+        first = self.moves
+        while self.moves - first < moves and self._left() > 0:
+            yield (self.moves - first) / moves
 
     def _for_budget(self, amount: float) -> Iterator[float]:
         """The same, for an amount of what `_left` counts."""

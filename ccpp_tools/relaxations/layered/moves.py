@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -101,6 +102,19 @@ class Moves:
 
     def instance_arcs(self, task_arcs: Ints) -> Ints:
         return 2 * self.edges[task_arcs >> 1] + (task_arcs & 1)
+
+    def stays(self, move: int) -> bool:
+        """Whether a move is the link from a stop to itself."""
+        return move < self.link_count and move % (self.stop_count + 1) == 0
+
+    def made_by(self, route: Route) -> Iterator[tuple[int, int]]:
+        """The layer and the move of each link and service in a route's order."""
+        order, at = route.arcs[route.serves], self.source
+        for layer, arc in enumerate(2 * np.searchsorted(self.edges, order >> 1) + (order & 1)):
+            yield layer, int(at * self.stop_count + self.ends[arc])
+            yield layer, int(self.link_count + arc)
+            at = self.ends[arc ^ 1]
+        yield self.task_count, int(at * self.stop_count + self.sink)
 
     def to_beat(self, route: Route) -> int:
         """The most that a better route can cost."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.arrays import Floats, Ints
-from ccpp_tools.kernels import helper, kernel, uint32, uint64
+from ccpp_tools.kernels import helper, int64, kernel, uint32, uint64
 from ccpp_tools.relaxations.layered.moves import Moves
 
 ARRIVED, HUB, READY = range(3)
@@ -35,15 +35,41 @@ class Network(NamedTuple):
     def from_arcs(
         cls, moves: Moves, tail: np.ndarray, head: np.ndarray, move: np.ndarray, site: np.ndarray
     ) -> Network:
+        """Index the arcs. A broken structure would lose routes in silence, so it raises."""
         first = np.zeros(len(site) + 1, np.uint32)
         _index_tails(tail, first)
-        layer_sites = np.arange(moves.task_count + 2) * KINDS * moves.stop_count
+        layer_sites = np.arange(moves.task_count + 3) * KINDS * moves.stop_count
         layer_nodes = np.searchsorted(site, layer_sites.astype(np.uint32))
-        return cls(tail, head, move, first, site, first[layer_nodes].astype(np.int64))
+        network = cls(tail, head, move, first, site, first[layer_nodes[:-1]].astype(np.int64))
+        if fault := _first_fault(moves, network, layer_nodes):
+            raise AssertionError(f"the layered network is broken: {fault}")
+        return network
 
     @property
     def arc_count(self) -> int:
         return len(self.tail)
+
+    @property
+    def layers(self) -> Ints:
+        """(arcs,) the layer of each arc."""
+        return np.repeat(np.arange(len(self.layer_first) - 1), np.diff(self.layer_first))
+
+
+def _first_fault(moves: Moves, network: Network, layer_nodes: Ints) -> str | None:
+    site, sink = network.site, _sink_site(moves)
+    if (site[1:] < site[:-1]).any():
+        return "its nodes are out of order"
+    if site[0] != moves.source or site[1] == moves.source:
+        return "it must have one source"
+    if site[-1] != sink or site[-2] == sink:
+        return "it must have one sink"
+    if not _arcs_are_in_order(network, layer_nodes, moves.link_count):
+        return "an arc is out of order, or leads to the wrong layer"
+    return None
+
+
+def _sink_site(moves: Moves) -> int:
+    return (moves.task_count * KINDS + 1) * moves.stop_count
 
 
 def first_network(moves: Moves) -> Network:
@@ -72,8 +98,7 @@ def first_network(moves: Moves) -> Network:
     for layer in range(tasks):
         shift = np.array([[1], [1], [0]], np.uint32) * uint32(layer * KINDS * stops)
         layers.append(arcs[:, earliest <= layer] + shift)
-    last = tasks * KINDS * stops
-    sink = last + stops
+    last, sink = tasks * KINDS * stops, _sink_site(moves)
     closing = [last + every, np.full(stops, sink), every * stops + moves.sink]
     tail, head, move = np.concatenate([*layers, np.array(closing, np.uint32)], axis=1)
     # Nothing enters layer 0, so dropping the sites before the source makes it node 0.
@@ -164,6 +189,21 @@ def _compact(
     for arc in range(size):
         tail[arc], head[arc] = number[tail[arc]], number[head[arc]]
     return nodes
+
+
+@kernel
+def _arcs_are_in_order(network: Network, layer_nodes: Ints, link_count: int) -> bool:
+    """Whether tails rise, links stay in their layer, and services lead to the next."""
+    sound, previous = True, int64(0)
+    for layer in range(len(network.layer_first) - 1):
+        next_layer, beyond = layer_nodes[layer + 1], layer_nodes[layer + 2]
+        for index in range(network.layer_first[layer], network.layer_first[layer + 1]):
+            arc = uint64(index)
+            tail, head = int64(network.tail[arc]), int64(network.head[arc])
+            sound &= (previous <= tail) & (tail < head) & (head < beyond)
+            sound &= (head >= next_layer) == (network.move[arc] >= link_count)
+            previous = tail
+    return sound
 
 
 @kernel

@@ -25,7 +25,7 @@ from ccpp_tools.relaxations.layered.prices import Prices, ascend
 
 MAX_TASKS = 250
 _GROWTH = 1.6  # of the network in one round, before elimination
-_ASCENTS, _STEPS = 3, 45  # per round; cuts are revised between ascents
+_ASCENTS, STEPS = 3, 45  # per round; cuts are revised between ascents
 _FIRST_STRIDE, _LAST_STRIDE = 0.4, 0.05  # times the gap per task
 _IDLE_ROUNDS = 4  # with no new memory and next to no gain, before the reduction gives up
 
@@ -52,6 +52,12 @@ class Reduced:
     def value(self) -> float:
         """The Lagrangian bound on the routes in the network."""
         return float(self.to_go[0] + self.prices.constant)
+
+    def reduced_costs(self) -> Floats:
+        """(arcs,) how much dearer than its tail's best each arc makes a path under the tariff."""
+        network = self.network
+        onward = self.tariff[network.layers, network.move] + self.to_go[network.head]
+        return onward - np.where(np.isfinite(onward), self.to_go[network.tail], 0)
 
     def path_limit(self, to_beat: int) -> float:
         """The most that the path of a better route can cost under the tariff."""
@@ -103,10 +109,11 @@ class Reduction:
     def _gap(self) -> float:
         return self._to_beat + self._current.margin - self._current.value
 
-    def tighten(self) -> None:
+    def tighten(self, steps: int = STEPS) -> None:
+        """One round, with this many price steps in each ascent."""
         gap, first = self._gap, self._paths is None
         grew = self._remember_own_edges() if self._paths is None else self._forbid(self._paths)
-        self._improve_prices(2 * _ASCENTS if first else _ASCENTS)
+        self._improve_prices(2 * _ASCENTS if first else _ASCENTS, steps)
         if self._budget.expired:
             return
         self._eliminate()
@@ -146,10 +153,10 @@ class Reduction:
             self._current = Reduced.of(self._moves, network, old.prices)
         return network is not None
 
-    def _improve_prices(self, ascents: int) -> None:
+    def _improve_prices(self, ascents: int, steps: int) -> None:
         moves, network, prices = self._moves, self._current.network, self._current.prices
         scale = (max(self._gap, 0) + 1) / moves.task_count
-        schedule = scale * np.geomspace(_FIRST_STRIDE, _LAST_STRIDE, ascents * _STEPS)
+        schedule = scale * np.geomspace(_FIRST_STRIDE, _LAST_STRIDE, ascents * steps)
         for index, strides in enumerate(schedule.reshape(ascents, -1)):
             if self._gap < 0 or self._budget.expired:
                 return

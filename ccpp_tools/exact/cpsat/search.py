@@ -1,0 +1,93 @@
+"""Run CP-SAT on a model, and report its routes and bounds as they arrive."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from ccpp_tools.exact.cpsat.model import Model
+from ccpp_tools.incumbent import Incumbent
+from ccpp_tools.paths import Graph, route_from_order
+
+# OR-Tools has made wrong proofs in presolve when coefficients total more than 2³¹.
+_PRESOLVE_LIMIT = 2**31
+_POLL_SECONDS = 0.01
+_Arrival = list[int] | float | None  # a solution, a bound, or the end of the search
+
+
+def search_model(
+    model: Model,
+    incumbent: Incumbent,
+    method: str,
+    threads: int,
+    should_stop: Callable[[], bool],
+) -> None:
+    """Offer the incumbent what CP-SAT finds. The model must hold an optimal route."""
+    solver, graph = _solver(model, threads), Graph.of(incumbent.instance)
+    # CP-SAT calls back on its own threads, where an error could not be raised.
+    arrivals: SimpleQueue[_Arrival] = SimpleQueue()
+    solver.best_bound_callback = arrivals.put
+
+    def take_next() -> None:
+        arrival = arrivals.get(timeout=_POLL_SECONDS)
+        if isinstance(arrival, list):
+            route = route_from_order(incumbent.instance, graph, model.order_of(arrival))
+            incumbent.offer_route(route, method)
+        elif arrival is not None:
+            incumbent.offer_bound(model.cost_of(_safe_integer(arrival)), method)
+
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(solver.solve, model, _Solutions(arrivals))
+        running.add_done_callback(lambda _: arrivals.put(None))
+        try:
+            while not (running.done() and arrivals.empty()):
+                if should_stop():
+                    solver.stop_search()
+                with suppress(Empty):
+                    take_next()
+        finally:
+            while not running.done():  # a request that comes before the search begins is lost
+                solver.stop_search()
+                wait([running], _POLL_SECONDS)
+
+    status = running.result()
+    if status in (cp_model.MODEL_INVALID, cp_model.INFEASIBLE):
+        fault = model.validate() or "it refuses the route of its own hint"
+        raise AssertionError(f"the CP-SAT model is wrong: {fault}")
+    if status == cp_model.OPTIMAL:
+        incumbent.offer_bound(model.cost_of(solver.value(model.excess)), method)
+
+
+def _solver(model: Model, threads: int) -> Any:
+    solver = cp_model.CpSolver()
+    settings = solver.parameters
+    settings.num_workers = threads
+    settings.catch_sigint_signal = False
+    settings.absolute_gap_limit = 0  # it compares doubles, which cannot tell huge costs apart
+    settings.cp_model_presolve = model.cost_total < _PRESOLVE_LIMIT
+    for name, value in model.tuning.parameters.items():
+        setattr(settings, name, value)
+    if threads > 1:
+        settings.subsolvers.extend(model.tuning.searches)
+        settings.num_full_subsolvers = len(model.tuning.searches)
+    return solver
+
+
+def _safe_integer(bound: float) -> int:
+    """A bound that CP-SAT gave as a double, less what that may have rounded up."""
+    return math.ceil(bound - 1e-6 - abs(bound) * 2.0**-50)
+
+
+class _Solutions(cp_model.CpSolverSolutionCallback):
+    def __init__(self, arrivals: SimpleQueue[_Arrival]) -> None:
+        super().__init__()
+        self._arrivals = arrivals
+
+    def on_solution_callback(self) -> None:
+        self._arrivals.put(list(self.response_proto.solution))
