@@ -117,6 +117,17 @@ def test_bad_input_is_named_before_any_work(cli, command, message):
     assert (outcome.stdout, Path("kite.csv").read_text()) == ("", KITE)
 
 
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_verbose_names_each_stage_and_leaves_the_json_alone(cli, capfd, jobs):
+    cli("generate complete 8 -o k8.csv")
+    outcome = cli(f"solve k8.csv triangle.txt --json --verbose --jobs {jobs}")
+    assert [result["status"] for result in json_lines(outcome)] == ["optimal"] * 2
+    shown = outcome.stderr + capfd.readouterr().err  # other processes write past the runner
+    assert "stage: k8.csv: layered-network" in shown
+    assert shown.count("stage: triangle.txt: circle-dp") == 1
+    assert "stage:" not in cli("solve k8.csv").stderr
+
+
 def test_export_writes_a_model(cli):
     cli("export triangle.txt -o model.lp")
     assert "stay_0" in Path("model.lp").read_text()

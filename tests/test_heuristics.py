@@ -68,7 +68,7 @@ def test_a_cold_region_never_makes_the_order_worse(data, cuts, spread, seed):
     """So each move's O(1) price has the sign of the true change, whatever the blocks are."""
     instance = data.draw(graphs(25, **data.draw(variants)))
     graph, poor, distance = Graph.of(instance), poor_incumbent(instance).best, distances(instance)
-    cuts, atlas = min(cuts, instance.required_count + 1), build_atlas(graph)
+    cuts, atlas = min(cuts, instance.required_count + 1), build_atlas(graph, Budget())
     tour = Tour.of(instance, graph, atlas, poor.arcs[poor.serves], cuts)
     chain = Chain.empty(cuts + 1, 2 * cuts + 1, seed)
 
@@ -99,7 +99,7 @@ def test_the_atlas_never_underestimates_and_is_exact_nearby():
     instance = ccpp.generate("streets", 400)
     graph, distance = Graph.of(instance), distances(instance)
     order = np.random.default_rng(0).permutation(400) * 2
-    tour = Tour.of(instance, graph, build_atlas(graph, max_hubs=30), order, 10)
+    tour = Tour.of(instance, graph, build_atlas(graph, Budget(), max_hubs=30), order, 10)
     pairs = zip(instance.ends[order[:-1] ^ 1], instance.ends[order[1:]], strict=True)
     true = np.array([distance[u][v] for u, v in pairs])
     assert (tour.link[1:-1] >= true).all()

@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -6,7 +7,6 @@ from hypothesis import strategies as st
 
 import ccpp_tools as ccpp
 from ccpp_tools.budget import Budget
-from ccpp_tools.exact.cpsat import solve_network
 from ccpp_tools.exact.labels import search_labels
 from ccpp_tools.paths import Graph, route_from_order
 from ccpp_tools.relaxations.layered.moves import Moves
@@ -58,25 +58,34 @@ def test_a_beam_that_overflows_still_gives_a_bound(instance, rounds, width, shar
     assert bound <= best
 
 
-@given(awkward(6), st.integers(0, 2), st.booleans())
-def test_cpsat_finds_the_optimum_in_the_network(instance, rounds, sharp):
-    reduced, best, to_beat = reduced_after(instance, rounds, sharp)
-    order, limit, complete = None, to_beat, False
-    while not complete:
-        found, complete = solve_network(reduced, limit, lambda: False, threads=1)
-        if found is not None:
-            order = found
-            limit = reduced.moves.to_beat(route_from_order(instance, Graph.of(instance), order))
-    assert_finds(instance, order, best, reduced, to_beat)
-
-
-@pytest.mark.parametrize(("method", "edges"), [("auto", 9), ("labels", 9), ("cpsat", 6)])
+@pytest.mark.parametrize(
+    ("method", "edges"), [("auto", 9), ("labels", 9), ("cpsat", 9), ("cpsat-direct", 8)]
+)
 @given(data=st.data())
 def test_each_method_proves_the_optimum(method, edges, data):
     instance = data.draw(awkward(edges))
-    result = ccpp.solve(instance, method=method)
+    result = ccpp.solve(instance, 100, method=method)
     assert (result.status, result.route.units) == ("optimal", optimum(instance))
-    assert method in ("auto", result.method)
+    shared = () if method == "cpsat-direct" else ("sorted", "parity", "layered-network")
+    assert method == "auto" or result.method in (method, *shared)
+
+
+@pytest.mark.parametrize("method", ["auto", "labels", "cpsat"])
+@pytest.mark.parametrize(
+    ("name", "options", "cost"),
+    [
+        ("false-optimal", {"depot": "0"}, 233_217),
+        (
+            "false-optimal-variant",
+            {"depot": "any", "required_only": True, "return_to_depot": True},
+            260_005_503,
+        ),
+    ],
+)
+def test_routes_that_end_in_a_remembered_place_are_kept(method, name, options, cost):
+    instance = ccpp.read(Path(__file__).with_name("cases") / f"{name}.csv", **options)
+    result = ccpp.solve(instance, 100, method=method)
+    assert (result.status, result.cost) == ("optimal", cost)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -84,6 +93,21 @@ def test_labels_and_cpsat_agree_beyond_brute_force(seed):
     instance = ccpp.generate("random", 8 + seed, 24, seed=seed)
     results = [ccpp.solve(instance, 100, method=method) for method in ("labels", "cpsat")]
     assert {(result.status, result.cost) for result in results} == {("optimal", results[0].cost)}
+
+
+@pytest.mark.parametrize("method", ["auto", "labels", "cpsat"])
+def test_a_simple_bound_that_closes_the_gap_gets_the_credit(method):
+    loops = ccpp.Instance.from_edges([(0, 0, cost) for cost in range(1, 12)])
+    result = ccpp.solve(loops, method=method)
+    assert (result.status, result.method, result.bound_method) == ("optimal", "sorted", "sorted")
+
+
+def test_a_reduction_that_closes_the_gap_gets_the_credit():
+    """With one thread and the optimum as its start, the first round ends before any search."""
+    instance = ccpp.generate("random", 9, 14)
+    result = ccpp.solve(instance, method="labels", threads=1, start=ccpp.solve(instance).route)
+    assert (result.status, result.method) == ("optimal", "layered-network")
+    assert result.bound_method == result.method
 
 
 def test_more_tasks_than_one_word_holds():

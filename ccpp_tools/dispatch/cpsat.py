@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 from ccpp_tools.budget import Budget
 from ccpp_tools.incumbent import Incumbent
@@ -10,27 +11,33 @@ from ccpp_tools.instance import Instance
 from ccpp_tools.relaxations.layered.reduction import Reduced
 from ccpp_tools.stages import Stage
 
-_ON_NETWORK, _DIRECT = "cpsat", "cpsat-direct"
+_METHOD = "cpsat"
 _BYTES_PER_ARC = 8000
 _HANDY_ARCS = 30_000  # presolve alone takes seconds on more
 _LEAST_SECONDS, _ARCS_PER_SECOND = 0.5, 8000
 _PROGRESS = 0.5  # a gap this much smaller deserves a new turn at once
+# Up to about 20 edges, the direct model often closes in a second what the network leaves open.
+_HANDY_DIRECT_ARCS, _DIRECT_SECONDS = 1800, 2.0
 
 
 def direct_model_fits(instance: Instance, memory: int) -> bool:
-    arcs = 2 * (instance.required_count + 1) * (instance.edge_count + instance.required_count)
-    return arcs * _BYTES_PER_ARC <= memory
+    return _direct_arcs(instance) * _BYTES_PER_ARC <= memory
 
 
-def solve_directly(incumbent: Incumbent, budget: Budget, threads: int) -> None:
-    """Search the direct model until there is a proof, or the budget ends."""
+def search_direct_model(
+    incumbent: Incumbent, method: str, threads: int, should_stop: Callable[[], bool]
+) -> None:
     from ccpp_tools.exact.cpsat.direct_model import direct_model
     from ccpp_tools.exact.cpsat.search import search_model
 
-    with Stage(_DIRECT, incumbent) as stage:
+    with Stage(method, incumbent) as stage:
         model = direct_model(incumbent.best)
-        stage.sizes = model.sizes()
-        search_model(model, incumbent, _DIRECT, threads, lambda: budget.expired)
+        stage.sizes = f"direct model, {model.sizes()}"
+        search_model(model, incumbent, method, threads, should_stop)
+
+
+def _direct_arcs(instance: Instance) -> int:
+    return 2 * (instance.required_count + 1) * (instance.edge_count + instance.required_count)
 
 
 class CpsatTurns:
@@ -47,8 +54,8 @@ class CpsatTurns:
 
     def consider(self, reduced: Reduced) -> None:
         """Keep the newest network that is handy, or else the smallest."""
-        kept = 0 if self._reduced is None else self._reduced.network.arc_count
-        if self._reduced is None or reduced.network.arc_count <= max(kept, _HANDY_ARCS):
+        kept = self._reduced
+        if kept is None or reduced.network.arc_count <= max(kept.network.arc_count, _HANDY_ARCS):
             self._reduced = reduced
 
     def fits(self, memory: int) -> bool:
@@ -64,28 +71,43 @@ class CpsatTurns:
         return promising or self._budget.elapsed - self._last_ended >= self._seconds(reduced)
 
     def take(self, threads: int) -> None:
-        """Search until the turn is over, or until a better route has halved the gap."""
-        from ccpp_tools.exact.cpsat.network_model import network_model
-        from ccpp_tools.exact.cpsat.search import search_model
-
-        reduced, incumbent, budget = self._reduced, self._incumbent, self._budget
+        """Search the network, and on a small graph the direct model after it."""
+        reduced, incumbent = self._reduced, self._incumbent
         assert reduced is not None
         if not self._has_progressed(reduced):
             self._patience *= 2
         self._last_gap = self._gap(reduced)
-        with Stage(_ON_NETWORK, incumbent) as stage:
-            model = network_model(reduced, incumbent.best)
+        self._search_network(reduced, threads)
+        is_over = self._timer(self._patience * _DIRECT_SECONDS)
+        is_small = _direct_arcs(incumbent.instance) <= _HANDY_DIRECT_ARCS
+        if is_small and not is_over() and not self._has_progressed(reduced):
+            search_direct_model(incumbent, _METHOD, threads, is_over)
+        self._last_ended = self._budget.elapsed
+
+    def _search_network(self, reduced: Reduced, threads: int) -> None:
+        """A route that halves the gap ends the search, since the network can then shrink."""
+        from ccpp_tools.exact.cpsat.network_model import network_model
+        from ccpp_tools.exact.cpsat.search import search_model
+
+        with Stage(_METHOD, self._incumbent) as stage:
+            model = network_model(reduced, self._incumbent.best)
             stage.sizes = f"{reduced.network.arc_count:,} arcs, {model.sizes()}"
-            ends = budget.elapsed + self._seconds(reduced)
+            is_over = self._timer(self._seconds(reduced))
+            search_model(
+                model,
+                self._incumbent,
+                _METHOD,
+                threads,
+                lambda: is_over() or self._has_progressed(reduced),
+            )
 
-            def is_over() -> bool:
-                return budget.expired or budget.elapsed > ends or self._has_progressed(reduced)
+    def _timer(self, seconds: float) -> Callable[[], bool]:
+        budget, ends = self._budget, self._budget.elapsed + seconds
+        return lambda: self._incumbent.proved or budget.expired or budget.elapsed > ends
 
-            search_model(model, incumbent, _ON_NETWORK, threads, is_over)
-        self._last_ended = budget.elapsed
-
-    def _gap(self, reduced: Reduced) -> float:
-        return reduced.moves.to_beat(self._incumbent.best) + 1 - reduced.value
+    def _gap(self, reduced: Reduced) -> int:
+        route = self._incumbent.best
+        return route.units - reduced.proved_bound(reduced.value, reduced.moves.to_beat(route))
 
     def _has_progressed(self, reduced: Reduced) -> bool:
         return self._gap(reduced) < _PROGRESS * self._last_gap

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ccpp_tools.budget import Budget
-from ccpp_tools.dispatch.cpsat import direct_model_fits, solve_directly
+from ccpp_tools.dispatch.cpsat import direct_model_fits, search_direct_model
 from ccpp_tools.dispatch.options import Options
 from ccpp_tools.dispatch.proof import NETWORK_SHARE, Proof
 from ccpp_tools.dispatch.scheduler import Activity, Scheduler
@@ -93,9 +93,10 @@ class GeneralPlan:
             return
         moves = _HINT_MOVES_PER_EDGE * self._instance.required_count
         moves = moves if options.iterations is None else options.iterations
-        yield from self._annealing(build_atlas(self._graph), 0, moves)
+        if (atlas := build_atlas(self._graph, budget)) is not None:
+            yield from self._annealing(atlas, 0, moves)
         if not budget.expired:
-            solve_directly(incumbent, budget, options.workers)
+            search_direct_model(incumbent, options.method, options.workers, lambda: budget.expired)
         if not incumbent.proved:
             self._offer_simple_bounds()
 
@@ -222,7 +223,9 @@ class GeneralPlan:
             yield counted(rounds, "round")
 
     def _add_annealing(self, has_network: bool) -> None:
-        options, atlas = self._options, build_atlas(self._graph)
+        options, atlas = self._options, build_atlas(self._graph, self._budget)
+        if atlas is None:
+            return
         small = self._instance.required_count <= 100
         ample = self._budget.remaining >= _AMPLE_SECONDS_PER_EDGE * self._instance.edge_count
         for worker in range(

@@ -78,7 +78,9 @@ def _run_route_kernels() -> None:
     star_walk(Instance.from_edges(_LINE), budget, _MEMORY)
     graph = Graph.of(incumbent.instance)
     enumerate_order(incumbent.instance, graph, 1, 1, budget)
-    list(Annealer(graph, build_atlas(graph), incumbent, budget, (0,), iterations=10).run())
+    atlas = build_atlas(graph, budget)
+    assert atlas is not None
+    list(Annealer(graph, atlas, incumbent, budget, (0,), iterations=10).run())
     list(islice(walk_bounds(incumbent.instance, budget, _MEMORY), 1))
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.arrays import Floats, Ints
+from ccpp_tools.budget import Budget
 from ccpp_tools.kernels import helper, kernel
 from ccpp_tools.paths import Graph, Search, all_pairs, nearest_source, restart, settle_next
 
@@ -22,11 +23,14 @@ class Atlas(NamedTuple):
     ball_distance: np.ndarray  # (n, size) float32
 
 
-def build_atlas(graph: Graph, max_hubs: int = MAX_HUBS) -> Atlas:
+def build_atlas(graph: Graph, budget: Budget, max_hubs: int = MAX_HUBS) -> Atlas | None:
+    """None if the budget ran out first."""
     n = len(graph.first) - 1
     size = 0 if n <= max_hubs else min(_BALL, n)
     ball, ball_distance = np.empty((n, size), np.int32), np.empty((n, size), np.float32)
-    _fill_balls(graph, Search.on(graph), ball, ball_distance)
+    _fill_balls(graph, Search.on(graph), ball, ball_distance, budget.halt)
+    if budget.expired:
+        return None
 
     # Shortest paths meet at junctions, so those make the best hubs.
     rank = np.minimum(np.diff(graph.first), 3) + np.random.default_rng(0).random(n)
@@ -35,6 +39,8 @@ def build_atlas(graph: Graph, max_hubs: int = MAX_HUBS) -> Atlas:
     border = hub[graph.ends[0::2]] != hub[graph.ends[1::2]]
     border_ends = graph.ends.reshape(-1, 2)[border]
     lengths = graph.costs[border] + to_hub[border_ends].sum(axis=1)
+    if budget.expired:
+        return None
     between = all_pairs(_simple_graph(hub[border_ends], lengths, len(hubs)))
     return Atlas(hub, to_hub.astype(np.float64), between.astype(np.float32), ball, ball_distance)
 
@@ -47,8 +53,12 @@ def _simple_graph(pairs: Ints, lengths: Ints, vertex_count: int) -> Graph:
 
 
 @kernel
-def _fill_balls(graph: Graph, search: Search, ball: np.ndarray, distance: np.ndarray) -> None:
+def _fill_balls(
+    graph: Graph, search: Search, ball: np.ndarray, distance: np.ndarray, halt: np.ndarray
+) -> None:
     for source in range(len(ball)):
+        if halt[0]:
+            return
         restart(search, source)
         for rank in range(ball.shape[1]):
             vertex = settle_next(graph, search)

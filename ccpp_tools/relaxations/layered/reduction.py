@@ -76,8 +76,8 @@ def first_network_size(instance: Instance) -> int:
 
 
 def network_fits(instance: Instance, memory: int) -> bool:
-    size = first_network_size(instance)
-    return instance.required_count <= MAX_TASKS and 2 * size * BYTES_PER_ARC <= memory
+    small = instance.required_count <= MAX_TASKS
+    return small and 2 * first_network_size(instance) * BYTES_PER_ARC <= memory
 
 
 class Reduction:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -49,10 +50,9 @@ def walk_bounds(instance: Instance, budget: Budget, memory: int) -> Iterator[Int
         for index, served in enumerate(targets):
             point = points[index] if index < len(points) else point
             for _ in range(2):
-                if budget.expired:
+                if (revised := _with_new_rows(graph, point, fixed, budget)) is None:
                     return
-                point = _with_new_rows(graph, point, fixed)
-                point = _improve(graph, point, served, scale, steps, budget)
+                point = _improve(graph, revised, served, scale, steps, budget)
                 yield (best := np.maximum(best, _line(graph, point, scale, count)))
             points[index : index + 1] = [point]
         steps = min(steps + 10, _MOST_STEPS)
@@ -66,14 +66,19 @@ def _shares(edges: int, budget: Budget, memory: int) -> Floats:
     return 1 - ((np.arange(size) + 0.5) / size) ** 1.3
 
 
-def _with_new_rows(graph: Digraph, point: _Point, fixed: int) -> _Point:
-    """Drop the rows that are slack and unpriced, and add the violated ones."""
+def _with_new_rows(graph: Digraph, point: _Point, fixed: int, budget: Budget) -> _Point | None:
+    """Drop the rows that are slack and unpriced, and add the violated ones. None if time is up."""
+    if budget.expired:
+        return None
     columns = point.ways.copy()
     columns[1::2] += columns[0::2]
     kept = (point.duals > 0) | (point.rows.matrix @ columns < point.rows.right + _SLACK)
     kept[:fixed] = True
     old = np.flatnonzero(kept)
-    rows = Rows.join([point.rows.select(old), *violated_rows(graph, columns)])
+    violated = list(takewhile(lambda _: not budget.expired, violated_rows(graph, columns)))
+    if budget.expired:
+        return None
+    rows = Rows.join([point.rows.select(old), *violated])
     # Equal rows have equal sums under random weights; a false match only loses a cut.
     signature = rows.matrix @ np.random.default_rng(0).random(len(columns)) + rows.right
     distinct = np.zeros(len(signature), np.bool_)

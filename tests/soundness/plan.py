@@ -1,0 +1,84 @@
+"""Which trial runs on which graphs, how often, and which deep paths it must reach."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from tests.soundness import trials
+from tests.soundness.shapes import awkward_graph, special_graph
+
+ORACLE_EDGES = 28
+
+
+class Plan(NamedTuple):
+    trial: Callable
+    edges: tuple[int, int]
+    in_tests: int  # graphs
+    in_soak: int  # graphs in 1,000
+    paths: tuple[str, ...] = ()
+    graphs: Callable = awkward_graph
+
+    def run(self, seed, counts):
+        random = np.random.default_rng(seed)
+        instance = self.graphs(random, int(random.integers(*self.edges, endpoint=True)))
+        self.trial(trials.Case(instance, random, counts, instance.edge_count <= ORACLE_EDGES))
+
+
+def _whole(method, edges, in_tests, in_soak, graphs=awkward_graph):
+    proofs = () if method == "anneal" else (f"proofs in {method} runs",)
+    trial = partial(trials.whole_run, method=method)
+    return Plan(trial, (1, edges), in_tests, in_soak, proofs, graphs)
+
+
+def _large_network(case):
+    trials.network_and_labels(case, rounds=3, widths=(3, 30, 300))
+    trials.walk_lp(case)
+
+
+_DEEP_PATHS = (
+    "witness checks",
+    "splits",
+    "splits that overflowed",
+    "eliminations",
+    "cuts on a prefix",
+    "cuts on several stops",
+    "label overflows",
+    "label tables rebuilt",
+    "full label searches",
+    "restarts from a better route",
+)
+_CPSAT_PATHS = ("CP-SAT proofs", "routes from CP-SAT", "CP-SAT with split digits")
+PLANS = {
+    "network": Plan(trials.network_and_labels, (5, 18), 300, 200, _DEEP_PATHS),
+    "sparse-network": Plan(trials.network_and_labels, (19, 28), 80, 20, _DEEP_PATHS),
+    "large-network": Plan(
+        _large_network, (70, 150), 8, 1, ("splits", "tasks beyond one word", "cuts beyond one word")
+    ),
+    "network-model": Plan(
+        trials.cpsat_on_the_network,
+        (3, 10),
+        300,
+        60,
+        (*_CPSAT_PATHS, "CP-SAT with twins", "CP-SAT with a free return"),
+    ),
+    "direct-model": Plan(trials.cpsat_direct, (1, 10), 200, 40, _CPSAT_PATHS),
+    "equal-costs": Plan(
+        trials.equal_costs,
+        (5, 13),
+        300,
+        40,
+        ("equal-cost restarts", "equal-cost searches in a small memo"),
+        partial(awkward_graph, costs="equal", plain=True),
+    ),
+    "walk-lp": Plan(trials.walk_lp, (1, 16), 150, 39, ("walk LPs that met a route",)),
+    "auto": _whole("auto", 22, 150, 250),
+    "labels": _whole("labels", 22, 150, 150),
+    "cpsat": _whole("cpsat", 14, 80, 40),
+    "cpsat-direct": _whole("cpsat-direct", 11, 60, 30),
+    "bounds": _whole("bounds", 20, 60, 40),
+    "special": _whole("special", 14, 100, 50, special_graph),
+    "enumeration": _whole("enumeration", 12, 60, 20),
+    "anneal": _whole("anneal", 16, 60, 20),
+}

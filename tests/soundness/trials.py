@@ -1,0 +1,163 @@
+"""One trial for each prover and bound. Each starts from a route that is slightly too dear.
+
+A trial raises at any unsound step, and adds the deep paths that it took to `counts`.
+"""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import islice
+from unittest import mock
+
+import numpy as np
+
+import ccpp_tools as ccpp
+from ccpp_tools.budget import Budget
+from ccpp_tools.exact import equal_cost, labels
+from ccpp_tools.exact.cpsat.direct_model import direct_model
+from ccpp_tools.exact.cpsat.network_model import network_model
+from ccpp_tools.exact.cpsat.search import search_model
+from ccpp_tools.exact.cpsat.twins import twin_tasks
+from ccpp_tools.incumbent import Incumbent
+from ccpp_tools.paths import Graph, route_from_order
+from ccpp_tools.relaxations.layered.moves import Moves
+from ccpp_tools.relaxations.layered.network import BYTES_PER_ARC
+from ccpp_tools.relaxations.layered.reduction import first_network_size
+from ccpp_tools.relaxations.simple import total_bound
+from ccpp_tools.relaxations.walk.bound import walk_bounds
+from tests.graphs import MEMORY
+from tests.soundness import oracle
+from tests.soundness.shapes import dearer_routes
+from tests.soundness.witness import WatchedReduction
+
+_SETTINGS = {"auto": {}, "special": {}, "enumeration": {}, "anneal": {"iterations": 2000}}
+
+
+@dataclass
+class Case:
+    instance: ccpp.Instance
+    random: np.random.Generator
+    counts: Counter = field(default_factory=Counter)
+    has_oracle: bool = True
+    seconds: float = 5  # a search that is cut off is still held to its bound
+
+    def __post_init__(self):
+        moves = 40 * self.instance.required_count**2
+        known = ccpp.solve(self.instance, method="anneal", alpha=1, iterations=moves, threads=1)
+        self.routes = dearer_routes(known.route, self.random)
+        self.floor, self.ceiling = 0, known.route.units  # of the optimum
+        if self.has_oracle:
+            self.floor = self.ceiling = oracle.optimum(self.instance, at_most=self.ceiling)
+
+    def incumbent(self):
+        incumbent = Incumbent(self.instance)
+        incumbent.offer_route(self.routes[-1], "start")
+        return incumbent
+
+    def reduction(self, incumbent, arcs=10**6):
+        moves = Moves.of(self.instance, Graph.of(self.instance))
+        return WatchedReduction(
+            moves, incumbent, arcs * BYTES_PER_ARC, self.routes[:3], self.counts
+        )
+
+    def judge(self, route, bound, must_prove):
+        assert bound <= self.ceiling, "a bound above a route"
+        assert route.units >= self.floor, "a route below the oracle's optimum"
+        assert route.units == bound or not must_prove, "a full search left a gap"
+
+
+def network_and_labels(case, rounds=8, widths=(1, 3, 20, 200, 10**5)):
+    """Reduce round by round, and search the network before and after each."""
+    incumbent, random = case.incumbent(), case.random
+    room = min(first_network_size(case.instance) * int(random.choice([1, 2, 30])), 3 * 10**6)
+    reduction, steps = case.reduction(incumbent, room), int(random.choice([3, 10, 45]))
+    for _ in range(rounds):
+        reduction.tighten(steps)
+        case.judge(incumbent.best, reduction.bound, must_prove=False)
+        found = _search(case, reduction.reduced, incumbent.best, int(random.choice(widths)))
+        if found.units < incumbent.best.units and random.random() < 0.3:
+            incumbent.offer_route(found, "labels")
+            case.counts["restarts from a better route"] += 1
+        if reduction.done:
+            break
+
+
+def _search(case, reduced, route, width):
+    """Check one label search, and return the best route after it."""
+    to_beat = reduced.moves.to_beat(route)
+    with mock.patch.object(labels, "index_rows", wraps=labels.index_rows) as moved_table:
+        outcome = labels.search_labels(reduced, to_beat, width, Budget())
+    if outcome.order is not None:
+        route = route_from_order(case.instance, Graph.of(case.instance), outcome.order)
+        assert route.units <= to_beat * reduced.moves.unit
+    is_full = outcome.floor == math.inf
+    case.judge(route, min(reduced.proved_bound(outcome.floor, to_beat), route.units), is_full)
+    case.counts["full label searches" if is_full else "label overflows"] += 1
+    case.counts["label tables rebuilt"] += moved_table.called
+    case.counts["tasks beyond one word"] += reduced.moves.task_count > 63
+    case.counts["cuts beyond one word"] += len(reduced.prices.cuts.sides) > 63
+    return route
+
+
+def cpsat_on_the_network(case):
+    incumbent = case.incumbent()
+    reduction = case.reduction(incumbent)
+    for _ in range(case.random.integers(1, 4)):
+        reduction.tighten(int(case.random.choice([3, 10, 20])))
+    _run_cpsat(case, network_model(reduction.reduced, incumbent.best), incumbent)
+    if reduction.reduced.network.arc_count:
+        case.counts["CP-SAT with twins"] += any(True for _ in twin_tasks(case.instance))
+        case.counts["CP-SAT with a free return"] += reduction.reduced.moves.returns_to_own_start
+
+
+def cpsat_direct(case):
+    incumbent = case.incumbent()
+    _run_cpsat(case, direct_model(incumbent.best), incumbent)
+
+
+def _run_cpsat(case, model, incumbent):
+    budget, threads = Budget(case.seconds), int(case.random.choice([1, 1, 2]))
+    search_model(model, incumbent, "cpsat", threads, lambda: budget.expired)
+    case.judge(incumbent.best, incumbent.bound, must_prove=not budget.expired)
+    case.counts["CP-SAT proofs"] += incumbent.proved
+    case.counts["routes from CP-SAT"] += incumbent.route_method == "cpsat"
+    case.counts["CP-SAT with split digits"] += model.cost_total >= 2**50
+
+
+def equal_costs(case):
+    """With a memo that may overflow, and so little work at a time that the search restarts."""
+    random = case.random
+    incumbent = case.incumbent() if random.random() < 0.5 else Incumbent(case.instance)
+    memory, work = int(random.choice([2**12, 2**22])), int(random.choice([50, 2**21]))
+    budget = Budget(case.seconds)
+    with mock.patch.object(equal_cost, "_FIRST_WORK", work):
+        tries = len(list(equal_cost.search_equal_costs(incumbent, budget, memory)))
+    case.judge(incumbent.route or case.routes[0], incumbent.bound, must_prove=not budget.expired)
+    case.counts["equal-cost restarts"] += work == 50 and tries > 3
+    case.counts["equal-cost searches in a small memo"] += memory == 2**12 and tries > 1
+
+
+def walk_lp(case, rounds=16):
+    """Its bound on each service time holds on every route."""
+    for times in islice(walk_bounds(case.instance, Budget(), MEMORY), rounds):
+        for route in case.routes:
+            assert (times <= route.times[route.serves]).all(), "a bound above a service time"
+        case.judge(case.routes[0], total_bound(case.instance, times), must_prove=False)
+    case.counts["walk LPs that met a route"] += total_bound(case.instance, times) == case.ceiling
+
+
+def whole_run(case, method):
+    """`solve` or `bounds`. A named prover gets no annealing, so it must find the optimum itself."""
+    instance, start = case.instance, case.routes[-1]
+    if method == "bounds":
+        result = ccpp.bounds(instance, start=start)
+    else:
+        method = (
+            "auto" if method == "special" and not ccpp.classify(instance).is_special else method
+        )
+        settings = _SETTINGS.get(method, {"alpha": 1, "iterations": 0})
+        result = ccpp.solve(instance, case.seconds, method=method, start=start, **settings)
+    proves = method not in ("bounds", "anneal", "enumeration") and result.seconds < case.seconds
+    case.judge(result.route, result.bound_units, must_prove=proves)
+    assert (result.status == "optimal") == (result.route.units == result.bound_units)
+    case.counts[f"proofs in {method} runs"] += result.status == "optimal"
