@@ -9,7 +9,18 @@ from benchmarks.data import Data
 from benchmarks.measure import machine, warm_up
 from benchmarks.report import Table
 
-SUITES = ("basics", "proofs", "records", "towns", "grids", "variants", "files", "chart")
+SUITES = (
+    "basics",
+    "proofs",
+    "cpsat",
+    "records",
+    "towns",
+    "grids",
+    "variants",
+    "exits",
+    "files",
+    "chart",
+)
 
 
 def main() -> None:

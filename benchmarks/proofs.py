@@ -30,14 +30,13 @@ class _ProofTable(Table):
 
 def known_optima(data: Data) -> None:
     table = _ProofTable("Known optima")
-    for name, prefixes, method, most_edges, most_median in (
-        ("gdb", ("gdb",), "auto", math.inf, 0.3),
-        ("kshs", ("kshs",), "auto", math.inf, None),
-        ("val1A to val8A, C16, E25", ("val", "C", "E"), "auto", math.inf, None),
-        ("gdb and kshs up to 28 edges, `--method cpsat`", ("gdb", "kshs"), "cpsat", 28, None),
+    for name, prefixes, most_median in (
+        ("gdb", ("gdb",), 0.3),
+        ("kshs", ("kshs",), None),
+        ("val1A to val8A, C16, E25", ("val", "C", "E"), None),
     ):
-        graphs = [g for g in data.references(*prefixes) if g.proved and g.edges <= most_edges]
-        results = [ccpp.solve(graph.read(), LIMIT, method=method) for graph in graphs]
+        graphs = [graph for graph in data.references(*prefixes) if graph.proved]
+        results = [ccpp.solve(graph.read(), LIMIT) for graph in graphs]
         for graph, result in zip(graphs, results, strict=True):
             assert graph.excess(result) == 0 or result.status != "optimal", graph.name
         table.group(name, results, most_median)

@@ -20,9 +20,11 @@ WITHOUT_KERNELS = ("cli", "dispatch", "io")
 
 @functools.cache
 def cache_folder() -> Path | None:
-    """The folder for this source, or None if no place is writable."""
+    """The folder for this source, or None if there is no source or no writable place."""
     sources = sorted(path.relative_to(_PACKAGE) for path in _PACKAGE.rglob("*.py"))
     held = [path for path in sources if path.parts[0] not in WITHOUT_KERNELS]
+    if not held:
+        return None
     key = _digest(b"\0".join(bytes(path) + (_PACKAGE / path).read_bytes() for path in held))
     for home in _homes():
         try:

@@ -4,6 +4,7 @@ Kernels run without the GIL and without numba's reference counting, which would 
 more than a small helper's own work. So a kernel allocates nothing: Python hands it every array.
 """
 
+import threading
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -24,18 +25,19 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # That is why pyproject.toml caps numba at the newest version tested.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _COMPLETE = "complete"  # a file written last, so that an interrupted compilation is taken up again
+_setting_lock = threading.Lock()
 
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls, and keep it on disk for later runs."""
-    folder, users_setting = cache_folder(), numba.config.CACHE_DIR
-    if folder is None:
+    if (folder := cache_folder()) is None:
         return numba.njit(**_OPTIONS)(function)
-    numba.config.CACHE_DIR = str(folder)  # numba reads it once, as it wraps the function
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = users_setting
+    with _setting_lock:  # numba reads the folder once, as it wraps the function
+        users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            return numba.njit(cache=True, **_OPTIONS)(function)
+        finally:
+            numba.config.CACHE_DIR = users_setting
 
 
 def helper(function: _Function) -> _Function:
@@ -68,5 +70,6 @@ def cache_is_cold() -> bool:
 
 def mark_cache_warm() -> None:
     if (folder := cache_folder()) is not None:
+        folder.mkdir(parents=True, exist_ok=True)  # an upgrade may have removed it meanwhile
         (folder / _COMPLETE).touch()
         remove_outdated(folder)

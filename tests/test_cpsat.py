@@ -22,13 +22,13 @@ def model_on_the_network(incumbent):
     instance = incumbent.instance
     reduction = Reduction(Moves.of(instance, Graph.of(instance)), incumbent, Budget(), MEMORY)
     reduction.tighten(3)
-    return network_model(reduction.reduced, incumbent.best)
+    return network_model(reduction.reduced, incumbent.best, Budget())
 
 
 @given(awkward(7), st.booleans())
 def test_the_hint_is_complete_and_is_the_incumbent(instance, direct):
     incumbent = poor_incumbent(instance)
-    model = direct_model(incumbent.best) if direct else model_on_the_network(incumbent)
+    model = direct_model(incumbent.best, Budget()) if direct else model_on_the_network(incumbent)
     assert len(model.proto.solution_hint.vars) == len(model.proto.variables)
 
     solver = search._solver(model, threads=1)
@@ -54,7 +54,7 @@ def test_the_direct_model_is_not_forestalled_by_our_bounds():
 
 def test_a_graph_too_large_for_the_direct_model_still_gets_a_result():
     result = ccpp.solve(ccpp.generate("streets", 1000), method="cpsat-direct", iterations=1000)
-    assert (result.bound_method, "memory limit" in result.notes[0]) == ("sorted", True)
+    assert (result.bound_method, "about 70 edges" in result.notes[0]) == ("sorted", True)
 
 
 def test_routes_and_bounds_count_before_the_search_ends():
@@ -63,14 +63,14 @@ def test_routes_and_bounds_count_before_the_search_ends():
     def has_both():
         return incumbent.route_method == "cpsat" and incumbent.bound > 0
 
-    search.search_model(direct_model(incumbent.best), incumbent, "cpsat", 2, has_both)
+    search.search_model(direct_model(incumbent.best, Budget()), incumbent, "cpsat", 2, has_both)
     assert has_both()
     assert not incumbent.proved
 
 
 def test_an_error_on_arrival_stops_the_search_and_is_raised():
     incumbent = poor_incumbent(ccpp.generate("random", 25, 45))
-    model = direct_model(incumbent.best)
+    model = direct_model(incumbent.best, Budget())
     incumbent.offer_route = incumbent.offer_bound = lambda *_: 1 / 0
     with pytest.raises(ZeroDivisionError):
         search.search_model(model, incumbent, "cpsat", 2, lambda: False)
@@ -95,3 +95,28 @@ def test_cpsat_gets_choices_and_makes_the_proof(caplog):
     sizes = r"\((\S+) arcs, (\S+) variables, (\S+) constraints\)"
     counts = re.search(sizes, stage_lines(caplog, "cpsat")[-1]).groups()
     assert min(int(count.replace(",", "")) for count in counts) > 500
+
+
+def hubs_with_equal_leaves(leaves):
+    """Labels keep each set of leaves apart, while CP-SAT serves twins in one order."""
+    rows = [(0, 1, 9), (1, 2, 4), (2, 0, 7), (2, 3, 5), (3, 1, 3)]
+    rows += [(hub, (hub, i), cost) for hub, cost in ((0, 3), (2, 2), (3, 1)) for i in range(leaves)]
+    return ccpp.Instance.from_edges(rows, "any", return_to_depot=True)
+
+
+def test_in_auto_cpsat_takes_over_from_labels_that_stall(caplog):
+    caplog.set_level(logging.INFO, "ccpp_tools")
+    result = ccpp.solve(hubs_with_equal_leaves(12), 300)
+    assert (result.status, result.cost, result.method) == ("optimal", 2891, "cpsat")
+    assert stage_lines(caplog, "labels")
+
+
+def test_in_auto_cpsat_takes_over_from_labels_that_run_out_of_memory():
+    instance = hubs_with_equal_leaves(10)
+    alone = ccpp.solve(instance, 300, method="labels", memory_limit=560)
+    assert (alone.status, alone.notes) == (
+        "feasible",
+        ("the label search reached the memory limit",),
+    )
+    result = ccpp.solve(instance, 300, memory_limit=560)
+    assert (result.status, result.cost, result.method) == ("optimal", 2147, "cpsat")

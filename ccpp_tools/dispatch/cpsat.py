@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 from ccpp_tools.budget import Budget
 from ccpp_tools.incumbent import Incumbent
@@ -18,22 +19,30 @@ _LEAST_SECONDS, _ARCS_PER_SECOND = 0.5, 8000
 _PROGRESS = 0.5  # a gap this much smaller deserves a new turn at once
 # Up to about 20 edges, the direct model often closes in a second what the network leaves open.
 _HANDY_DIRECT_ARCS, _DIRECT_SECONDS = 1800, 2.0
+_MOST_DIRECT_ARCS = 20_000  # 70 edges, which is far beyond a proof already
 
 
 def direct_model_fits(instance: Instance, memory: int) -> bool:
-    return _direct_arcs(instance) * _BYTES_PER_ARC <= memory
+    return _direct_arcs(instance) <= min(_MOST_DIRECT_ARCS, memory // _BYTES_PER_ARC)
 
 
 def search_direct_model(
-    incumbent: Incumbent, method: str, threads: int, should_stop: Callable[[], bool]
+    incumbent: Incumbent, budget: Budget, method: str, threads: int, seconds: float = math.inf
 ) -> None:
     from ccpp_tools.exact.cpsat.direct_model import direct_model
+    from ccpp_tools.exact.cpsat.model import OutOfTimeError
     from ccpp_tools.exact.cpsat.search import search_model
 
-    with Stage(method, incumbent) as stage:
-        model = direct_model(incumbent.best)
+    with Stage(method, incumbent) as stage, suppress(OutOfTimeError):
+        model = direct_model(incumbent.best, budget)
         stage.sizes = f"direct model, {model.sizes()}"
-        search_model(model, incumbent, method, threads, should_stop)
+        search_model(model, incumbent, method, threads, _timer(budget, seconds))
+
+
+def _timer(budget: Budget, seconds: float) -> Callable[[], bool]:
+    """Says when the seconds are up. The budget also ends when any stage has a proof."""
+    ends = budget.elapsed + seconds
+    return lambda: budget.expired or budget.elapsed > ends
 
 
 def _direct_arcs(instance: Instance) -> int:
@@ -72,38 +81,35 @@ class CpsatTurns:
 
     def take(self, threads: int) -> None:
         """Search the network, and on a small graph the direct model after it."""
-        reduced, incumbent = self._reduced, self._incumbent
+        reduced, incumbent, budget = self._reduced, self._incumbent, self._budget
         assert reduced is not None
         if not self._has_progressed(reduced):
             self._patience *= 2
         self._last_gap = self._gap(reduced)
         self._search_network(reduced, threads)
-        is_over = self._timer(self._patience * _DIRECT_SECONDS)
         is_small = _direct_arcs(incumbent.instance) <= _HANDY_DIRECT_ARCS
-        if is_small and not is_over() and not self._has_progressed(reduced):
-            search_direct_model(incumbent, _METHOD, threads, is_over)
-        self._last_ended = self._budget.elapsed
+        if is_small and not (incumbent.proved or budget.expired or self._has_progressed(reduced)):
+            search_direct_model(
+                incumbent, budget, _METHOD, threads, self._patience * _DIRECT_SECONDS
+            )
+        self._last_ended = budget.elapsed
 
     def _search_network(self, reduced: Reduced, threads: int) -> None:
         """A route that halves the gap ends the search, since the network can then shrink."""
+        from ccpp_tools.exact.cpsat.model import OutOfTimeError
         from ccpp_tools.exact.cpsat.network_model import network_model
         from ccpp_tools.exact.cpsat.search import search_model
 
-        with Stage(_METHOD, self._incumbent) as stage:
-            model = network_model(reduced, self._incumbent.best)
+        incumbent = self._incumbent
+        with Stage(_METHOD, incumbent) as stage, suppress(OutOfTimeError):
+            model = network_model(reduced, incumbent.best, self._budget)
             stage.sizes = f"{reduced.network.arc_count:,} arcs, {model.sizes()}"
-            is_over = self._timer(self._seconds(reduced))
-            search_model(
-                model,
-                self._incumbent,
-                _METHOD,
-                threads,
-                lambda: is_over() or self._has_progressed(reduced),
-            )
+            is_over = _timer(self._budget, self._seconds(reduced))
 
-    def _timer(self, seconds: float) -> Callable[[], bool]:
-        budget, ends = self._budget, self._budget.elapsed + seconds
-        return lambda: self._incumbent.proved or budget.expired or budget.elapsed > ends
+            def should_stop() -> bool:
+                return is_over() or self._has_progressed(reduced)
+
+            search_model(model, incumbent, _METHOD, threads, should_stop)
 
     def _gap(self, reduced: Reduced) -> int:
         route = self._incumbent.best

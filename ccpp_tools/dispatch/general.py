@@ -87,7 +87,9 @@ class GeneralPlan:
         self._first_route()
         yield from self._enumerate_pairs()
         if not direct_model_fits(self._instance, options.working_memory):
-            self._notes.append("no proof was tried: its model would pass the memory limit")
+            self._notes.append(
+                "no proof was tried: the direct model takes about 70 edges, in 500 MB"
+            )
             self._offer_simple_bounds()
             self._add_annealing(has_network=False)
             return
@@ -96,7 +98,7 @@ class GeneralPlan:
         if (atlas := build_atlas(self._graph, budget)) is not None:
             yield from self._annealing(atlas, 0, moves)
         if not budget.expired:
-            search_direct_model(incumbent, options.method, options.workers, lambda: budget.expired)
+            search_direct_model(incumbent, budget, options.method, options.workers)
         if not incumbent.proved:
             self._offer_simple_bounds()
 

@@ -67,13 +67,14 @@ class Proof:
         while not self._budget.expired:
             if self._can_tighten():
                 yield from Stage(_NETWORK, self._incumbent).over(self._rounds(for_cpsat=True))
-            if not self._cpsat_fits():
-                self._note("CP-SAT did not run: its model would pass the memory limit")
+            if self._budget.expired:
                 return
-            if not self._budget.expired:
-                with scheduler.alone():
-                    self._cpsat.take(self._options.workers)
-                yield
+            if not self._cpsat_fits():
+                self._note("the model for CP-SAT would pass the memory limit")
+                return
+            with scheduler.alone():
+                self._cpsat.take(self._options.workers)
+            yield
 
     def _rounds(self, for_cpsat: bool) -> Iterator[str | None]:
         if self._reduction is None:

@@ -19,6 +19,7 @@ from ccpp_tools.exact.cpsat.network_model import network_model
 from ccpp_tools.exact.cpsat.search import search_model
 from ccpp_tools.exact.cpsat.twins import twin_tasks
 from ccpp_tools.incumbent import Incumbent
+from ccpp_tools.models import solve_l8
 from ccpp_tools.paths import Graph, route_from_order
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.network import BYTES_PER_ARC
@@ -104,7 +105,7 @@ def cpsat_on_the_network(case):
     reduction = case.reduction(incumbent)
     for _ in range(case.random.integers(1, 4)):
         reduction.tighten(int(case.random.choice([3, 10, 20])))
-    _run_cpsat(case, network_model(reduction.reduced, incumbent.best), incumbent)
+    _run_cpsat(case, network_model(reduction.reduced, incumbent.best, Budget()), incumbent)
     if reduction.reduced.network.arc_count:
         case.counts["CP-SAT with twins"] += any(True for _ in twin_tasks(case.instance))
         case.counts["CP-SAT with a free return"] += reduction.reduced.moves.returns_to_own_start
@@ -112,7 +113,7 @@ def cpsat_on_the_network(case):
 
 def cpsat_direct(case):
     incumbent = case.incumbent()
-    _run_cpsat(case, direct_model(incumbent.best), incumbent)
+    _run_cpsat(case, direct_model(incumbent.best, Budget()), incumbent)
 
 
 def _run_cpsat(case, model, incumbent):
@@ -144,6 +145,13 @@ def walk_lp(case, rounds=16):
             assert (times <= route.times[route.serves]).all(), "a bound above a service time"
         case.judge(case.routes[0], total_bound(case.instance, times), must_prove=False)
     case.counts["walk LPs that met a route"] += total_bound(case.instance, times) == case.ceiling
+
+
+def l8(case):
+    solver, plus = case.random.choice(["scip", "cpsat"]), bool(case.random.integers(2))
+    if (result := solve_l8(case.instance, case.seconds, plus=plus, solver=solver)) is not None:
+        case.judge(result.route, result.bound_units, must_prove=False)
+        case.counts["proofs by L8"] += result.status == "optimal"
 
 
 def whole_run(case, method):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ccpp_tools.budget import Budget
 from ccpp_tools.exact.cpsat.model import Model, Tuning, Variable, ones, weighted
 from ccpp_tools.instance import Instance
 from ccpp_tools.route import Route
@@ -33,9 +34,9 @@ class _Walk(NamedTuple):
     services: list[dict[int, Variable]]  # by layer and required arc
 
 
-def direct_model(rival: Route) -> Model:
+def direct_model(rival: Route, budget: Budget) -> Model:
     """All routes that cost no more than the rival, which is the hint."""
-    instance, model = rival.instance, Model(_TUNING)
+    instance, model = rival.instance, Model(_TUNING, budget)
     walk, leaving = _variables(model, rival), _arcs_by_tail(instance)
 
     model.add_exactly_one(walk.starts)

@@ -9,10 +9,15 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ccpp_tools.arrays import Ints
+from ccpp_tools.budget import Budget
 
 Variable = Any
 Term = tuple[Variable, int]
 _ROW_BITS = 50  # a row's coefficients total less than this, well inside CP-SAT's 64 bits
+
+
+class OutOfTimeError(Exception):
+    """The budget ended while a model was being built."""
 
 
 class Tuning(NamedTuple):
@@ -25,9 +30,9 @@ class Tuning(NamedTuple):
 class Model(cp_model.CpModel):
     """A model of routes. The hints of all its variables together describe one known route."""
 
-    def __init__(self, tuning: Tuning) -> None:
+    def __init__(self, tuning: Tuning, budget: Budget) -> None:
         super().__init__()
-        self.tuning = tuning
+        self.tuning, self._halt = tuning, budget.halt
         self._hints: list[int] = []
         self._services: list[tuple[int, int, int]] = []
         self._least, self._unit = 0, 1
@@ -38,6 +43,8 @@ class Model(cp_model.CpModel):
         return f"{len(self._hints):,} variables, {len(self.proto.constraints):,} constraints"
 
     def variable(self, hint: int, most: int = 1) -> Variable:
+        if self._halt[0]:
+            raise OutOfTimeError
         variable = self.new_int_var(0, most, "")
         self.add_hint(variable, int(hint))
         self._hints.append(int(hint))

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.arrays import Ints
+from ccpp_tools.budget import Budget
 from ccpp_tools.exact.cpsat.model import Model, Term, Tuning, Variable, ones, weighted
 from ccpp_tools.exact.cpsat.twins import twin_tasks
 from ccpp_tools.relaxations.layered.moves import Moves
@@ -30,9 +31,9 @@ class _Made(NamedTuple):
     move: Ints
 
 
-def network_model(reduced: Reduced, rival: Route) -> Model:
+def network_model(reduced: Reduced, rival: Route, budget: Budget) -> Model:
     """The routes of the network that beat the rival, and the rival."""
-    moves, model = reduced.moves, Model(_TUNING)
+    moves, model = reduced.moves, Model(_TUNING, budget)
     keeps_rival = model.variable(1)
     taken = [model.variable(0) for _ in range(reduced.network.arc_count)]
     made = _moves_made(model, reduced, taken, rival, keeps_rival)
