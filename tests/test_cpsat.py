@@ -113,7 +113,7 @@ def test_in_auto_cpsat_takes_over_from_labels_that_stall(caplog):
 
 def test_in_auto_cpsat_takes_over_from_labels_that_run_out_of_memory():
     instance = hubs_with_equal_leaves(10)
-    alone = ccpp.solve(instance, 300, method="labels", memory_limit=560)
+    alone = ccpp.solve(instance, 300, method="labels", memory_limit=560, iterations=1000)
     assert (alone.status, alone.notes) == (
         "feasible",
         ("the label search reached the memory limit",),

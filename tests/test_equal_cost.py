@@ -1,5 +1,10 @@
+import functools
 import itertools
+import math
 
+import networkx as nx
+import numba
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -7,7 +12,9 @@ from hypothesis import strategies as st
 import ccpp_tools as ccpp
 from ccpp_tools.budget import Budget
 from ccpp_tools.exact.equal_cost import parity_bound, search_equal_costs
+from ccpp_tools.exact.pairing import Pairing, flip, may_finish
 from ccpp_tools.incumbent import Incumbent
+from ccpp_tools.paths import Graph
 from ccpp_tools.strategies import graphs, grids
 from tests.brute_force import optimum
 from tests.graphs import poor_incumbent
@@ -37,6 +44,41 @@ def test_long_chains_put_moats_around_odd_vertices(seed):
     rows = [pair for chain in chains for pair in itertools.pairwise(chain)]
     instance = ccpp.Instance.from_edges(rows, rows[seed % len(rows)][1])
     assert searched(instance) == optimum(instance)
+
+
+@numba.njit
+def relaxation_allows(graph, state, wrong, vertex, served, allowance, halt):
+    for member in wrong:
+        flip(state, member)
+    allowed = may_finish(graph, state, vertex, served, allowance, 2**60, halt)
+    for member in wrong:
+        flip(state, member)
+    return allowed
+
+
+@given(st.integers(5, 8), st.integers(0, 3), st.integers(0, 2**32))
+def test_the_pairing_relaxation_allows_the_least_cost_of_every_state(vertices, chords, seed):
+    """An estimate that is one too high seldom changes a result, but it changes some state."""
+    instance = ccpp.generate("random", vertices, vertices + chords, seed=seed, costs=(1, 1))
+    hops = dict(nx.shortest_path_length(nx.Graph(instance.ends.reshape(-1, 2).tolist())))
+
+    @functools.cache
+    def least(wrong, at, served):
+        """A run of services from `at` to u, of three edges if it returns, then a link to v."""
+        if not wrong or served + len(wrong) // 2 > instance.edge_count:
+            return math.inf if wrong else 0
+        return min(
+            later * hops[u][v] + least(wrong ^ {u, v}, v, later)
+            for u, v in itertools.permutations(range(vertices), 2)
+            for later in [served + (hops[at][u] or 3)]
+        )
+
+    graph, halt = Graph.of(instance), Budget().halt
+    state = Pairing.on(graph, 2**20)
+    sets = [wrong for size in (2, 4) for wrong in itertools.combinations(range(vertices), size)]
+    for wrong, at, served in itertools.product(sets, range(vertices), (0, 2)):
+        if (cost := least(frozenset(wrong), at, served)) < math.inf:
+            assert relaxation_allows(graph, state, np.array(wrong), at, served, cost, halt)
 
 
 @given(grids(6, 7))

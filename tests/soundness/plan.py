@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tests.soundness import trials
-from tests.soundness.shapes import awkward_graph, special_graph
+from tests.soundness.shapes import awkward_graph, sparse_unit_graph, special_graph
 
 ORACLE_EDGES = 28
 
@@ -50,6 +50,7 @@ _DEEP_PATHS = (
     "restarts from a better route",
 )
 _CPSAT_PATHS = ("CP-SAT proofs", "routes from CP-SAT", "CP-SAT with split digits")
+_EQUAL_COST_PATHS = ("equal-cost restarts", "equal-cost searches in a small memo")
 PLANS = {
     "network": Plan(trials.network_and_labels, (5, 18), 300, 200, _DEEP_PATHS),
     "sparse-network": Plan(trials.network_and_labels, (19, 28), 80, 20, _DEEP_PATHS),
@@ -67,10 +68,13 @@ PLANS = {
     "equal-costs": Plan(
         trials.equal_costs,
         (5, 13),
-        300,
-        40,
-        ("equal-cost restarts", "equal-cost searches in a small memo"),
+        200,
+        20,
+        _EQUAL_COST_PATHS,
         partial(awkward_graph, costs="equal", plain=True),
+    ),
+    "sparse-equal-costs": Plan(
+        trials.equal_costs, (9, 13), 600, 20, _EQUAL_COST_PATHS, sparse_unit_graph
     ),
     "walk-lp": Plan(trials.walk_lp, (1, 16), 150, 39, ("walk LPs that met a route",)),
     "l8": Plan(trials.l8, (1, 6), 40, 10, ("proofs by L8",)),

@@ -33,6 +33,12 @@ def awkward_graph(random, edges, costs=None, plain=False):
     return _dressed(random, pairs, costs, plain)
 
 
+def sparse_unit_graph(random, edges):
+    """Up to four cycles, so that the equal-cost search meets one state by several ways."""
+    vertices = edges - int(random.integers(4))
+    return generate("random", vertices, edges, seed=int(random.integers(2**32)), costs=(1, 1))
+
+
 def special_graph(random, edges):
     """A line, circle, double star, unit tree or unit grid, in any variant."""
     chain, children = [(v, v + 1) for v in range(edges)], range(2, edges + 1)

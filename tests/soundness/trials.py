@@ -129,13 +129,13 @@ def equal_costs(case):
     """With a memo that may overflow, and so little work at a time that the search restarts."""
     random = case.random
     incumbent = case.incumbent() if random.random() < 0.5 else Incumbent(case.instance)
-    memory, work = int(random.choice([2**12, 2**22])), int(random.choice([50, 2**21]))
+    memory, work = int(random.choice([2**14, 2**22])), int(random.choice([50, 2**21]))
     budget = Budget(case.seconds)
     with mock.patch.object(equal_cost, "_FIRST_WORK", work):
         tries = len(list(equal_cost.search_equal_costs(incumbent, budget, memory)))
     case.judge(incumbent.route or case.routes[0], incumbent.bound, must_prove=not budget.expired)
     case.counts["equal-cost restarts"] += work == 50 and tries > 3
-    case.counts["equal-cost searches in a small memo"] += memory == 2**12 and tries > 1
+    case.counts["equal-cost searches in a small memo"] += memory == 2**14 and tries > 1
 
 
 def walk_lp(case, rounds=16):
