@@ -88,7 +88,8 @@ class GeneralPlan:
         yield from self._enumerate_pairs()
         if not direct_model_fits(self._instance, options.working_memory):
             self._notes.append(
-                "no proof was tried: the direct model takes about 70 edges, in 500 MB"
+                "no proof was tried: the direct model takes up to about 70 edges, "
+                "and a memory limit of 500 MB for those"
             )
             self._offer_simple_bounds()
             self._add_annealing(has_network=False)

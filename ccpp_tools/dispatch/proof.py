@@ -6,12 +6,12 @@ import time
 from collections.abc import Iterator
 
 from ccpp_tools.budget import Budget
+from ccpp_tools.dispatch import labels
 from ccpp_tools.dispatch.cpsat import CpsatTurns
 from ccpp_tools.dispatch.options import Options
 from ccpp_tools.dispatch.scheduler import Scheduler
-from ccpp_tools.exact.labels import search_labels, widest_search
 from ccpp_tools.incumbent import Incumbent
-from ccpp_tools.paths import Graph, route_from_order
+from ccpp_tools.paths import Graph
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.reduction import STEPS, Reduced, Reduction
 from ccpp_tools.route import Route
@@ -19,9 +19,7 @@ from ccpp_tools.stages import Stage
 from ccpp_tools.wording import counted
 
 NETWORK_SHARE = 0.65  # of the working memory; labels or CP-SAT get the rest
-_NETWORK, _LABELS = "layered-network", "labels"
-_FIRST_WIDTH, _BOUNDS_WIDTH = 300, 5000
-_STALLED_WIDTH = 30_000  # a search that overflows this is lost among ties, or far from a proof
+_NETWORK = "layered-network"
 _SQUARED_TASKS_PER_STEP = 50
 
 
@@ -34,6 +32,8 @@ class Proof:
         self._graph, self._incumbent, self._budget = graph, incumbent, budget
         self._options, self._notes = options, notes
         self._network_memory = int(NETWORK_SHARE * options.working_memory)
+        label_memory = options.working_memory - self._network_memory
+        self._labels = labels.LabelSearches(graph, incumbent, budget, label_memory, options.proves)
         self._cpsat = CpsatTurns(incumbent, budget)
         self._reduction: Reduction | None = None
         self._latest: Reduced | None = None
@@ -42,17 +42,15 @@ class Proof:
         # On a small graph a full round would leave CP-SAT nothing, so its rounds start short.
         short = 1 + incumbent.instance.required_count**2 // _SQUARED_TASKS_PER_STEP
         self._steps = min(short, STEPS) if options.method == "cpsat" else STEPS
-        self._width = _FIRST_WIDTH
-        self._searched: Reduced | None = None
 
     def tighten(self) -> Iterator[None]:
-        yield from Stage(_NETWORK, self._incumbent).over(self._rounds(for_cpsat=False))
+        yield from Stage(_NETWORK, self._incumbent).over(self._rounds())
 
     def search(self) -> Iterator[None]:
         """Search by labels. In `auto`, CP-SAT takes over when they stall or run out of memory."""
         while not self._budget.expired:
             if not self._labels_are_spent():
-                yield from Stage(_LABELS, self._incumbent).over(self._label_searches())
+                yield from Stage(labels.METHOD, self._incumbent).over(self._label_searches())
             if self._budget.expired:
                 return
             if self._labels_are_spent() and self._options.proves:
@@ -66,7 +64,7 @@ class Proof:
         """Tighten only until CP-SAT has a chance, and again whenever it does not finish."""
         while not self._budget.expired:
             if self._can_tighten():
-                yield from Stage(_NETWORK, self._incumbent).over(self._rounds(for_cpsat=True))
+                yield from Stage(_NETWORK, self._incumbent).over(self._rounds_for_cpsat())
             if self._budget.expired:
                 return
             if not self._cpsat_fits():
@@ -76,7 +74,7 @@ class Proof:
                 self._cpsat.take(self._options.workers)
             yield
 
-    def _rounds(self, for_cpsat: bool) -> Iterator[str | None]:
+    def _rounds(self) -> Iterator[str]:
         if self._reduction is None:
             moves = Moves.of(self._incumbent.instance, self._graph)
             self._reduction = Reduction(moves, self._incumbent, self._budget, self._network_memory)
@@ -92,13 +90,17 @@ class Proof:
             self._cpsat.consider(reduction.reduced)
             after = reduction.reduced.network.arc_count
             yield f"{counted(rounds, 'round')}, {before:,} arcs before, {after:,} after"
-            if for_cpsat:
-                # CP-SAT is slow to find routes, and the network cannot shrink without a good one.
-                self._search_once(reduction.reduced, offers_bound=False)
-                yield None
-                if self._cpsat_fits() and self._cpsat.is_due():
-                    return
         self._tightening = False
+
+    def _rounds_for_cpsat(self) -> Iterator[str | None]:
+        """CP-SAT is slow to find routes, and the network cannot shrink without a good one."""
+        for sizes in self._rounds():
+            yield sizes
+            assert self._latest is not None
+            self._labels.search(self._latest, offers_bound=False)
+            yield None
+            if self._cpsat_fits() and self._cpsat.is_due():
+                return
 
     def _can_tighten(self) -> bool:
         """A better route rules out more arcs, even after the bound has stopped rising."""
@@ -106,53 +108,22 @@ class Proof:
         return not done or self._incumbent.best is not self._rival
 
     def _label_searches(self) -> Iterator[str | None]:
-        """Search the latest network, twice as wide whenever no newer one has come."""
-        searches = labels = 0
+        searches = kept = 0
         while not self._budget.expired and not self._labels_are_spent():
-            reduced = self._latest
-            if reduced is None or self._is_exhausted(reduced):
+            if (reduced := self._latest) is None or self._labels.have_exhausted(reduced):
                 time.sleep(0.002)
                 yield None
             else:
-                wanted = 2 * self._width if reduced is self._searched else self._width
-                self._width, self._searched = min(wanted, self._widest(reduced)), reduced
-                searches, labels = searches + 1, labels + self._search_once(reduced)
+                searches, kept = searches + 1, kept + self._labels.search(reduced)
                 tries = counted(searches, "search", "searches")
-                yield f"{tries}, {counted(labels, 'label')}, width {self._width:,}"
-            if self._labels_have_stalled() and self._cpsat_may_take_over() and self._cpsat.is_due():
+                yield f"{tries}, {counted(kept, 'label')}, width {self._labels.width:,}"
+            if self._labels.have_stalled and self._cpsat_may_take_over() and self._cpsat.is_due():
                 return
-
-    def _search_once(self, reduced: Reduced, offers_bound: bool = True) -> int:
-        """Hand in one search, and return how many labels it kept."""
-        to_beat = reduced.moves.to_beat(self._incumbent.best)
-        outcome = search_labels(reduced, to_beat, self._width, self._budget)
-        if outcome is None:
-            return 0
-        bound = reduced.proved_bound(outcome.floor, to_beat)
-        if outcome.order is not None:
-            route = route_from_order(self._incumbent.instance, self._graph, outcome.order)
-            if reduced.moves.to_beat(route) >= to_beat:
-                raise AssertionError("the route from labels is no better than the incumbent")
-            self._incumbent.offer_route(route, _LABELS)
-            bound = min(bound, route.units)
-        if offers_bound:
-            self._incumbent.offer_bound(bound, _LABELS)
-        return outcome.labels
-
-    def _widest(self, reduced: Reduced) -> int:
-        widest = widest_search(reduced, self._options.working_memory - self._network_memory)
-        return widest if self._options.proves else min(widest, _BOUNDS_WIDTH)
-
-    def _is_exhausted(self, reduced: Reduced) -> bool:
-        return reduced is self._searched and self._width >= self._widest(reduced)
 
     def _labels_are_spent(self) -> bool:
         """Whether the final network has had its widest search."""
-        return not self._tightening and (self._latest is None or self._is_exhausted(self._latest))
-
-    def _labels_have_stalled(self) -> bool:
-        searched = self._searched
-        return searched is not None and self._width >= min(_STALLED_WIDTH, self._widest(searched))
+        is_final, reduced = not self._tightening, self._latest
+        return is_final and (reduced is None or self._labels.have_exhausted(reduced))
 
     def _cpsat_may_take_over(self) -> bool:
         return self._options.method == "auto" and self._options.proves and self._cpsat_fits()

@@ -1,0 +1,56 @@
+"""How wide each label search is, and what it hands in."""
+
+from __future__ import annotations
+
+from ccpp_tools.budget import Budget
+from ccpp_tools.exact.labels import search_labels, widest_search
+from ccpp_tools.incumbent import Incumbent
+from ccpp_tools.paths import Graph, route_from_order
+from ccpp_tools.relaxations.layered.reduction import Reduced
+
+METHOD = "labels"
+_FIRST_WIDTH, _BOUNDS_WIDTH = 300, 5000
+_STALLED_WIDTH = 30_000  # a search that overflows this is lost among ties, or far from a proof
+
+
+class LabelSearches:
+    """Searches of one network after another, twice as wide whenever no newer one has come."""
+
+    def __init__(
+        self, graph: Graph, incumbent: Incumbent, budget: Budget, memory: int, proves: bool
+    ) -> None:
+        self._graph, self._incumbent, self._budget = graph, incumbent, budget
+        self._memory, self._proves = memory, proves
+        self._searched: Reduced | None = None
+        self.width = _FIRST_WIDTH
+
+    @property
+    def have_stalled(self) -> bool:
+        searched = self._searched
+        return searched is not None and self.width >= min(_STALLED_WIDTH, self._widest(searched))
+
+    def have_exhausted(self, reduced: Reduced) -> bool:
+        return reduced is self._searched and self.width >= self._widest(reduced)
+
+    def search(self, reduced: Reduced, offers_bound: bool = True) -> int:
+        """Hand in one search, and return how many labels it kept."""
+        wanted = 2 * self.width if reduced is self._searched else self.width
+        self.width, self._searched = min(wanted, self._widest(reduced)), reduced
+        to_beat = reduced.moves.to_beat(self._incumbent.best)
+        outcome = search_labels(reduced, to_beat, self.width, self._budget)
+        if outcome is None:
+            return 0
+        bound = reduced.proved_bound(outcome.floor, to_beat)
+        if outcome.order is not None:
+            route = route_from_order(self._incumbent.instance, self._graph, outcome.order)
+            if reduced.moves.to_beat(route) >= to_beat:
+                raise AssertionError("the route from labels is no better than the incumbent")
+            self._incumbent.offer_route(route, METHOD)
+            bound = min(bound, route.units)
+        if offers_bound:
+            self._incumbent.offer_bound(bound, METHOD)
+        return outcome.labels
+
+    def _widest(self, reduced: Reduced) -> int:
+        widest = widest_search(reduced, self._memory)
+        return widest if self._proves else min(widest, _BOUNDS_WIDTH)
