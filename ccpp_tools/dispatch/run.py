@@ -41,7 +41,7 @@ def solve(
     `alpha` and `beta` fix the pair of enumeration(α, β). `iterations` replaces the clock by a
     number of annealing moves, so that a `seed` gives the same route every time. `start` is a
     route to improve on. `progress` is called a few times a second. Ctrl-C ends the run early,
-    with `interrupted` set in the result.
+    with `interrupted` set in the result. Each stage logs a line to the logger `ccpp_tools`.
 
     >>> solve(Instance.from_edges([("A", "B", 1), ("A", "C", 1), ("B", "C", 50)])).cost
     57
