@@ -4,7 +4,7 @@ import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from ccpp_tools import Instance, Route
-from ccpp_tools.paths import Graph, all_pairs, route_from_order
+from ccpp_tools.core.paths import Graph, all_pairs, route_from_order
 
 
 def routing_solver_route(instance: Instance, seconds: int) -> Route:

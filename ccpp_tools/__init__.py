@@ -4,7 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ccpp_tools.api import *
+    from ccpp_tools.dispatch.run import bounds, solve
+    from ccpp_tools.errors import CcppError, InputError, RouteError
+    from ccpp_tools.generators import generate
+    from ccpp_tools.instance import Instance
+    from ccpp_tools.io.pictures.plot import plot
+    from ccpp_tools.io.reading.read import read
+    from ccpp_tools.io.verification import load_route
+    from ccpp_tools.io.writing.save import save
+    from ccpp_tools.result import Progress, Result
+    from ccpp_tools.route import Route, Step
+    from ccpp_tools.special.classes import Classification, classify
 
 __all__ = [
     "CcppError",
@@ -26,13 +36,28 @@ __all__ = [
     "solve",
 ]
 
+_HOMES = {
+    "dispatch.run": ("bounds", "solve"),
+    "errors": ("CcppError", "InputError", "RouteError"),
+    "generators": ("generate",),
+    "instance": ("Instance",),
+    "io.pictures.plot": ("plot",),
+    "io.reading.read": ("read",),
+    "io.verification": ("load_route",),
+    "io.writing.save": ("save",),
+    "result": ("Progress", "Result"),
+    "route": ("Route", "Step"),
+    "special.classes": ("Classification", "classify"),
+}
+
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        """Load the API on first use, so that a command loads only what it needs."""
-        if name not in __all__:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module("ccpp_tools.api"), name)
+        """Load a name on first use, so that a command loads only what it needs."""
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{home}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:
         return [*__all__, *globals()]

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
-from ccpp_tools.budget import Budget
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.incumbent import Incumbent
 from ccpp_tools.dispatch.options import Options
 from ccpp_tools.dispatch.scheduler import Activity, Scheduler
 from ccpp_tools.errors import InputError, RouteError
 from ccpp_tools.generators import generate
-from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.instance import Instance
 from ccpp_tools.route import Route
 from ccpp_tools.special.grid import grid_cost

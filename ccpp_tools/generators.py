@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.arrays import Floats, Ints
-from ccpp_tools.draft import MAX_EDGES, Draft
+from ccpp_tools.core.arrays import Floats, Ints
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
+from ccpp_tools.io.reading.draft import MAX_EDGES, Draft
 
 
 class _Shape(NamedTuple):

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ccpp_tools.arrays import Flags, Floats, Ints, adjacency
-from ccpp_tools.costs import to_user_unit
-from ccpp_tools.draft import Draft, draft_from_edges, draft_from_networkx
+from ccpp_tools.core.arrays import Flags, Floats, Ints, adjacency
+from ccpp_tools.core.costs import to_user_unit
+from ccpp_tools.core.normal_form import Roads, Tasks, Trait, traits_of
 
 if TYPE_CHECKING:
     import networkx as nx
+
+    from ccpp_tools.io.reading.draft import Draft
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,11 +26,12 @@ class Instance:
 
     Inside, vertices and edges are numbered from 0. Edge e has the arcs 2e (as written) and
     2e + 1 (backwards), so arc a runs from ends[a] to ends[a ^ 1] along edge a >> 1.
+    Solvers read the problem from its normal form: `roads`, `tasks` and `traits`.
     """
 
     vertices: Sequence[Hashable]  # the user's name of each vertex
     ends: Ints  # (2m,) the tail of each arc
-    costs: Ints  # (m,) the user's costs times 10**decimals
+    costs: Ints  # (m,) the user's costs times 10**decimals; as written, unless that way is closed
     decimals: int
     required: Flags  # (m,) the edges that add a term; all of them, unless required_only
     start: int | None  # the depot's number; None when the start is free
@@ -41,6 +45,20 @@ class Instance:
     shapes: Sequence[Floats | None] | None = None  # (m,) polylines in the direction of arc 2e
     geographic: bool = False  # whether x and y are longitude and latitude
     options: Mapping[str, Any] = field(default_factory=dict)  # how to read its file again
+    # The defaults below make the plain problem. All times are in the unit of `costs`.
+    crossing: Ints | None = None  # (2m,) each arc's time, or CLOSED; None for `costs` both ways
+    service: Ints | None = None  # (2m,) each arc's time when it serves; None if any crossing does
+    both_ways: bool = False  # whether each open direction is a task of its own
+    u_turn: int = 0
+    vehicles: int = 1
+    # The required edges' priorities and a weight of return have no common divisor but 1.
+    priorities: Ints | None = None  # (m,) None for all 1
+    return_weight: int = 1  # counts only with return_to_depot
+    priority_unit: Fraction = Fraction(1)  # the user's value of an inner priority of 1
+    classes: Sequence[str] | None = None  # (m,) the text that gave each edge its priority
+    crs: str | None = None  # the system of `coordinates` and `shapes`, if it is known
+    metres: Floats | None = None  # (m,) each street's length, if it is known
+    in_seconds: bool = False  # whether the user's unit of time is the second
 
     @classmethod
     def from_edges(
@@ -57,6 +75,8 @@ class Instance:
         >>> Instance.from_edges([("A", "B", 1), ("A", "C", 1), ("B", "C", 50)], depot="A")
         <Instance: 3 vertices, 3 edges, depot 'A'>
         """
+        from ccpp_tools.io.reading.draft import draft_from_edges
+
         return cls.from_draft(
             draft_from_edges(edges),
             depot,
@@ -81,6 +101,8 @@ class Instance:
         Edges are numbered in the order of `graph.edges`. `weight` names the cost attribute.
         The attributes `required` and `name` of edges, and `pos` or `x`, `y` of nodes, are kept.
         """
+        from ccpp_tools.io.reading.draft import draft_from_networkx
+
         return cls.from_draft(
             draft_from_networkx(graph, weight),
             depot,
@@ -161,9 +183,36 @@ class Instance:
         """(first, arcs): the arcs that leave vertex v are arcs[first[v]:first[v + 1]]."""
         return adjacency(self.ends, self.vertex_count)
 
+    @cached_property
+    def roads(self) -> Roads:
+        crossing = np.repeat(self.costs, 2) if self.crossing is None else self.crossing
+        return Roads(self.ends, crossing, self.u_turn)
+
+    @cached_property
+    def tasks(self) -> Tasks:
+        service = self.roads.crossing if self.service is None else self.service
+        priority = np.ones_like(self.costs) if self.priorities is None else self.priorities
+        return Tasks.on(self.roads, self.required, service, priority, self.both_ways)
+
+    @property
+    def task_count(self) -> int:
+        return len(self.tasks.arcs)
+
+    @cached_property
+    def traits(self) -> Trait:
+        weight = self.return_weight if self.return_to_depot else None
+        return traits_of(self.roads, self.tasks, weight, self.vehicles)
+
     def in_user_unit(self, units: int) -> int | float:
-        """Convert an inner integer cost or time to the unit of the input."""
+        """Convert an inner time to the unit of the input. Without priorities, a cost too."""
         return to_user_unit(units, self.decimals)
+
+    def cost_in_user_unit(self, units: int) -> int | float:
+        """Convert a route's inner cost, or a bound on it, to the unit of the input."""
+        unit = self.priority_unit
+        if unit.denominator == 1:
+            return self.in_user_unit(int(units) * unit.numerator)
+        return float(int(units) * unit / Fraction(10) ** self.decimals)
 
     def __repr__(self) -> str:
         depot = "any depot" if self.start is None else f"depot {self.depot!r}"

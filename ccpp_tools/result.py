@@ -41,12 +41,17 @@ class Result:
 
     @property
     def lower_bound(self) -> int | float:
-        return self.route.instance.in_user_unit(self.bound_units)
+        return self.route.instance.cost_in_user_unit(self.bound_units)
 
     @property
     def gap(self) -> float:
         """(cost − lower_bound) / cost."""
         return relative_gap(self.route.units, self.bound_units)
+
+    @property
+    def routes(self) -> list[Route]:
+        """The route of each vehicle that moves."""
+        return list(self.route.by_vehicle.values())
 
     @property
     def depot(self) -> Hashable:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccpp_tools.arrays import Flags, Ints
-from ccpp_tools.errors import RouteError
+from ccpp_tools.core import replay
+from ccpp_tools.core.arrays import Flags, Ints
 from ccpp_tools.instance import Instance
 
 
@@ -21,64 +23,87 @@ class Step(NamedTuple):
     source: Hashable
     target: Hashable
     serves: bool  # False for a deadhead
-    time: int | float  # when the traversal ends
+    time: int | float  # when the traversal ends, on its vehicle's clock
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Route:
-    """A replayed walk that serves every required edge. Iterate over it to get its steps."""
+    """A replayed walk that serves every required edge. Iterate over it to get its steps.
+
+    A fleet's route holds the walks of its vehicles one after another; see `by_vehicle`.
+    """
 
     instance: Instance
     arcs: Ints
     serves: Flags
-    times: Ints  # in the instance's inner unit, like `units`
-    units: int
+    times: Ints  # in the instance's inner unit
+    units: int  # the cost, in the inner units of time and priority
+    vehicles: Ints | None = None  # each step's vehicle, from 1; None stands for all 1
 
     @classmethod
-    def replay(cls, instance: Instance, arcs: ArrayLike) -> Route:
+    def replay(
+        cls,
+        instance: Instance,
+        arcs: ArrayLike,
+        serves: ArrayLike | None = None,
+        vehicles: ArrayLike | None = None,
+    ) -> Route:
         """Walk the arcs and price the walk, or raise `RouteError` at its first fault.
 
-        A required edge is served when its first traversal ends. The cost is the sum of those
-        times, plus the time of the last step if the vehicle must return.
+        A task is served by the crossing that ends first, and `serves` only settles a tie. With
+        service times, `serves` says which steps serve; by default the first that can. The cost is
+        the sum of priority × time served, plus the return weight × each vehicle's last time.
         """
         walk = np.array(arcs, np.int64)
-        _check_connected(instance, walk)
-        edges = walk >> 1
-        first_step = np.full(instance.edge_count, len(walk))
-        np.minimum.at(first_step, edges, np.arange(len(walk)))
-        missed = np.flatnonzero(instance.required & (first_step == len(walk)))
-        if len(missed):
-            u, v = (instance.vertices[end] for end in instance.ends.reshape(-1, 2)[missed[0]])
-            raise RouteError(f"edge {instance.edge_ids[missed[0]]} ({u} - {v}) is never served")
-        home, last = instance.ends[walk[0]], instance.ends[walk[-1] ^ 1]
-        if instance.return_to_depot and last != home:
-            names = instance.vertices
-            raise RouteError(f"the walk ends at {names[last]}, not at the depot {names[home]}")
-
-        serves = np.zeros(len(walk), np.bool_)
-        serves[first_step[instance.required]] = True
-        times = np.cumsum(instance.costs[edges])
-        units = sum(times[serves].tolist())  # in Python, since a poor walk can pass 64 bits
-        if instance.return_to_depot:
-            units += int(times[-1])
-        return cls(instance, walk, serves, times, units)
+        drivers = None if vehicles is None else np.array(vehicles, np.int64)
+        starts = replay.first_steps(instance, len(walk), drivers)
+        replay.check_drivable(instance, walk, starts)
+        claimed = None if serves is None else np.array(serves, np.bool_)
+        served, times = replay.services_and_times(instance, walk, starts, claimed)
+        replay.check_returns(instance, walk, starts)
+        return cls._priced(instance, walk, served, times, drivers)
 
     @classmethod
-    def trimmed(cls, instance: Instance, arcs: ArrayLike) -> Route:
-        """Replay a walk, less the deadheads at its end that the variant does not ask for."""
-        route = cls.replay(instance, arcs)
-        end = len(route) if instance.return_to_depot else np.flatnonzero(route.serves)[-1] + 1
-        return cls(instance, route.arcs[:end], route.serves[:end], route.times[:end], route.units)
+    def trimmed(
+        cls,
+        instance: Instance,
+        arcs: ArrayLike,
+        serves: ArrayLike | None = None,
+        vehicles: ArrayLike | None = None,
+    ) -> Route:
+        """Replay a walk, less idle vehicles and the last deadheads that no return asks for."""
+        route = cls.replay(instance, arcs, serves, vehicles)
+        kept, drivers = np.zeros(len(route), np.bool_), np.zeros(len(route), np.int64)
+        busy = (span for span in route._spans() if route.serves[span].any())
+        for number, span in enumerate(busy, 1):
+            last = span.start + np.flatnonzero(route.serves[span])[-1]
+            kept[span.start : span.stop if instance.return_to_depot else last + 1] = True
+            drivers[span] = number
+        steps = route.arcs[kept], route.serves[kept], route.times[kept]
+        return cls._priced(instance, *steps, drivers[kept] if instance.vehicles > 1 else None)
+
+    @classmethod
+    def _priced(
+        cls, instance: Instance, arcs: Ints, serves: Flags, times: Ints, vehicles: Ints | None
+    ) -> Route:
+        terms = times[serves].tolist()  # summed in Python, since a poor walk can pass 64 bits
+        if instance.priorities is not None:
+            terms = map(operator.mul, terms, instance.priorities[arcs[serves] >> 1].tolist())
+        units = sum(terms)
+        if instance.return_to_depot:
+            lasts = replay.first_steps(instance, len(arcs), vehicles) - 1
+            units += instance.return_weight * sum(times[lasts].tolist())
+        return cls(instance, arcs, serves, times, units, vehicles)
 
     @property
     def cost(self) -> int | float:
-        """The sum of the service times, in the unit of the input."""
-        return self.instance.in_user_unit(self.units)
+        """The sum of the service times, each times its priority, in the unit of the input."""
+        return self.instance.cost_in_user_unit(self.units)
 
     @property
     def length(self) -> int | float:
-        """The time at which the walk ends."""
-        return self.instance.in_user_unit(int(self.times[-1]))
+        """The time at which the last vehicle's walk ends."""
+        return self.instance.in_user_unit(int(self.times.max()))
 
     @property
     def depot(self) -> Hashable:
@@ -87,37 +112,41 @@ class Route:
 
     @property
     def vertices(self) -> list[Hashable]:
-        """The vertices in the order visited, from the depot."""
-        names = self.instance.vertices
-        return [self.depot, *(names[head] for head in self.instance.ends[self.arcs ^ 1].tolist())]
+        """The vertices in the order visited. Each vehicle's part begins with the depot."""
+        heads = self.instance.ends[self.arcs ^ 1]
+        starts = [span.start for span in self._spans()]
+        visited = np.insert(heads, starts, self.instance.ends[self.arcs[0]])
+        return [self.instance.vertices[vertex] for vertex in visited.tolist()]
+
+    @property
+    def by_vehicle(self) -> dict[int, Route]:
+        """The part of each vehicle that moves, by its number. Their costs add up to this one's."""
+        if self.vehicles is None:
+            return {1: self}
+        arcs, serves, times, vehicles = self.arcs, self.serves, self.times, self.vehicles
+        return {
+            int(vehicles[span.start]): self._priced(
+                self.instance, arcs[span], serves[span], times[span], vehicles[span]
+            )
+            for span in self._spans()
+        }
+
+    def _spans(self) -> list[slice]:
+        starts = replay.first_steps(self.instance, len(self), self.vehicles).tolist()
+        return [slice(*pair) for pair in pairwise([*starts, len(self)])]
 
     def __len__(self) -> int:
         return len(self.arcs)
 
     def __iter__(self) -> Iterator[Step]:
-        visited = self.vertices
-        edges = self.instance.edge_ids[self.arcs >> 1].tolist()
-        times = map(self.instance.in_user_unit, self.times.tolist())
-        return map(Step, edges, visited, visited[1:], self.serves.tolist(), times)
+        instance = self.instance
+        tails, heads = (
+            map(instance.vertices.__getitem__, instance.ends[arcs].tolist())
+            for arcs in (self.arcs, self.arcs ^ 1)
+        )
+        edges = instance.edge_ids[self.arcs >> 1].tolist()
+        times = map(instance.in_user_unit, self.times.tolist())
+        return map(Step, edges, tails, heads, self.serves.tolist(), times)
 
     def __repr__(self) -> str:
         return f"<Route: {len(self)} steps from {self.depot!r}, cost {self.cost}>"
-
-
-def _check_connected(instance: Instance, walk: Ints) -> None:
-    if not len(walk):
-        raise RouteError("the walk is empty")
-    unknown = np.flatnonzero((walk < 0) | (walk >= len(instance.ends)))
-    if len(unknown):
-        raise RouteError(f"step {unknown[0] + 1} uses an edge that the graph does not have")
-    names = instance.vertices
-    tails, heads = instance.ends[walk], instance.ends[walk ^ 1]
-    if instance.start is not None and tails[0] != instance.start:
-        raise RouteError(f"the walk starts at {names[tails[0]]}, not at the depot {instance.depot}")
-    jumps = np.flatnonzero(tails[1:] != heads[:-1])
-    if len(jumps):
-        at = jumps[0]
-        raise RouteError(
-            f"step {at + 2} starts at {names[tails[at + 1]]}, "
-            f"but step {at + 1} ended at {names[heads[at]]}"
-        )

@@ -3,10 +3,10 @@
 from hypothesis import strategies as st
 
 from ccpp_tools import Route
-from ccpp_tools.incumbent import Incumbent
-from ccpp_tools.paths import Graph
+from ccpp_tools.core.incumbent import Incumbent
+from ccpp_tools.core.paths import Graph
+from ccpp_tools.core.trails import depth_first_walk
 from ccpp_tools.strategies import graphs
-from ccpp_tools.trails import depth_first_walk
 
 TRIANGLE = [("A", "B", 1), ("A", "C", 1), ("B", "C", 50)]
 MEMORY = 2**28

@@ -6,8 +6,8 @@ import networkx as nx
 import pytest
 
 import ccpp_tools as ccpp
-from tests.files import edges_of
 from tests.graphs import TRIANGLE
+from tests.io.files import edges_of
 
 
 def test_a_networkx_multigraph_with_any_vertices_goes_in_unchanged():

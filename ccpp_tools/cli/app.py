@@ -14,7 +14,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ccpp_tools.cli import checking, research, solving
+from ccpp_tools.cli import checking, models, research, solving
 from ccpp_tools.cli.parameters import FLAG, with_groups
 from ccpp_tools.cli.terminal import BAD_INPUT, complain
 from ccpp_tools.errors import CcppError
@@ -77,6 +77,6 @@ for _command in (
     checking.verify,
     research.generate,
     research.conjecture,
-    research.export,
+    models.export,
 ):
     app.command()(_reporting_errors(with_groups(_command)))

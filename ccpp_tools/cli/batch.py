@@ -9,7 +9,8 @@ import typer
 
 from ccpp_tools.cli import summary
 from ccpp_tools.cli.jobs import Job, run_jobs
-from ccpp_tools.cli.parameters import Reading, Searching
+from ccpp_tools.cli.reading import Reading
+from ccpp_tools.cli.searching import Searching
 from ccpp_tools.cli.terminal import BAD_INPUT, INTERRUPTED, complain, note, say
 from ccpp_tools.dispatch.options import Options
 from ccpp_tools.errors import CcppError, InputError

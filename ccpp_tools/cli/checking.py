@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ccpp_tools.cli.parameters import Graph, Json, Reading
+from ccpp_tools.cli.parameters import Graph, Json
+from ccpp_tools.cli.reading import Reading
 from ccpp_tools.cli.terminal import FAILED_CHECK, note, say
 from ccpp_tools.errors import RouteError, UnknownDepotError
 

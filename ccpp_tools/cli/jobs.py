@@ -10,7 +10,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
-from ccpp_tools.cli.parameters import Reading
+from ccpp_tools.cli.reading import Reading
 from ccpp_tools.cli.terminal import (
     announce_compiling,
     clear_progress,

@@ -1,4 +1,4 @@
-"""The commands `generate`, `conjecture` and `export`."""
+"""The commands `generate` and `conjecture`."""
 
 import re
 import sys
@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import ccpp_tools as ccpp
-from ccpp_tools.cli.parameters import FLAG, Graph, Json, Reading, option
+from ccpp_tools.cli.parameters import Json, option
 from ccpp_tools.cli.terminal import FAILED_CHECK, announce_compiling, note, say
 from ccpp_tools.errors import InputError
 from ccpp_tools.io.writing.files import check_writable, write_atomically
@@ -87,22 +87,3 @@ def _save_counterexample(k: int, l: int, found: "ccpp.Route", seconds: float) ->
         ccpp.Result("optimal", route, route.units, METHOD, METHOD, graph_class, seconds), path
     )
     note([f"wrote {path}, a route on the graph of: ccpp-tools generate grid {k} {l}"])
-
-
-def export(
-    graph: Graph,
-    *,
-    output: Annotated[str, option("A .lp, .mps or .atsp file.", "FILE", "--output", "-o")],
-    plain: Annotated[bool, option("Write L8, without the cuts of L8+.", FLAG, "--plain")] = False,
-    relaxed: Annotated[bool, option("Write the LP relaxation.", FLAG, "--relaxed")] = False,
-    json: Json = False,
-    reading: Reading,
-) -> None:
-    """Write the thesis's model L8+, or its reduction to the minimum latency problem."""
-    from ccpp_tools.io.writing import export as models
-
-    check_writable(output, models.EXTENSIONS, inputs=[graph])
-    instance = reading.read(graph)
-    note(instance.notes)
-    models.export(instance, output, plus=not plain, relaxed=relaxed)
-    say(dumps({"graph": instance.name, "output": output}) if json else f"wrote {output}")

@@ -5,7 +5,9 @@ from typing import Annotated, get_args
 
 import typer
 
-from ccpp_tools.cli.parameters import Graphs, Json, Reading, Searching, option
+from ccpp_tools.cli.parameters import Graphs, Json, option
+from ccpp_tools.cli.reading import Reading
+from ccpp_tools.cli.searching import Searching
 from ccpp_tools.dispatch.options import DEFAULT_TIME_LIMIT, Method, Options
 
 MethodChoice = StrEnum("MethodChoice", get_args(Method))  # type: ignore[misc]

@@ -2,10 +2,10 @@
 
 from itertools import islice
 
+from ccpp_tools.core.wording import counted
 from ccpp_tools.instance import Instance
 from ccpp_tools.result import Result
 from ccpp_tools.route import Route
-from ccpp_tools.wording import counted
 
 _ORIGINS = {
     "file": " (named by the file)",

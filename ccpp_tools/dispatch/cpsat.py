@@ -6,11 +6,11 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
-from ccpp_tools.budget import Budget
-from ccpp_tools.incumbent import Incumbent
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.incumbent import Incumbent
+from ccpp_tools.core.stages import Stage
 from ccpp_tools.instance import Instance
 from ccpp_tools.relaxations.layered.reduction import Reduced
-from ccpp_tools.stages import Stage
 
 _METHOD = "cpsat"
 _BYTES_PER_ARC = 8000

@@ -7,7 +7,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ccpp_tools.budget import Budget
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.incumbent import Incumbent
+from ccpp_tools.core.paths import FAR, Graph, route_from_order
+from ccpp_tools.core.stages import Stage
+from ccpp_tools.core.trails import depth_first_walk
+from ccpp_tools.core.wording import counted
 from ccpp_tools.dispatch.cpsat import direct_model_fits, search_direct_model
 from ccpp_tools.dispatch.options import Options
 from ccpp_tools.dispatch.proof import NETWORK_SHARE, Proof
@@ -16,14 +21,9 @@ from ccpp_tools.exact import equal_cost
 from ccpp_tools.heuristics.annealing import Annealer
 from ccpp_tools.heuristics.atlas import Atlas, build_atlas
 from ccpp_tools.heuristics.enumeration import enumerate_order
-from ccpp_tools.incumbent import Incumbent
-from ccpp_tools.paths import FAR, Graph, route_from_order
 from ccpp_tools.relaxations.layered.reduction import MAX_TASKS, first_network_size, network_fits
 from ccpp_tools.relaxations.simple import sorted_times, total_bound
 from ccpp_tools.route import Route
-from ccpp_tools.stages import Stage
-from ccpp_tools.trails import depth_first_walk
-from ccpp_tools.wording import counted
 
 _PAIRS = ((2, 1), (3, 1), (4, 2), (5, 2), (6, 3), (8, 4))
 _ENUMERATION_WORK_PER_SECOND = 2e7

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ccpp_tools.budget import Budget
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.incumbent import Incumbent
+from ccpp_tools.core.paths import Graph, route_from_order
 from ccpp_tools.exact.labels import search_labels, widest_search
-from ccpp_tools.incumbent import Incumbent
-from ccpp_tools.paths import Graph, route_from_order
 from ccpp_tools.relaxations.layered.reduction import Reduced
 
 METHOD = "labels"

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 import os
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Literal, get_args
 
+from ccpp_tools.core.budget import DEFAULT_TIME_LIMIT, check_limit
 from ccpp_tools.errors import InputError
 
 Method = Literal["auto", "special", "enumeration", "anneal", "labels", "cpsat", "cpsat-direct"]
-DEFAULT_TIME_LIMIT = 30.0
 DEFAULT_MEMORY_LIMIT = 2048
 _BASE_MEGABYTES = 300  # Python, NumPy and the compiled kernels
 _LEAST_MEGABYTES = 16
@@ -46,9 +46,8 @@ class Options:
                 raise InputError(
                     f"{name} must be a whole number of at least {least}, not {value!r}"
                 )
-        for name, value in (("time limit", self.time_limit), ("memory limit", self.memory_limit)):
-            if value is not None and not (isinstance(value, Real) and float(value) >= 0):
-                raise InputError(f"the {name} must be a number of at least 0, not {value!r}")
+        check_limit("time limit", self.time_limit)
+        check_limit("memory limit", self.memory_limit)
         if self.beta is not None and self.alpha is None:
             raise InputError("beta needs alpha: enumeration keeps β of the α edges that it plans")
         if self.alpha is not None and (self.beta or 1) > self.alpha:

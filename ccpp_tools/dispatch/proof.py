@@ -5,18 +5,18 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator
 
-from ccpp_tools.budget import Budget
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.incumbent import Incumbent
+from ccpp_tools.core.paths import Graph
+from ccpp_tools.core.stages import Stage
+from ccpp_tools.core.wording import counted
 from ccpp_tools.dispatch import labels
 from ccpp_tools.dispatch.cpsat import CpsatTurns
 from ccpp_tools.dispatch.options import Options
 from ccpp_tools.dispatch.scheduler import Scheduler
-from ccpp_tools.incumbent import Incumbent
-from ccpp_tools.paths import Graph
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.reduction import STEPS, Reduced, Reduction
 from ccpp_tools.route import Route
-from ccpp_tools.stages import Stage
-from ccpp_tools.wording import counted
 
 NETWORK_SHARE = 0.65  # of the working memory; labels or CP-SAT get the rest
 _NETWORK = "layered-network"

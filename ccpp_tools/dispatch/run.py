@@ -6,16 +6,16 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ccpp_tools.budget import Budget
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.incumbent import Incumbent
+from ccpp_tools.core.stages import Stage
 from ccpp_tools.dispatch.options import DEFAULT_MEMORY_LIMIT, Method, Options
 from ccpp_tools.dispatch.scheduler import Activity, Scheduler
 from ccpp_tools.errors import InputError
-from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.instance import Instance
 from ccpp_tools.result import Progress, Result, relative_gap
 from ccpp_tools.route import Route
 from ccpp_tools.special.classes import Classification, classify
-from ccpp_tools.stages import Stage
 
 MAX_GENERAL_EDGES = 1_000_000
 Listener = Callable[[Progress], None]
@@ -169,6 +169,6 @@ def _snapshot(incumbent: Incumbent, budget: Budget) -> Progress:
     return Progress(
         budget.elapsed,
         None if route is None else route.cost,
-        incumbent.instance.in_user_unit(bound),
+        incumbent.instance.cost_in_user_unit(bound),
         None if route is None else relative_gap(route.units, bound),
     )

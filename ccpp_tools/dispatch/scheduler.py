@@ -8,8 +8,8 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ccpp_tools.budget import Budget
-from ccpp_tools.incumbent import Incumbent
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.incumbent import Incumbent
 
 _POLL_SECONDS = 0.05
 _TURN_SECONDS = 0.02

@@ -14,11 +14,11 @@ from subprocess import DEVNULL
 
 import numpy as np
 
-from ccpp_tools.budget import Budget
-from ccpp_tools.incumbent import Incumbent
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.incumbent import Incumbent
+from ccpp_tools.core.kernel_cache import cache_folder
+from ccpp_tools.core.kernels import cache_is_cold, mark_cache_warm
 from ccpp_tools.instance import Instance
-from ccpp_tools.kernel_cache import cache_folder
-from ccpp_tools.kernels import cache_is_cold, mark_cache_warm
 
 _LINE, _MEMORY = ((0, 1), (1, 2), (2, 3)), 2**26
 _lock, _ready = threading.Lock(), threading.Event()
@@ -56,7 +56,7 @@ def _in_another_process(function: Callable[[], None]) -> Iterator[None]:
 
 
 def _sample() -> Incumbent:
-    from ccpp_tools.paths import Graph, route_from_order
+    from ccpp_tools.core.paths import Graph, route_from_order
 
     instance = Instance.from_edges([(u, v, 1 + u * v % 7) for u in range(8) for v in range(u)])
     incumbent, order = Incumbent(instance), 2 * np.arange(instance.edge_count)
@@ -65,10 +65,10 @@ def _sample() -> Incumbent:
 
 
 def _run_route_kernels() -> None:
+    from ccpp_tools.core.paths import Graph
     from ccpp_tools.heuristics.annealing import Annealer
     from ccpp_tools.heuristics.atlas import build_atlas
     from ccpp_tools.heuristics.enumeration import enumerate_order
-    from ccpp_tools.paths import Graph
     from ccpp_tools.relaxations.walk.bound import walk_bounds
     from ccpp_tools.special.line import line_walk
     from ccpp_tools.special.star import star_walk
@@ -85,9 +85,9 @@ def _run_route_kernels() -> None:
 
 
 def _run_proof_kernels() -> None:
+    from ccpp_tools.core.paths import Graph
     from ccpp_tools.exact.equal_cost import search_equal_costs
     from ccpp_tools.exact.labels import search_labels
-    from ccpp_tools.paths import Graph
     from ccpp_tools.relaxations.layered.moves import Moves
     from ccpp_tools.relaxations.layered.reduction import Reduction
 

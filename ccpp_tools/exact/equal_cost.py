@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.arrays import Flags, Ints
-from ccpp_tools.budget import Budget
+from ccpp_tools.core.arrays import Flags, Ints
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.incumbent import Incumbent
+from ccpp_tools.core.kernels import helper, int64, kernel
+from ccpp_tools.core.paths import Graph
+from ccpp_tools.core.trails import euler_trail
 from ccpp_tools.exact.memo import FAILS_UP_TO, bit_set, empty_memo, memo_row, toggle
 from ccpp_tools.exact.pairing import WORK, Pairing, flip, least_for_links, may_finish, pairs_left
-from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.instance import Instance
-from ccpp_tools.kernels import helper, int64, kernel
-from ccpp_tools.paths import Graph
 from ccpp_tools.route import Route
-from ccpp_tools.trails import euler_trail
 
 METHOD = "equal-cost-search"
 MAX_VERTICES = 1500

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.arrays import Floats, Ints
-from ccpp_tools.kernels import helper, hot_helper, int64, kernel, uint64
+from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.kernels import helper, hot_helper, int64, kernel, uint64
 from ccpp_tools.relaxations.layered.network import Network
 
 # A label is one row: these fields, the bits of its served tasks, then those of its settled cuts.

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.arrays import Flags, Ints
-from ccpp_tools.budget import Budget
+from ccpp_tools.core.arrays import Flags, Ints
+from ccpp_tools.core.budget import Budget
 from ccpp_tools.exact.label_kernels import (
     ARC,
     BITS,

@@ -5,8 +5,8 @@ A row holds its whole key, so a hit is never false. A new state replaces an old 
 
 import numpy as np
 
-from ccpp_tools.arrays import Ints
-from ccpp_tools.kernels import helper, hot_helper, int64, uint64
+from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.kernels import helper, hot_helper, int64, uint64
 
 FAILS_UP_TO, WORKS_FROM, _PLACE, _KEY = range(4)
 _BITS = 63

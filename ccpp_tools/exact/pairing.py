@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.arrays import Ints
+from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.kernels import helper, hot_helper, int64
+from ccpp_tools.core.paths import Graph, all_pairs
 from ccpp_tools.exact.memo import FAILS_UP_TO, WORKS_FROM, bit_set, empty_memo, memo_row, toggle
-from ccpp_tools.kernels import helper, hot_helper, int64
-from ccpp_tools.paths import Graph, all_pairs
 
 _VERTEX, _SERVED, _ALLOWANCE, _SOURCE_RANK, _TARGET_RANK = range(5)
 WORK = 1  # the entry of `counts` that callers charge and limit

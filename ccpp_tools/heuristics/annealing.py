@@ -9,12 +9,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ccpp_tools.budget import Budget
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.incumbent import Incumbent
+from ccpp_tools.core.paths import Graph, Search, route_from_order
 from ccpp_tools.heuristics.atlas import Atlas
 from ccpp_tools.heuristics.chain import Chain
 from ccpp_tools.heuristics.regions import Tour, Visit, anneal_region
-from ccpp_tools.incumbent import Incumbent
-from ccpp_tools.paths import Graph, Search, route_from_order
 from ccpp_tools.route import Route
 
 _CUTS = 200

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.arrays import Floats, Ints
-from ccpp_tools.budget import Budget
-from ccpp_tools.kernels import helper, kernel
-from ccpp_tools.paths import Graph, Search, all_pairs, nearest_source, restart, settle_next
+from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.kernels import helper, kernel
+from ccpp_tools.core.paths import Graph, Search, all_pairs, nearest_source, restart, settle_next
 
 MAX_HUBS = 1500  # up to this many vertices, each is a hub and every distance is exact
 _BALL = 48

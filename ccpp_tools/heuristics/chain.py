@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.arrays import Floats, Ints
-from ccpp_tools.kernels import helper, hot_helper, int64, uint64
+from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.kernels import helper, hot_helper, int64, uint64
 
 NOWHERE = 0  # the place at distance 0 from all others: a free start or a free end
 NEIGHBOURS = 24

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.arrays import Flags, Ints
-from ccpp_tools.budget import Budget
+from ccpp_tools.core.arrays import Flags, Ints
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.kernels import helper, int64, kernel
+from ccpp_tools.core.paths import FAR, Graph, Search, distance_between, pop_nearest, reach, restart
 from ccpp_tools.instance import Instance
-from ccpp_tools.kernels import helper, int64, kernel
-from ccpp_tools.paths import FAR, Graph, Search, distance_between, pop_nearest, reach, restart
 
 _BATCH = 12  # candidates that one Dijkstra run collects
 _WORK_BETWEEN_POLLS = 2**20

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.arrays import Flags, Floats, Ints
+from ccpp_tools.core.arrays import Flags, Floats, Ints
+from ccpp_tools.core.kernels import helper, kernel
+from ccpp_tools.core.paths import Graph, Search, restart, settle_next
 from ccpp_tools.heuristics.atlas import Atlas, fill_table, lookup
 from ccpp_tools.heuristics.chain import NOWHERE, Chain, anneal_chain, next_random
 from ccpp_tools.instance import Instance
-from ccpp_tools.kernels import helper, kernel
-from ccpp_tools.paths import Graph, Search, restart, settle_next
 
 
 class Tour(NamedTuple):

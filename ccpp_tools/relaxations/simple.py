@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ccpp_tools.arrays import Ints
+from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.paths import Graph, shortest_path_tree
 from ccpp_tools.instance import Instance
-from ccpp_tools.paths import Graph, shortest_path_tree
 
 
 def sorted_times(instance: Instance, graph: Graph) -> Ints:

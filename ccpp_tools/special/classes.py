@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ccpp_tools.core.grid_layout import GridLayout, find_grid
 from ccpp_tools.instance import Instance
-from ccpp_tools.special.grid_layout import GridLayout, find_grid
 
 GENERAL = "general"
 METHODS = {

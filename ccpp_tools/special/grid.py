@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ccpp_tools.arrays import Ints
+from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.grid_layout import GridLayout
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
-from ccpp_tools.special.grid_layout import GridLayout
 
 Point = tuple[int, int]
 
@@ -39,8 +39,8 @@ def grid_cost(k: int, l: int) -> int:
 
 
 def grid_walk(instance: Instance, layout: GridLayout) -> Ints:
-    from ccpp_tools.paths import Graph
-    from ccpp_tools.trails import euler_trail
+    from ccpp_tools.core.paths import Graph
+    from ccpp_tools.core.trails import euler_trail
 
     assert instance.start is not None
     points, serves = _tail(layout.k, layout.l)

@@ -6,13 +6,13 @@ costs its length times the terms still open. From the end of a line there are on
 
 import numpy as np
 
-from ccpp_tools.arrays import Ints
-from ccpp_tools.budget import Budget
+from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.kernels import kernel
+from ccpp_tools.core.paths import Graph
+from ccpp_tools.core.trails import depth_first_walk
 from ccpp_tools.instance import Instance
-from ccpp_tools.kernels import kernel
-from ccpp_tools.paths import Graph
 from ccpp_tools.special.two_sided import UNREACHABLE, fits, record, switch_bits, switched
-from ccpp_tools.trails import depth_first_walk
 
 
 def line_walk(instance: Instance, budget: Budget, memory: int) -> Ints | None:

@@ -1,7 +1,7 @@
 """Run the algorithm of a special class."""
 
-from ccpp_tools.arrays import Ints
-from ccpp_tools.budget import Budget
+from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.budget import Budget
 from ccpp_tools.instance import Instance
 from ccpp_tools.special.classes import Classification
 from ccpp_tools.special.grid import grid_walk

@@ -6,10 +6,10 @@ leaves go in rising cost. With two centres, a DP over (i, j, side) decides when 
 
 import numpy as np
 
-from ccpp_tools.arrays import Ints
-from ccpp_tools.budget import Budget
+from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.kernels import kernel
 from ccpp_tools.instance import Instance
-from ccpp_tools.kernels import kernel
 from ccpp_tools.special.two_sided import UNREACHABLE, fits, record, switch_bits, switched
 
 

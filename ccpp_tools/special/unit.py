@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ccpp_tools.arrays import Ints
+from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.paths import Graph
+from ccpp_tools.core.trails import depth_first_walk, euler_trail
 from ccpp_tools.instance import Instance
-from ccpp_tools.paths import Graph
-from ccpp_tools.trails import depth_first_walk, euler_trail
 
 
 def unit_tree_walk(instance: Instance) -> Ints:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ccpp_tools import Instance, generate
-from ccpp_tools.paths import Graph, route_from_order
+from ccpp_tools.core.paths import Graph, route_from_order
 
 COSTS = {
     "mixed": lambda random, m: random.choice([1, 2, 100, 10**7], m),

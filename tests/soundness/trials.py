@@ -12,15 +12,15 @@ from unittest import mock
 import numpy as np
 
 import ccpp_tools as ccpp
-from ccpp_tools.budget import Budget
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.incumbent import Incumbent
+from ccpp_tools.core.paths import Graph, route_from_order
 from ccpp_tools.exact import equal_cost, labels
 from ccpp_tools.exact.cpsat.direct_model import direct_model
 from ccpp_tools.exact.cpsat.network_model import network_model
 from ccpp_tools.exact.cpsat.search import search_model
 from ccpp_tools.exact.cpsat.twins import twin_tasks
-from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.models import solve_l8
-from ccpp_tools.paths import Graph, route_from_order
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.network import BYTES_PER_ARC
 from ccpp_tools.relaxations.layered.reduction import first_network_size

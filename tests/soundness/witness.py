@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ccpp_tools.budget import Budget
+from ccpp_tools.core.budget import Budget
 from ccpp_tools.relaxations.layered.reduction import Reduction
 
 

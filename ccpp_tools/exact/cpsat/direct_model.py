@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.budget import Budget
+from ccpp_tools.core.budget import Budget
 from ccpp_tools.exact.cpsat.model import Model, Tuning, Variable, ones, weighted
 from ccpp_tools.instance import Instance
 from ccpp_tools.route import Route

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ccpp_tools.arrays import Ints
-from ccpp_tools.budget import Budget
+from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.budget import Budget
 
 Variable = Any
 Term = tuple[Variable, int]

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.arrays import Ints
-from ccpp_tools.budget import Budget
+from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.budget import Budget
 from ccpp_tools.exact.cpsat.model import Model, Term, Tuning, Variable, ones, weighted
 from ccpp_tools.exact.cpsat.twins import twin_tasks
 from ccpp_tools.relaxations.layered.moves import Moves

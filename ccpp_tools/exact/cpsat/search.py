@@ -11,9 +11,9 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from ccpp_tools.core.incumbent import Incumbent
+from ccpp_tools.core.paths import Graph, route_from_order
 from ccpp_tools.exact.cpsat.model import Model
-from ccpp_tools.incumbent import Incumbent
-from ccpp_tools.paths import Graph, route_from_order
 
 # OR-Tools has made wrong proofs in presolve when coefficients total more than 2³¹.
 _PRESOLVE_LIMIT = 2**31

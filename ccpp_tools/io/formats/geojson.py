@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ccpp_tools.arrays import Floats
+from ccpp_tools.core.arrays import Floats
 from ccpp_tools.io.reading import columns
 from ccpp_tools.io.reading.geometry import distances, on_the_globe
 from ccpp_tools.io.reading.numbers import as_float, is_number

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import depth_first_order, dijkstra
 
-from ccpp_tools.arrays import Floats, Ints
+from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.grid_layout import find_grid
 from ccpp_tools.instance import Instance
-from ccpp_tools.special.grid_layout import find_grid
 
 _STRESS_WORK = 6e7  # pairs × sweeps: about two seconds
 _LONGEST_STRAIGHT_LINE = 12

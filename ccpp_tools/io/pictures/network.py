@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize
 
-from ccpp_tools.arrays import Floats
+from ccpp_tools.core.arrays import Floats
 from ccpp_tools.io.pictures.strokes import Strokes, part_way, xy
 from ccpp_tools.route import Route
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from ccpp_tools.arrays import Floats
+from ccpp_tools.core.arrays import Floats
 from ccpp_tools.instance import Instance
 from ccpp_tools.io.pictures.layout import vertex_positions
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ccpp_tools.arrays import Flags
-from ccpp_tools.draft import Draft, number_vertices, required_flags
+from ccpp_tools.core.arrays import Flags
 from ccpp_tools.errors import InputError
 from ccpp_tools.io.reading import columns
+from ccpp_tools.io.reading.draft import Draft, number_vertices, required_flags
 from ccpp_tools.io.reading.geometry import add_edge_geometry, locate, on_the_globe
 from ccpp_tools.io.reading.opposites import looks_directed, merge_note, pair_opposites
 from ccpp_tools.io.reading.records import Records

@@ -9,10 +9,10 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ccpp_tools.core.wording import counted
 from ccpp_tools.io.reading.columns import cost_names
 from ccpp_tools.io.reading.numbers import is_number
 from ccpp_tools.io.reading.source import Source
-from ccpp_tools.wording import counted
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")  # by precedence; a space stands for any blank
 _COMMENTS = ("#", "%", "//", "```")

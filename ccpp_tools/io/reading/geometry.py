@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ccpp_tools.arrays import Floats, Ints
+from ccpp_tools.core.arrays import Floats, Ints
 from ccpp_tools.io.reading import columns
 from ccpp_tools.io.reading.numbers import as_float
 from ccpp_tools.io.reading.records import Position, Records

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ccpp_tools.arrays import Flags, Ints
+from ccpp_tools.core.arrays import Flags, Ints
+from ccpp_tools.core.wording import counted
 from ccpp_tools.io.reading.numbers import as_float
-from ccpp_tools.wording import counted
 
 
 def pair_opposites(ends: Ints, costs: Sequence[Any], directed: Flags) -> Ints:

@@ -7,10 +7,10 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from ccpp_tools.draft import Draft
 from ccpp_tools.errors import InputError
 from ccpp_tools.io.reading import columns
 from ccpp_tools.io.reading.cells import split_table
+from ccpp_tools.io.reading.draft import Draft
 from ccpp_tools.io.reading.geometry import axis_names, distances
 from ccpp_tools.io.reading.numbers import as_float, is_number
 from ccpp_tools.io.reading.records import Records

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ccpp_tools.arrays import Floats
-from ccpp_tools.draft import MAX_EDGES
+from ccpp_tools.core.arrays import Floats
+from ccpp_tools.io.reading.draft import MAX_EDGES
 from ccpp_tools.io.reading.source import Source
 
 Position = tuple[float, float]

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from ccpp_tools.arrays import Floats
+from ccpp_tools.core.arrays import Floats
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
 from ccpp_tools.io.writing.route_file import json_name

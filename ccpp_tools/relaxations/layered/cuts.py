@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.arrays import Flags, Floats, Ints
-from ccpp_tools.kernels import kernel
+from ccpp_tools.core.arrays import Flags, Floats, Ints
+from ccpp_tools.core.kernels import kernel
 from ccpp_tools.relaxations.layered.moves import Moves
 
 _LEAST_VIOLATION = 0.2

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ccpp_tools.arrays import Flags, Ints
+from ccpp_tools.core.arrays import Flags, Ints
+from ccpp_tools.core.paths import Graph, shortest_path_tree
 from ccpp_tools.instance import Instance
-from ccpp_tools.paths import Graph, shortest_path_tree
 from ccpp_tools.route import Route
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.arrays import Floats, Ints
-from ccpp_tools.kernels import helper, int64, kernel, uint32, uint64
+from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.kernels import helper, int64, kernel, uint32, uint64
 from ccpp_tools.relaxations.layered.moves import Moves
 
 ARRIVED, HUB, READY = range(3)

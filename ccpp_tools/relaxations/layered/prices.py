@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.arrays import Flags, Floats, Ints
-from ccpp_tools.kernels import helper, int64, kernel, uint64
+from ccpp_tools.core.arrays import Flags, Floats, Ints
+from ccpp_tools.core.kernels import helper, int64, kernel, uint64
 from ccpp_tools.relaxations.layered.cuts import Cuts, violated_cuts
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.network import KINDS, Network, sweep_back

@@ -12,8 +12,8 @@ from itertools import takewhile
 
 import numpy as np
 
-from ccpp_tools.arrays import Floats, Ints
-from ccpp_tools.budget import Budget
+from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.budget import Budget
 from ccpp_tools.instance import Instance
 from ccpp_tools.relaxations.walk.pdhg import Iterate, Program, iterate
 from ccpp_tools.relaxations.walk.rows import Digraph, Rows, first_rows, violated_rows

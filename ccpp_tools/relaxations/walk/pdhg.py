@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.kernels import float32, hot_helper, kernel, uint64
+from ccpp_tools.core.kernels import float32, hot_helper, kernel, uint64
 
 _ZERO, _ONE, _TWO = float32(0), float32(1), float32(2)
 _THIRD, _HALF, _QUARTER = float32(1 / 3), float32(0.5), float32(0.25)

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 from scipy.sparse.csgraph import connected_components
 
-from ccpp_tools.arrays import Flags, Floats, Ints
+from ccpp_tools.core.arrays import Flags, Floats, Ints
 from ccpp_tools.instance import Instance
 
 ONCE, USED = 0, 1

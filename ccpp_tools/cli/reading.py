@@ -1,0 +1,48 @@
+"""The options that say how to read a graph, and which problem to pose on it."""
+
+import functools
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import ccpp_tools as ccpp
+from ccpp_tools.cli.parameters import FLAG, option
+from ccpp_tools.io.formats.detection import PARSERS
+
+_problem = functools.partial(option, panel="Problem")
+_file = functools.partial(option, panel="Reading the file")
+_Text = str | None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The arguments of `read`."""
+
+    depot: Annotated[
+        _Text, _problem("A vertex, a position X,Y, or 'any' for the best start.", "V")
+    ] = None
+    return_to_depot: Annotated[
+        bool, _problem("Count the return as one more term.", FLAG, "--return-to-depot")
+    ] = False
+    required_only: Annotated[
+        bool, _problem("Serve only the edges marked as required.", FLAG, "--required-only")
+    ] = False
+    reachable_only: Annotated[
+        bool, _problem("Leave out what the depot cannot reach.", FLAG, "--reachable-only")
+    ] = False
+    format: Annotated[_Text, _file(f"One of {', '.join(PARSERS)}.", "NAME")] = None
+    weight: Annotated[_Text, _file("The column or attribute of the costs, or 'unit'.", "NAME")] = (
+        None
+    )
+    columns: Annotated[_Text, _file("From, to and cost, by name or number.", "A,B,C")] = None
+    nodes: Annotated[_Text, _file("A table of coordinates: id, x, y.", "FILE")] = None
+    encoding: Annotated[_Text, _file("Such as cp1250 or shift-jis.", "NAME")] = None
+    directed: Annotated[
+        bool, _file("Two-way streets are listed once each way.", FLAG, "--directed")
+    ] = False
+
+    def read(self, path: str, **defaults: Any) -> "ccpp.Instance":
+        """`defaults` stand in for the options that the user left out."""
+        from ccpp_tools.io.reading.read import read
+
+        given = {name: v for name, v in vars(self).items() if v is not None and v is not False}
+        return read(path, **defaults | given)

@@ -1,0 +1,63 @@
+"""The time that a run may take."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from numbers import Real
+
+import numpy as np
+
+from ccpp_tools.errors import InputError
+
+DEFAULT_TIME_LIMIT = 30.0
+
+
+def check_limit(name: str, value: object) -> None:
+    if value is not None and not (isinstance(value, Real) and float(value) >= 0):
+        raise InputError(f"the {name} must be a number of at least 0, not {value!r}")
+
+
+class Budget:
+    """A deadline that can also be stopped early.
+
+    Python code polls `expired`. A long kernel polls `halt[0]`, which `stop` sets; the thread
+    that supervises a run calls `stop` at the deadline, on Ctrl-C and after a proof.
+    """
+
+    _paused_seconds = 0.0
+
+    def __init__(self, seconds: float = math.inf, spent: float = 0.0) -> None:
+        self._began, self._seconds = self._clock() - spent, seconds
+        self.halt: np.ndarray = np.zeros(1, np.uint8)
+
+    @property
+    def elapsed(self) -> float:
+        return self._clock() - self._began
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.halt[0] else max(0.0, self._seconds - self.elapsed)
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining == 0
+
+    def stop(self) -> None:
+        self.halt[0] = 1
+
+    @classmethod
+    @contextmanager
+    def paused(cls) -> Iterator[None]:
+        """Charge no budget for this block: the first compilation would use up most of them."""
+        began = time.perf_counter()
+        try:
+            yield
+        finally:
+            cls._paused_seconds += time.perf_counter() - began
+
+    @classmethod
+    def _clock(cls) -> float:
+        return time.perf_counter() - cls._paused_seconds

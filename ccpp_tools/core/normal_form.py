@@ -1,0 +1,99 @@
+"""The one form of every problem: a directed road network, and a list of tasks on it."""
+
+from __future__ import annotations
+
+from enum import Flag, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from ccpp_tools.core.arrays import Flags, Ints
+
+CLOSED = -1  # the time of an arc that may not be driven
+NONE = -1  # no task, or no arc
+
+
+class Roads(NamedTuple):
+    """Arc a runs from ends[a] to ends[a ^ 1]. The open arcs are strongly connected."""
+
+    ends: Ints  # (2m,)
+    crossing: Ints  # (2m,) the time to cross each arc without serving it, or CLOSED
+    u_turn: int  # the extra time of arc a ^ 1 right after arc a, unless they are a loop
+
+    @property
+    def is_open(self) -> Flags:
+        return self.crossing != CLOSED
+
+
+class Tasks(NamedTuple):
+    """What must be served. A task is done by serving any one of its one or two arcs."""
+
+    arcs: Ints  # (t, 2) the second is NONE for a task with one arc
+    priority: Ints  # (t,)
+    of_arc: Ints  # (2m,) the task that each arc serves, or NONE
+    service: Ints  # (2m,) the time to cross an arc while serving it
+
+    @classmethod
+    def on(
+        cls, roads: Roads, required: Flags, service: Ints, priority: Ints, both_ways: bool
+    ) -> Tasks:
+        """`required` and `priority` are by edge, and `service` is by arc."""
+        usable = (np.repeat(required, 2) & roads.is_open).reshape(-1, 2)
+        if both_ways:
+            first = np.flatnonzero(usable)
+            second = np.full(len(first), NONE)
+        else:
+            edges = np.flatnonzero(required)
+            first = 2 * edges + ~usable[edges, 0]
+            second = np.where(usable[edges].all(axis=1), first + 1, NONE)
+        of_arc = np.full(len(roads.ends), NONE)
+        of_arc[first] = np.arange(len(first))
+        of_arc[second[second != NONE]] = np.flatnonzero(second != NONE)
+        return cls(np.column_stack([first, second]), priority[first >> 1], of_arc, service)
+
+
+class Trait(Flag):
+    """A property that an algorithm may need. The plain problem has them all."""
+
+    SYMMETRIC = auto()
+    ONE_TASK_PER_EDGE = auto()
+    FIRST_CROSSING_SERVES = auto()
+    EQUAL_PRIORITIES = auto()
+    RETURN_IS_ONE_TERM = auto()
+    FREE_TURNS = auto()
+    ONE_VEHICLE = auto()
+
+    @property
+    def causes(self) -> str:
+        """What an instance that lacks these traits has instead."""
+        *others, last = (_CAUSES[trait] for trait in self)
+        return f"{', '.join(others)} and {last}" if others else last
+
+
+ANY_PROBLEM, PLAIN = Trait(0), ~Trait(0)
+_CAUSES = {
+    Trait.SYMMETRIC: "streets that differ by direction",
+    Trait.ONE_TASK_PER_EDGE: "service in both directions",
+    Trait.FIRST_CROSSING_SERVES: "service times",
+    Trait.EQUAL_PRIORITIES: "priorities",
+    Trait.RETURN_IS_ONE_TERM: "a weighted return",
+    Trait.FREE_TURNS: "U-turn costs",
+    Trait.ONE_VEHICLE: "several vehicles",
+}
+
+
+def traits_of(roads: Roads, tasks: Tasks, return_weight: int | None, vehicles: int) -> Trait:
+    """`return_weight` is None if the vehicles need not return."""
+    serving, edges = tasks.of_arc != NONE, tasks.arcs[:, 0] >> 1
+    highest = int(tasks.priority.max())
+    holds = {
+        Trait.SYMMETRIC: np.array_equal(roads.crossing[0::2], roads.crossing[1::2])
+        and np.array_equal(tasks.service[2 * edges], tasks.service[2 * edges + 1]),
+        Trait.ONE_TASK_PER_EDGE: bool(np.diff(edges).all()),
+        Trait.FIRST_CROSSING_SERVES: bool((tasks.service == roads.crossing)[serving].all()),
+        Trait.EQUAL_PRIORITIES: tasks.priority.min() == highest > 0,
+        Trait.RETURN_IS_ONE_TERM: return_weight in (None, highest),
+        Trait.FREE_TURNS: roads.u_turn == 0,
+        Trait.ONE_VEHICLE: vehicles == 1,
+    }
+    return Trait(sum(trait.value for trait, held in holds.items() if held))

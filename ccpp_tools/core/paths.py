@@ -1,0 +1,207 @@
+"""Shortest paths: one compiled Dijkstra that callers advance a vertex at a time."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ccpp_tools.core.arrays import Flags, Ints, adjacency
+from ccpp_tools.core.kernels import helper, hot_helper, int64, kernel
+from ccpp_tools.instance import Instance
+from ccpp_tools.route import Route
+
+FAR = 2**62
+_HEAP_SIZE, _REACHED = 0, 1
+
+
+class Graph(NamedTuple):
+    """A multigraph for kernels. The arcs that leave v fill the slots first[v]:first[v + 1]."""
+
+    first: Ints  # (n + 1,)
+    arc: Ints  # (2m,) by slot
+    head: Ints  # (2m,) by slot
+    length: Ints  # (2m,) by slot
+    ends: Ints  # (2m,) the tail of each arc
+    costs: Ints  # (m,)
+
+    @classmethod
+    def of(cls, instance: Instance) -> Graph:
+        return cls.from_ends(instance.ends, instance.costs, instance.vertex_count)
+
+    @classmethod
+    def from_ends(cls, ends: Ints, costs: Ints, vertex_count: int) -> Graph:
+        first, arcs = adjacency(ends, vertex_count)
+        return cls(first, arcs, ends[arcs ^ 1], costs[arcs >> 1], ends, costs)
+
+
+class Search(NamedTuple):
+    """The state of one Dijkstra run. A restart costs only what the last run reached."""
+
+    distance: Ints  # (n,) FAR where not reached
+    via: Ints  # (n,) the last arc of the best path; -1 at a source
+    reached: Ints  # (n,)
+    heap_key: Ints
+    heap_vertex: Ints
+    counts: Ints  # the sizes of the heap and of `reached`
+
+    @classmethod
+    def on(cls, graph: Graph) -> Search:
+        n = len(graph.first) - 1
+        sizes = (n, n, n + len(graph.arc), n + len(graph.arc), 2)
+        return cls(np.full(n, FAR), *(np.zeros(size, np.int64) for size in sizes))
+
+
+@helper
+def clear(search: Search) -> None:
+    for index in range(search.counts[_REACHED]):
+        search.distance[search.reached[index]] = FAR
+    search.counts[_HEAP_SIZE] = search.counts[_REACHED] = 0
+
+
+@hot_helper
+def reach(search: Search, vertex: int, distance: int, via: int) -> None:
+    """Record a path to `vertex`, if it is the shortest so far."""
+    if distance >= search.distance[vertex]:
+        return
+    if search.distance[vertex] == FAR:
+        search.reached[search.counts[_REACHED]] = vertex
+        search.counts[_REACHED] += 1
+    search.distance[vertex], search.via[vertex] = distance, via
+    keys, vertices = search.heap_key, search.heap_vertex
+    hole = search.counts[_HEAP_SIZE]
+    search.counts[_HEAP_SIZE] += 1
+    while hole > 0 and keys[(hole - 1) >> 1] > distance:
+        parent = (hole - 1) >> 1
+        keys[hole], vertices[hole] = keys[parent], vertices[parent]
+        hole = parent
+    keys[hole], vertices[hole] = distance, vertex
+
+
+@helper
+def restart(search: Search, source: int) -> None:
+    clear(search)
+    reach(search, source, int64(0), int64(-1))
+
+
+@helper
+def pop_nearest(search: Search) -> int:
+    """Take the nearest vertex that is not yet settled, or -1."""
+    keys, vertices = search.heap_key, search.heap_vertex
+    while search.counts[_HEAP_SIZE]:
+        key, vertex = keys[0], vertices[0]
+        search.counts[_HEAP_SIZE] -= 1
+        size = search.counts[_HEAP_SIZE]
+        hole, child = 0, 1
+        while child < size:
+            child += keys[child + 1] < keys[child]
+            if keys[child] >= keys[size]:
+                break
+            keys[hole], vertices[hole] = keys[child], vertices[child]
+            hole, child = child, 2 * child + 1
+        keys[hole], vertices[hole] = keys[size], vertices[size]
+        if key == search.distance[vertex]:
+            return vertex
+    return -1
+
+
+@helper
+def settle_next(graph: Graph, search: Search) -> int:
+    """Settle the nearest vertex and return it, or -1 when none is left."""
+    vertex = pop_nearest(search)
+    if vertex >= 0:
+        here = search.distance[vertex]
+        for slot in range(graph.first[vertex], graph.first[vertex + 1]):
+            reach(search, graph.head[slot], here + graph.length[slot], graph.arc[slot])
+    return vertex
+
+
+@helper
+def distance_between(graph: Graph, search: Search, source: int, target: int) -> int:
+    restart(search, source)
+    while settle_next(graph, search) != target:
+        pass
+    return search.distance[target]
+
+
+def shortest_path_tree(graph: Graph, source: int) -> tuple[Ints, Ints]:
+    """For each vertex: its distance from `source`, and the last arc of that path (-1 there)."""
+    search = Search.on(graph)
+    _grow_from_sources(graph, search, np.array([source]), np.empty_like(search.via))
+    return search.distance, search.via
+
+
+def nearest_source(graph: Graph, sources: Ints) -> tuple[Ints, Ints]:
+    """For each vertex: the distance to the nearest source, and that source's index."""
+    search = Search.on(graph)
+    owner = np.zeros(len(search.distance), np.int64)
+    _grow_from_sources(graph, search, sources, owner)
+    return search.distance, owner
+
+
+@kernel
+def _grow_from_sources(graph: Graph, search: Search, sources: Ints, owner: Ints) -> None:
+    for index in range(len(sources)):
+        reach(search, sources[index], int64(0), int64(-1))
+        owner[sources[index]] = index
+    for _ in range(len(owner)):
+        vertex = settle_next(graph, search)
+        if search.via[vertex] >= 0:
+            owner[vertex] = owner[graph.ends[search.via[vertex]]]
+
+
+def all_pairs(graph: Graph) -> Ints:
+    """The n×n table of distances."""
+    n = len(graph.first) - 1
+    distance = np.empty((n, n), np.int64)
+    _fill_all_pairs(graph, Search.on(graph), distance)
+    return distance
+
+
+@kernel
+def _fill_all_pairs(graph: Graph, search: Search, distance: Ints) -> None:
+    for source in range(len(distance)):
+        restart(search, source)
+        for _ in range(len(distance)):
+            vertex = settle_next(graph, search)
+            distance[source, vertex] = search.distance[vertex]
+
+
+def route_from_order(instance: Instance, graph: Graph, order: Ints) -> Route:
+    """Join oriented edges by shortest paths. An edge that a link has crossed is skipped."""
+    start = instance.ends[order[0]] if instance.start is None else instance.start
+    size = 4 * len(order)
+    while True:
+        walk, crossed = np.empty(size, np.int64), np.zeros(instance.edge_count, np.bool_)
+        search = Search.on(graph)
+        steps = _link_order(graph, search, order, start, instance.return_to_depot, crossed, walk)
+        if steps >= 0:
+            return Route.replay(instance, walk[:steps])
+        size *= 4
+
+
+@kernel
+def _link_order(
+    graph: Graph, search: Search, order: Ints, start: int, closed: bool, crossed: Flags, walk: Ints
+) -> int:
+    """Fill `walk` and return its length, or -1 if it does not fit."""
+    steps, at = 0, start
+    for index in range(len(order) + closed):
+        going_home = index == len(order)
+        if not going_home and crossed[order[index] >> 1]:
+            continue
+        target = start if going_home else graph.ends[order[index]]
+        distance_between(graph, search, target, at)  # backwards, so `via` reads forwards
+        while at != target and steps < len(walk):
+            walk[steps] = search.via[at] ^ 1
+            crossed[walk[steps] >> 1] = True
+            at = graph.ends[search.via[at]]
+            steps += 1
+        if steps == len(walk):
+            return -1
+        if not going_home and not crossed[order[index] >> 1]:
+            walk[steps] = order[index]
+            crossed[order[index] >> 1] = True
+            at = graph.ends[order[index] ^ 1]
+            steps += 1
+    return steps

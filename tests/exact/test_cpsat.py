@@ -1,0 +1,122 @@
+import logging
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from ortools.sat.python import cp_model
+
+import ccpp_tools as ccpp
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.paths import Graph
+from ccpp_tools.exact.cpsat import search
+from ccpp_tools.exact.cpsat.direct_model import direct_model
+from ccpp_tools.exact.cpsat.network_model import network_model
+from ccpp_tools.exact.cpsat.twins import twin_tasks
+from ccpp_tools.relaxations.layered.moves import Moves
+from ccpp_tools.relaxations.layered.reduction import Reduction
+from tests.graphs import MEMORY, awkward, poor_incumbent
+
+
+def model_on_the_network(incumbent):
+    instance = incumbent.instance
+    reduction = Reduction(Moves.of(instance, Graph.of(instance)), incumbent, Budget(), MEMORY)
+    reduction.tighten(3)
+    return network_model(reduction.reduced, incumbent.best, Budget())
+
+
+@given(awkward(7), st.booleans())
+def test_the_hint_is_complete_and_is_the_incumbent(instance, direct):
+    incumbent = poor_incumbent(instance)
+    model = direct_model(incumbent.best, Budget()) if direct else model_on_the_network(incumbent)
+    assert len(model.proto.solution_hint.vars) == len(model.proto.variables)
+
+    solver = search._solver(model, threads=1)
+    solver.parameters.fix_variables_to_their_hinted_value = True
+    assert solver.solve(model) == cp_model.OPTIMAL
+    route = incumbent.best
+    order = model.order_of(list(solver.response_proto.solution))
+    assert order.tolist() == route.arcs[route.serves].tolist()
+    assert model.cost_of(solver.value(model.excess)) <= route.units
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_direct_model_confirms_the_label_search(seed):
+    instance = ccpp.generate("random", 7 + seed, 14, seed=seed)
+    ours, second = (ccpp.solve(instance, 100, method=m) for m in ("labels", "cpsat-direct"))
+    assert (second.status, second.cost, second.method) == ("optimal", ours.cost, "cpsat-direct")
+
+
+def test_the_direct_model_is_not_forestalled_by_our_bounds():
+    loops = ccpp.Instance.from_edges([(0, 0, cost) for cost in range(1, 6)])
+    assert ccpp.solve(loops, method="cpsat-direct").bound_method == "cpsat-direct"
+
+
+def test_a_graph_too_large_for_the_direct_model_still_gets_a_result():
+    result = ccpp.solve(ccpp.generate("streets", 1000), method="cpsat-direct", iterations=1000)
+    assert (result.bound_method, "about 70 edges" in result.notes[0]) == ("sorted", True)
+
+
+def test_routes_and_bounds_count_before_the_search_ends():
+    incumbent = poor_incumbent(ccpp.generate("random", 16, 26))
+
+    def has_both():
+        return incumbent.route_method == "cpsat" and incumbent.bound > 0
+
+    search.search_model(direct_model(incumbent.best, Budget()), incumbent, "cpsat", 2, has_both)
+    assert has_both()
+    assert not incumbent.proved
+
+
+def test_an_error_on_arrival_stops_the_search_and_is_raised():
+    incumbent = poor_incumbent(ccpp.generate("random", 25, 45))
+    model = direct_model(incumbent.best, Budget())
+    incumbent.offer_route = incumbent.offer_bound = lambda *_: 1 / 0
+    with pytest.raises(ZeroDivisionError):
+        search.search_model(model, incumbent, "cpsat", 2, lambda: False)
+
+
+def test_twins_are_alike_in_place_and_cost():
+    rows = [("A", "B", 1), ("B", "A", 1), ("A", "B", 2), ("B", "B", 1), ("B", "B", 1)]
+    rows += [("B", "x", 3), ("depot", "B", 3), ("y", "B", 3), ("A", "z", 3), ("B", "w", 3)]
+    instance = ccpp.Instance.from_edges(rows, "depot")
+    assert list(twin_tasks(instance)) == [(0, 1), (3, 4), (5, 7), (7, 9)]
+
+
+def stage_lines(caplog, name):
+    return [line for line in caplog.messages if line.split()[0] == name]
+
+
+def test_cpsat_gets_choices_and_makes_the_proof(caplog):
+    caplog.set_level(logging.INFO, "ccpp_tools")
+    instance = ccpp.generate("random", 14, 26, seed=1)
+    result = ccpp.solve(instance, 100, method="cpsat", start=ccpp.solve(instance).route)
+    assert (result.status, result.method, result.bound_method) == ("optimal", "cpsat", "cpsat")
+    sizes = r"\((\S+) arcs, (\S+) variables, (\S+) constraints\)"
+    counts = re.search(sizes, stage_lines(caplog, "cpsat")[-1]).groups()
+    assert min(int(count.replace(",", "")) for count in counts) > 500
+
+
+def hubs_with_equal_leaves(leaves):
+    """Labels keep each set of leaves apart, while CP-SAT serves twins in one order."""
+    rows = [(0, 1, 9), (1, 2, 4), (2, 0, 7), (2, 3, 5), (3, 1, 3)]
+    rows += [(hub, (hub, i), cost) for hub, cost in ((0, 3), (2, 2), (3, 1)) for i in range(leaves)]
+    return ccpp.Instance.from_edges(rows, "any", return_to_depot=True)
+
+
+def test_in_auto_cpsat_takes_over_from_labels_that_stall(caplog):
+    caplog.set_level(logging.INFO, "ccpp_tools")
+    result = ccpp.solve(hubs_with_equal_leaves(12), 300)
+    assert (result.status, result.cost, result.method) == ("optimal", 2891, "cpsat")
+    assert stage_lines(caplog, "labels")
+
+
+def test_in_auto_cpsat_takes_over_from_labels_that_run_out_of_memory():
+    instance = hubs_with_equal_leaves(10)
+    alone = ccpp.solve(instance, 300, method="labels", memory_limit=560, iterations=1000)
+    assert (alone.status, alone.notes) == (
+        "feasible",
+        ("the label search reached the memory limit",),
+    )
+    result = ccpp.solve(instance, 300, memory_limit=560)
+    assert (result.status, result.cost, result.method) == ("optimal", 2147, "cpsat")
