@@ -14,6 +14,7 @@ from ccpp_tools.core.arrays import Flags, Ints
 from ccpp_tools.core.paths import Graph, all_pairs
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
+from ccpp_tools.models.scope import require_traits
 
 MAX_TASKS = 70  # about 4m³ variables
 MAX_VERTICES = 5000  # optional edges can make the distance table the larger part
@@ -74,6 +75,7 @@ def _list_variables(instance: Instance) -> Variables:
 
 
 def build_program(instance: Instance, plus: bool) -> Program:
+    require_traits(instance, "L8")
     x = _list_variables(instance)
     families = [_each_edge_once(instance, x), _one_start(x), _flow(instance, x)]
     if instance.return_to_depot and instance.start is None:

@@ -19,6 +19,7 @@ from ccpp_tools.core.arrays import Ints
 from ccpp_tools.core.paths import Graph, all_pairs
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
+from ccpp_tools.models.scope import require_traits
 
 MAX_EDGES = 1000
 
@@ -37,6 +38,7 @@ class LatencyProblem(NamedTuple):
 
 
 def reduce_to_latency(instance: Instance) -> LatencyProblem:
+    require_traits(instance, "the latency reduction")
     if instance.return_to_depot:
         raise InputError("the latency reduction has no term for the return; export .lp or .mps")
     if instance.edge_count > MAX_EDGES:

@@ -1,3 +1,4 @@
+import dataclasses
 import itertools
 import re
 
@@ -80,3 +81,12 @@ def test_the_rule_in_the_atsp_file_maps_its_optimum_back(tmp_path, instance):
 def test_a_model_that_cannot_fit_is_refused():
     with pytest.raises(ccpp.InputError, match="variables"):
         l8_relaxation(ccpp.generate("streets", 500))
+
+
+def test_a_general_problem_is_refused_with_its_causes(tmp_path):
+    fleet = dataclasses.replace(ccpp.Instance.from_edges(TRIANGLE), vehicles=2, u_turn=5)
+    writers = [lambda g, kind=kind: export(g, tmp_path / f"g.{kind}") for kind in ("lp", "atsp")]
+    for entry in (l8_relaxation, solve_l8, *writers):
+        with pytest.raises(ccpp.InputError, match="has U-turn costs and several vehicles"):
+            entry(fleet)
+    assert not list(tmp_path.iterdir())
