@@ -1,1 +1,1 @@
-"""Speed, memory and quality targets. Run: python -m benchmarks SUITE... --data FOLDER"""
+"""Speed, memory and quality targets. Run: python -m benchmarks SUITE... [--data FOLDER]"""

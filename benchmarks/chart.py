@@ -24,11 +24,12 @@ def chart(data: Data) -> None:
     axes.step(times, bounds, where="post", label="proved lower bound")
     axes.set(xscale="log", xlabel="seconds", ylabel="per cent of the final route's cost")
     axes.set_xticks([0.1, 1, 10, 60], ["0.1", "1", "10", "60"])
-    axes.set_title(f"Beijing, {graph.edges:,} streets")
+    axes.set_title(f"{'A generated town' if data.absent else 'Beijing'}, {graph.edges:,} streets")
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False)
-    figure.savefig(TARGET, dpi=100)
-    print(f"\nWrote {TARGET.name}")
+    target = Path(TARGET.name) if data.absent else TARGET  # the docs show the real network
+    figure.savefig(target, dpi=100)
+    print(f"\nWrote {target}")
 
 
 PARTS = (chart,)

@@ -1,5 +1,6 @@
 """What CP-SAT proves: on the reduced network, and on the direct model."""
 
+import math
 from statistics import median
 
 import ccpp_tools as ccpp
@@ -11,10 +12,10 @@ _COLUMNS = "graphs", "proved", "by CP-SAT", "median", "slowest", "target"
 
 
 def _row(table: Table, name: str, method: str, graphs: list[tuple[ccpp.Instance, float]]) -> None:
-    """Each graph comes with its optimum."""
+    """Each graph comes with its optimum, or NaN if that is not known."""
     results = [ccpp.solve(instance, LIMIT, method=method) for instance, _ in graphs]
     for result, (instance, optimum) in zip(results, graphs, strict=True):
-        assert result.lower_bound <= optimum <= result.cost, instance.name
+        assert math.isnan(optimum) or result.lower_bound <= optimum <= result.cost, instance.name
     proofs = [result.method for result in results if result.status == "optimal"]
     times = [result.seconds for result in results]
     figures = proofs.count(method), seconds(median(times)), seconds(max(times))

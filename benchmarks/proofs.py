@@ -38,7 +38,7 @@ def known_optima(data: Data) -> None:
         graphs = [graph for graph in data.references(*prefixes) if graph.proved]
         results = [ccpp.solve(graph.read(), LIMIT) for graph in graphs]
         for graph, result in zip(graphs, results, strict=True):
-            assert graph.excess(result) == 0 or result.status != "optimal", graph.name
+            assert not graph.excess(result) < 0, f"{graph.name}: a route below the optimum"
         table.group(name, results, most_median)
     for graph in data.references("gdb22", "gdb23"):
         results = [ccpp.solve(graph.read(depot), LIMIT) for depot in graph.read().vertices]

@@ -1,8 +1,11 @@
 """Markdown tables whose rows appear as they are measured."""
 
+import math
+
 
 class Table:
     missed = 0
+    judged = True  # False while generated graphs stand in for those that the targets are set on
 
     def __init__(self, title: str, *columns: str) -> None:
         print(f"\n### {title}\n")
@@ -10,9 +13,15 @@ class Table:
         self.row(*["---"] * len(columns))
 
     def row(self, *cells: object, met: bool = True) -> None:
-        Table.missed += not met
-        print("|", " | ".join(map(str, cells)) + ("" if met else " **missed**"), "|", flush=True)
+        missed = Table.judged and not met
+        Table.missed += missed
+        print("|", " | ".join(map(str, cells)) + missed * " **missed**", "|", flush=True)
 
 
 def seconds(value: float) -> str:
     return f"{value:.2f} s" if value < 10 else f"{value:.0f} s"
+
+
+def above(excess: float, decimals: int = 2) -> str:
+    """How far a cost lies above the best known one. A stand-in has none."""
+    return "unknown" if math.isnan(excess) else f"{excess:+.{decimals}%}"

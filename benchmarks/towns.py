@@ -1,9 +1,11 @@
 """`bounds` on street networks: the route against the best known one, and the proved gap."""
 
+import math
+
 import ccpp_tools as ccpp
 from benchmarks.data import Data, Reference
 from benchmarks.measure import in_new_process
-from benchmarks.report import Table, seconds
+from benchmarks.report import Table, above, seconds
 
 _COLUMNS = "graph", "edges", "limit", "route", "gap", "bound", "target"
 
@@ -23,7 +25,7 @@ def _measure(table: Table, name: str, graphs: list[Reference]) -> None:
     widest, edges = max(results, key=lambda result: result.gap), graphs[-1].edges
     target = f"{f'{most_excess:+.1%}' if most_excess else 'better'}, {most_gap:.0%}"
     met = (excess <= most_excess if most_excess else excess < 0) and widest.gap <= most_gap
-    figures = f"{excess:+.2%}", f"{widest.gap:.1%}", widest.bound_method
+    figures = above(excess), f"{widest.gap:.1%}", widest.bound_method
     table.row(name, f"{edges:,}", f"{limit} s", *figures, target, met=met)
 
 
@@ -75,7 +77,8 @@ def rival_methods(data: Data) -> None:
             for alpha, beta in pairs
         ]
         costs += [routing_solver_route(instance, 30).cost, ccpp.bounds(instance, 1).cost]
-        cells = [f"{cost / graph.best_route - 1:+.1%}" for cost in costs]
+        best = min(costs) if math.isnan(graph.best_route) else graph.best_route
+        cells = [above(cost / best - 1, 1) for cost in costs]
         table.row(graph.name, *cells, met=costs[-1] < costs[-2])
 
 
