@@ -1,0 +1,1 @@
+"""What the first release, commit 6b25b4c, promised."""
