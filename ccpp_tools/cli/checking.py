@@ -48,7 +48,8 @@ def verify(
     except (RouteError, UnknownDepotError) as fault:
         if isinstance(fault, UnknownDepotError) and reading.depot is not None:
             raise
-        say(dumps({"valid": False, "fault": str(fault)}) if json else f"invalid: {fault}")
+        cause = saved.explain(fault) if isinstance(fault, UnknownDepotError) else str(fault)
+        say(dumps({"valid": False, "fault": cause}) if json else f"invalid: {cause}")
         raise typer.Exit(FAILED_CHECK) from None
     if json:
         depot, steps = replayed.depot, len(replayed)
@@ -57,8 +58,9 @@ def verify(
         say(
             summary.fields(
                 graph=summary.describe_graph(instance),
-                depot=f"{replayed.depot}" + instance.return_to_depot * ", and the return counts",
+                depot=f"{replayed.depot}{summary.describe_return(instance)}",
                 route=f"valid: {summary.describe_route(replayed)}",
                 cost=f"{replayed.cost:,}",
+                **summary.route_details(replayed),
             )
         )

@@ -4,6 +4,8 @@ from itertools import islice
 
 from ccpp_tools.core.wording import counted
 from ccpp_tools.instance import Instance
+from ccpp_tools.io.writing import totals
+from ccpp_tools.io.writing.wording import gap_text, moment_text
 from ccpp_tools.result import Result
 from ccpp_tools.route import Route
 
@@ -34,12 +36,39 @@ def describe_depot(instance: Instance, route: Route | None = None) -> str:
         text = f"{instance.depot}{_ORIGINS.get(instance.depot_origin, '')}"
     else:
         text = "any" if route is None else f"{route.depot} (the best start found)"
-    return text + (", and the return counts" if instance.return_to_depot else "")
+    return text + describe_return(instance)
+
+
+def describe_return(instance: Instance) -> str:
+    if not instance.return_to_depot:
+        return ""
+    weight = float(instance.return_weight * instance.priority_unit)
+    return ", and the return counts" + ("" if weight == 1 else f" with weight {weight:,.12g}")
 
 
 def describe_route(route: Route) -> str:
     deadheads = counted(int((~route.serves).sum()), "deadhead")
-    return f"{counted(len(route), 'step')} with {deadheads}, ending at time {route.length:,}"
+    end = moment_text(route.instance, route.length)
+    return f"{counted(len(route), 'step')} with {deadheads}, ending at {end}"
+
+
+def route_details(route: Route) -> dict[str, str]:
+    """The fields that a fleet, priorities or a speed add."""
+    instance, details = route.instance, {}
+    classes = totals.street_classes(route)
+    if instance.in_seconds or instance.vehicles > 1 or classes:
+        weighted = ", weighted by priority" * (instance.priorities is not None)
+        details["mean wait"] = totals.describe_wait(route) + weighted
+    details["finished"] = f"\n{'':13}".join(
+        f"{name}: {counted(streets, 'street')} by {moment_text(instance, time)}"
+        for name, streets, time in classes
+    )
+    if instance.vehicles > 1:
+        parts = route.by_vehicle
+        details |= {f"vehicle {n}": totals.describe_vehicle(part) for n, part in parts.items()}
+        if idle := instance.vehicles - len(parts):
+            details["idle"] = counted(idle, "vehicle")
+    return details
 
 
 def describe_result(result: Result) -> str:
@@ -53,9 +82,10 @@ def describe_result(result: Result) -> str:
         status=f"{result.status}, {how} {result.method} in {result.seconds:.2f} s{stopped}",
         cost=f"{result.cost:,}",
         lower_bound=f"{result.lower_bound:,} ({result.bound_method})",
-        gap=_percent(result.gap),
+        gap=gap_text(result.gap),
         route=describe_route(result.route),
-        walk=_opening(result.route),
+        walk=instance.vehicles == 1 and _opening(result.route),
+        **route_details(result.route),
     )
 
 
@@ -73,15 +103,11 @@ def table_row(graph: str, result: Result | None, width: int) -> str:
         result.status,
         f"{result.cost:,}",
         f"{result.lower_bound:,}",
-        _percent(result.gap),
+        gap_text(result.gap),
         f"{result.seconds:.2f}",
         result.method,
         width=width,
     )
-
-
-def _percent(gap: float) -> str:
-    return "<0.01%" if 0 < gap < 0.0001 else f"{gap:.2%}"
 
 
 def _opening(route: Route) -> str:

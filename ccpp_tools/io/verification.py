@@ -2,20 +2,33 @@
 
 from __future__ import annotations
 
+import inspect
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from ccpp_tools.errors import RouteError
+from ccpp_tools.core.normal_form import PLAIN
+from ccpp_tools.errors import CcppError, RouteError
 from ccpp_tools.instance import Instance
+from ccpp_tools.io.reading.read import read
 from ccpp_tools.io.reading.source import FilePath, Source
-from ccpp_tools.io.writing.route_file import FORMAT, VERSION
-from ccpp_tools.route import Route
+from ccpp_tools.io.saved_walk import SavedStep, is_sound_alone, match_steps
+from ccpp_tools.io.writing.route_file import FORMAT, NEWEST_VERSION, VERSION_1_OPTIONS
+from ccpp_tools.route import Route, Step
 
-_OPTION_TYPES = {
-    **dict.fromkeys(("format", "weight", "encoding"), str),
-    **dict.fromkeys(("directed", "reachable_only", "required_only", "return_to_depot"), bool),
-    "columns": list,
+_OPTION_TYPES: dict[int, dict[str, Any]] = {
+    1: VERSION_1_OPTIONS,
+    2: {
+        **VERSION_1_OPTIONS,
+        **dict.fromkeys(("one_way", "both_ways", "keep_all"), bool),
+        **dict.fromkeys(("direction", "service", "priority", "layer", "network", "within"), str),
+        **dict.fromkeys(("service_factor", "return_weight", "u_turn"), int | float | str),
+        **dict.fromkeys(("speed", "snap"), int | float | str),
+        "serve": str | list,
+        "vehicles": int,
+    },
 }
 
 
@@ -32,28 +45,46 @@ class SavedRoute:
     def open(cls, path: FilePath) -> SavedRoute:
         source = Source.open(path)
         document = source.json() if source.text.lstrip().startswith("{") else {}
-        version = document.get("version", VERSION)
-        if isinstance(version, int) and version > VERSION:
+        version = document.get("version", NEWEST_VERSION)
+        if isinstance(version, int) and version > NEWEST_VERSION:
             raise source.error(f"the route has format version {version}; upgrade ccpp-tools")
-        known = document.get("format", FORMAT) == FORMAT and version == VERSION
+        known = document.get("format", FORMAT) == FORMAT and version in list(_OPTION_TYPES)
         if not known or not isinstance(document.get("walk"), list):
             raise source.error('not a saved route: expected JSON with a "walk", from solve -o')
-        options = document.setdefault("options", {})
-        if not isinstance(options, dict) or not all(
-            isinstance(value, _OPTION_TYPES.get(name, ())) for name, value in options.items()
-        ):
-            raise source.error(f'"options" may hold only {", ".join(_OPTION_TYPES)}')
+        if "only_vehicle" in document:
+            raise source.error(
+                "the file holds one vehicle's part; save the whole route, with no {vehicle} in "
+                "its path"
+            )
+        options, types = document.setdefault("options", {}), _OPTION_TYPES[version]
+        if not isinstance(options, dict) or not options.keys() <= types.keys():
+            raise source.error(f'"options" may hold only {", ".join(types)}')
+        for name, value in options.items():
+            if not isinstance(value, types[name]):
+                raise source.error(f'the option "{name}" cannot be {value!r:.40}')
+        document.setdefault("version", 1 if options.keys() <= VERSION_1_OPTIONS.keys() else 2)
         return cls(document)
+
+    @property
+    def implied(self) -> dict[str, Any]:
+        """The arguments of `read` that follow from the version: 1 leaves no line out."""
+        known = "keep_all" in inspect.signature(read).parameters
+        return {"keep_all": True} if known and self.document["version"] == 1 else {}
 
     @property
     def options(self) -> dict[str, Any]:
         """The arguments of `read` that the route was made with."""
         depot = self.document.get("depot")
-        return {**self.document["options"], "depot": None if depot is None else str(depot)}
+        named = {"depot": None if depot is None else str(depot)}
+        return self.implied | self.document["options"] | named
 
     def replay(self, instance: Instance) -> Route:
-        """Check every step and every claim of the file."""
-        route = Route.replay(instance, self._arcs(instance, check_claims=True))
+        """Check the walk, and then every claim of the file."""
+        with self._explaining(instance):
+            arcs, vehicles = match_steps(instance, self.document["walk"])
+            route = Route.replay(instance, arcs, self._marks(), vehicles)
+            for number, (saved, step) in enumerate(zip(self.document["walk"], route, strict=True)):
+                _check_claims(number + 1, saved, step)
         cost, bound = (self.document.get(key, route.cost) for key in ("cost", "lower_bound"))
         if not _agrees(cost, route.cost):
             raise RouteError(f"the file claims the cost {cost}, but the walk costs {route.cost}")
@@ -65,46 +96,54 @@ class SavedRoute:
         return route
 
     def as_start(self, instance: Instance) -> Route:
-        """The walk alone, priced anew: costs may have changed since it was saved."""
-        return Route.replay(instance, self._arcs(instance, check_claims=False))
+        """The walk alone, priced anew: costs and tasks may have changed since it was saved."""
+        with self._explaining(instance):
+            arcs, vehicles = match_steps(instance, self.document["walk"])
+            with suppress(RouteError):
+                return Route.replay(instance, arcs, self._marks(), vehicles)
+            return Route.replay(instance, arcs, None, vehicles)
 
-    def _arcs(self, instance: Instance, check_claims: bool) -> list[int]:
-        names = [str(vertex) for vertex in instance.vertices]
-        ends, costs = instance.ends.tolist(), instance.costs.tolist()
-        edge_of = {edge_id: edge for edge, edge_id in enumerate(instance.edge_ids.tolist())}
-        waiting, arcs, at, clock = instance.required.tolist(), list[int](), instance.start, 0
-        for number, step in enumerate(self.document["walk"], 1):
-            if not (isinstance(step, dict) and {"edge", "from", "to"} <= step.keys()):
-                raise RouteError(f'step {number} needs "edge", "from" and "to"')
-            edge = edge_of.get(step["edge"]) if type(step["edge"]) is int else None
-            if edge is None:
-                raise RouteError(f"step {number}: the graph has no edge {step['edge']!r}")
-            source, target = str(step["from"]), str(step["to"])
-            if at is not None and source != names[at]:
-                expected = f"step {number - 1} ended at" if arcs else "the depot is"
-                raise RouteError(f"step {number} starts at {source}, but {expected} {names[at]}")
-            backwards = names[ends[2 * edge]] != source if at is None else ends[2 * edge] != at
-            arc = 2 * edge + backwards
-            if (names[ends[arc]], names[ends[arc ^ 1]]) != (source, target):
-                joined = f"{names[ends[2 * edge]]} and {names[ends[2 * edge + 1]]}"
+    def explain(self, fault: CcppError) -> str:
+        """Add the likely cause, if the route is one that an older reader may have led to."""
+        document = self.document
+        returns = document["options"].get("return_to_depot", False)
+        if document["version"] > 1 or not is_sound_alone(
+            document["walk"], document.get("cost"), returns
+        ):
+            return str(fault)
+        return (
+            f"{fault}. The route is sound in itself: either it was made for another graph, or "
+            "the file is now read differently, and must be solved again"
+        )
+
+    @contextmanager
+    def _explaining(self, instance: Instance) -> Iterator[None]:
+        try:
+            yield
+        except RouteError as fault:
+            used = dict(instance.options)
+            if used.pop("keep_all", True) is False and self.document["version"] == 1:
                 raise RouteError(
-                    f"step {number} goes from {source} to {target}, "
-                    f"but edge {step['edge']} joins {joined}"
-                )
-            at, clock = ends[arc ^ 1], clock + costs[edge]
-            if check_claims:
-                _check_claims(number, step, waiting[edge], instance.in_user_unit(clock))
-            waiting[edge] = False
-            arcs.append(arc)
-        return arcs
+                    f"{fault}. The file is now read differently, without the lines that are not "
+                    "streets; a route of version 1 needs --keep-all (keep_all=True)"
+                ) from None
+            if used != self.document["options"] or instance.traits != PLAIN:
+                raise
+            raise RouteError(self.explain(fault)) from None
+
+    def _marks(self) -> list[bool] | None:
+        """Which steps claim to serve, if the file says."""
+        walk = self.document["walk"]
+        is_marked = any("serves" in step for step in walk)
+        return [bool(step.get("serves")) for step in walk] if is_marked else None
 
 
-def _check_claims(number: int, step: dict[str, Any], serves: bool, time: float) -> None:
-    if step.get("serves", serves) != serves:
-        truth = "serves" if serves else "is a deadhead on"
-        raise RouteError(f'step {number} {truth} edge {step["edge"]}, but "serves" says otherwise')
-    if not _agrees(step.get("time", time), time):
-        raise RouteError(f"step {number} ends at time {time}, not {step['time']!r}")
+def _check_claims(number: int, saved: SavedStep, step: Step) -> None:
+    if saved.get("serves", step.serves) != step.serves:
+        truth = "serves" if step.serves else "is a deadhead on"
+        raise RouteError(f'step {number} {truth} edge {step.edge}, but "serves" says otherwise')
+    if not _agrees(saved.get("time", step.time), step.time):
+        raise RouteError(f"step {number} ends at time {step.time}, not {saved['time']!r}")
 
 
 def _agrees(claim: Any, truth: float) -> bool:

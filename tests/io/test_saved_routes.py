@@ -2,10 +2,14 @@ import json
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import ccpp_tools as ccpp
+from ccpp_tools.core.normal_form import CLOSED
+from ccpp_tools.io.verification import SavedRoute
+from ccpp_tools.io.writing.route_file import route_json
 from tests.graphs import TRIANGLE, awkward
+from tests.io.general import driven, posed, result_of, wandering
 
 RELEASED = sorted(Path(__file__).with_name("routes").glob("version-*.json"))
 
@@ -54,11 +58,99 @@ def test_the_first_fault_is_named(write, damage, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('{"version": 2, "walk": []}', "upgrade"),
+        ('{"version": 3, "walk": []}', "upgrade"),
         ("step,from,to\n", "not a saved route"),
+        ('{"walk": [], "options": {"vehicles": [2]}}', '"vehicles" cannot be'),
+        ('{"version": 1, "walk": [], "options": {"one_way": true}}', "may hold only"),
         ('{"walk": [], "options": {"nodes": "elsewhere"}}', '"options" may hold only'),
     ],
 )
 def test_a_file_that_is_no_route_is_bad_input(write, text, message):
     with pytest.raises(ccpp.InputError, match=message):
         ccpp.load_route(ccpp.Instance.from_edges(TRIANGLE), write(text))
+
+
+def document_of(result):
+    return json.loads(route_json(result))
+
+
+def test_the_plain_problem_is_saved_as_version_1_field_for_field():
+    saved, released = document_of(ccpp.solve(posed())), json.loads(RELEASED[0].read_text())
+    assert (saved["version"], list(saved), saved["walk"]) == (1, list(released), released["walk"])
+
+
+def test_a_fleet_is_saved_as_version_2_with_a_clock_for_each_vehicle():
+    saved = document_of(driven(posed(vehicles=2, options={"vehicles": 2}), "ABC", "AC"))
+    assert (saved["version"], saved["options"], saved["cost"]) == (2, {"vehicles": 2}, 53)
+    assert [(step["vehicle"], step["time"]) for step in saved["walk"]] == [(1, 1), (1, 51), (2, 1)]
+
+
+@settings(max_examples=300)
+@given(wandering())
+def test_any_route_comes_back_under_any_options(tmp_path, route):
+    ccpp.save(result_of(route), tmp_path / "route.json")
+    saved = SavedRoute.open(tmp_path / "route.json")
+    for loaded in (saved.replay(route.instance), saved.as_start(route.instance)):
+        assert (list(loaded), loaded.units) == (list(route), route.units)
+        assert list(loaded.by_vehicle) == list(route.by_vehicle)
+
+
+def test_a_step_against_a_one_way_street_is_named():
+    with pytest.raises(ccpp.RouteError, match="step 2 goes the wrong way: edge 0 is one-way"):
+        ccpp.load_route(posed(crossing=[1, CLOSED, 1, 1, 50, 50]), RELEASED[0])
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda w: w[2].update(vehicle=3), "step 3 is made by vehicle 3, but the fleet has 2"),
+        (lambda w: w[2].update(vehicle="2"), "step 3 is made by vehicle '2'"),
+        (lambda w: w[2].update(vehicle=1), "step 3 starts at A, but step 2 ended at C"),
+        (lambda w: w[1].update(vehicle=2), "step 2, the first of vehicle 2, starts at B"),
+        (lambda w: w[2].pop("vehicle"), 'step 3 needs "vehicle"'),
+        (lambda w: w.insert(1, w.pop()), "step 3 is apart from the other steps of vehicle 1"),
+        (lambda w: w[2].update(time=52), "step 3 ends at time 1, not 52"),
+    ],
+)
+def test_a_fault_of_a_fleet_is_named(damage, message):
+    result = driven(posed(vehicles=2), "ABC", "AC")
+    document = document_of(result)
+    damage(document["walk"])
+    with pytest.raises(ccpp.RouteError, match=message):
+        SavedRoute({**document}).replay(result.route.instance)
+
+
+def test_either_vehicle_may_serve_at_a_tie_but_not_both():
+    fleet = posed(vehicles=2)
+    document = document_of(driven(fleet, "ABC", "ACB"))
+    first, second = document["walk"][1], document["walk"][3]
+    first["serves"], second["serves"] = False, True
+    assert SavedRoute(document).replay(fleet).serves.tolist() == [True, False, True, True]
+    first["serves"] = True
+    with pytest.raises(ccpp.RouteError, match="step 4 is a deadhead"):
+        SavedRoute(document).replay(fleet)
+
+
+def test_a_start_is_priced_anew_for_a_larger_fleet_and_other_tasks():
+    saved = SavedRoute.open(RELEASED[0])
+    slow = {"service": [3, 3, 3, 3, 60, 60], "vehicles": 2}
+    assert saved.as_start(posed(**slow)).cost == 77
+    assert saved.as_start(posed(**slow, required=[False, True, True])).cost == 5 + 65
+
+
+def test_only_a_route_that_is_sound_in_itself_is_put_down_to_the_reader():
+    reread = ccpp.Instance.from_edges([("A", "B", 1), ("A", "C", 1), ("B", "C", 0.0005)])
+    with pytest.raises(ccpp.RouteError, match=r"step 4 ends at time .* now read differently"):
+        ccpp.load_route(reread, RELEASED[0])
+    document = json.loads(RELEASED[0].read_text())
+    document["walk"][3]["time"] = 52
+    with pytest.raises(ccpp.RouteError, match=r"not 52$"):
+        SavedRoute(document).replay(posed())
+
+
+def test_one_drivers_file_is_not_taken_for_the_route(tmp_path):
+    result = driven(posed(vehicles=2), "ABC", "AC")
+    _, second = ccpp.save(result, tmp_path / "{vehicle}.json")
+    assert [step["to"] for step in json.loads(Path(second).read_text())["walk"]] == ["C"]
+    with pytest.raises(ccpp.InputError, match="one vehicle's part"):
+        ccpp.load_route(result.route.instance, second)

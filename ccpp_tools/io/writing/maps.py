@@ -6,91 +6,65 @@ import json
 import re
 from xml.etree import ElementTree
 
-import numpy as np
-
 from ccpp_tools.core.arrays import Floats
-from ccpp_tools.errors import InputError
-from ccpp_tools.instance import Instance
-from ccpp_tools.io.writing.route_file import json_name
-from ccpp_tools.io.writing.tables import action, street_names
+from ccpp_tools.io.writing.geometry import arc_shapes, in_degrees
+from ccpp_tools.io.writing.route_file import json_name, version_for
+from ccpp_tools.io.writing.tables import step_columns
+from ccpp_tools.io.writing.wording import moment_text
 from ccpp_tools.route import Route
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def check_mappable(instance: Instance, path: object, needs_globe: bool) -> None:
-    if instance.coordinates is None:
-        cause = "the graph has no coordinates; add them with --nodes"
-    elif len(unknown := np.flatnonzero(np.isnan(instance.coordinates).any(axis=1))):
-        cause = f"the vertex {instance.vertices[unknown[0]]!r} has no position; see --nodes"
-    elif needs_globe and not instance.geographic:
-        cause = (
-            "GPX needs longitude and latitude; if the coordinates are those, name their "
-            "columns lon and lat, or else write .geojson"
-        )
-    else:
-        return
-    raise InputError(f"cannot write {path}: {cause}")
-
-
 def route_geojson(route: Route) -> str:
     """A LineString for each step."""
-    parts = zip(route, street_names(route), _step_shapes(route), strict=True)
+    columns = step_columns(route)
+    for end in ("from", "to"):
+        columns[end] = list(map(json_name, columns[end]))
+    shapes = arc_shapes(in_degrees(route.instance), route.arcs)
     features = [
         {
             "type": "Feature",
-            "properties": {
-                "step": number,
-                "edge": step.edge,
-                "from": json_name(step.source),
-                "to": json_name(step.target),
-                "street": street,
-                "action": action(step.serves),
-                "serves": step.serves,
-                "time": step.time,
-            },
+            "properties": dict(zip(columns, values, strict=True)),
             "geometry": {"type": "LineString", "coordinates": shape.tolist()},
         }
-        for number, (step, street, shape) in enumerate(parts, 1)
+        for shape, *values in zip(shapes, *columns.values(), strict=True)
     ]
     text = json.dumps({"type": "FeatureCollection", "features": features})
     return text.replace("<", "\\u003c") + "\n"  # web maps paste GeoJSON into <script>
 
 
 def route_gpx(route: Route) -> str:
-    """One track. The point where a step starts carries its street's name and its action."""
+    """A track for each vehicle."""
     gpx = ElementTree.Element(
         "gpx", version="1.1", creator="ccpp-tools", xmlns="http://www.topografix.com/GPX/1/1"
     )
-    shapes = _step_shapes(route)
-    _add_point(gpx, "wpt", shapes[0][0], name=f"Depot {route.depot}")
-    track = ElementTree.SubElement(gpx, "trk")
-    ElementTree.SubElement(track, "name").text = f"Route from {route.depot}"
-    segment = ElementTree.SubElement(track, "trkseg")
-    for step, street, shape in zip(route, street_names(route), shapes, strict=True):
-        name = street or f"{step.source} to {step.target}"
-        _add_point(segment, "trkpt", shape[0], name=name, type=action(step.serves))
-        for point in shape[1:-1]:
-            _add_point(segment, "trkpt", point)
-    _add_point(segment, "trkpt", shapes[-1][-1])
+    globe = in_degrees(route.instance)
+    _add_point(gpx, "wpt", arc_shapes(globe, route.arcs[:1])[0][0], name=f"Depot {route.depot}")
+    for number, part in route.by_vehicle.items():
+        track = ElementTree.SubElement(gpx, "trk")
+        title = f"Vehicle {number}" if globe.vehicles > 1 else "Route"
+        ElementTree.SubElement(track, "name").text = f"{title} from {route.depot}"
+        _add_steps(ElementTree.SubElement(track, "trkseg"), part, arc_shapes(globe, part.arcs))
     ElementTree.indent(gpx)
     body = _NOT_XML.sub("\ufffd", ElementTree.tostring(gpx, "unicode"))
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{body}\n'
+
+
+def _add_steps(segment: ElementTree.Element, part: Route, shapes: list[Floats]) -> None:
+    """The point where a step starts describes it. GPX's own times are dates, which we lack."""
+    columns, is_timed = step_columns(part), version_for(part.instance) > 1
+    cells = (columns[name] for name in ("from", "to", "street", "action", "time"))
+    for shape, source, target, street, action, time in zip(shapes, *cells, strict=True):
+        name = street or f"{source} to {target}"
+        until = {"desc": f"{action} until {moment_text(part.instance, time)}"} if is_timed else {}
+        _add_point(segment, "trkpt", shape[0], name=name, **until, type=action)
+        for point in shape[1:-1]:
+            _add_point(segment, "trkpt", point)
+    _add_point(segment, "trkpt", shapes[-1][-1])
 
 
 def _add_point(parent: ElementTree.Element, tag: str, point: Floats, **children: str) -> None:
     element = ElementTree.SubElement(parent, tag, lat=f"{point[1]:.7f}", lon=f"{point[0]:.7f}")
     for name, text in children.items():
         ElementTree.SubElement(element, name).text = text
-
-
-def _step_shapes(route: Route) -> list[Floats]:
-    instance, shapes = route.instance, []
-    assert instance.coordinates is not None
-    for arc in route.arcs.tolist():
-        shape = instance.shapes[arc >> 1] if instance.shapes else None
-        if shape is None:
-            shapes.append(instance.coordinates[instance.ends[[arc, arc ^ 1]]])
-        else:
-            shapes.append(shape[::-1] if arc & 1 else shape)
-    return shapes

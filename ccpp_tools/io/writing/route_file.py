@@ -9,19 +9,33 @@ from typing import Any
 
 import numpy as np
 
+from ccpp_tools.core.normal_form import PLAIN
+from ccpp_tools.instance import Instance
+from ccpp_tools.io.writing.totals import step_vehicles
 from ccpp_tools.result import Result
 from ccpp_tools.route import Route
 
-FORMAT, VERSION = "ccpp-route", 1
+FORMAT, NEWEST_VERSION = "ccpp-route", 2
+VERSION_1_OPTIONS = {
+    **dict.fromkeys(("format", "weight", "encoding"), str),
+    **dict.fromkeys(("directed", "reachable_only", "required_only", "return_to_depot"), bool),
+    "columns": list,
+}
 _quoted = json.JSONEncoder().encode
 
 
-def route_json(result: Result) -> str:
-    """One line of JSON."""
-    instance = result.route.instance
+def version_for(instance: Instance) -> int:
+    """1 wherever a reader of that version would find the same graph and problem."""
+    is_plain = instance.traits == PLAIN and instance.priority_unit == 1
+    return 1 if is_plain and instance.options.keys() <= VERSION_1_OPTIONS.keys() else 2
+
+
+def route_json(result: Result, part: Route | None = None) -> str:
+    """One line of JSON. With a `part` of the route, the walk holds only that."""
+    instance, route = result.route.instance, part or result.route
     document: dict[str, Any] = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": version_for(instance),
         "graph": instance.name,
         "status": result.status,
         "class": result.graph_class,
@@ -38,7 +52,9 @@ def route_json(result: Result) -> str:
         "options": dict(instance.options),
         "notes": [*instance.notes, *result.notes],
     }
-    return f'{json.dumps(document)[:-1]}, "walk": [{_steps_json(result.route)}]}}\n'
+    if len(route) < len(result.route):
+        document["only_vehicle"] = int(step_vehicles(route)[0])
+    return f'{json.dumps(document)[:-1]}, "walk": [{_steps_json(route)}]}}\n'
 
 
 def _steps_json(route: Route) -> str:
@@ -53,11 +69,14 @@ def _steps_json(route: Route) -> str:
         route.times.tolist()
         if instance.decimals == 0
         else map(instance.in_user_unit, route.times.tolist()),
+        [f', "vehicle": {number}' for number in step_vehicles(route).tolist()]
+        if instance.vehicles > 1 or "vehicles" in instance.options
+        else [""] * len(route),
     )
     return ", ".join(
         f'{{"edge": {edge}, "from": {u}, "to": {v}, '
-        f'"serves": {"true" if serves else "false"}, "time": {time}}}'
-        for edge, u, v, serves, time in zip(*columns, strict=True)
+        f'"serves": {"true" if serves else "false"}, "time": {time}{vehicle}}}'
+        for edge, u, v, serves, time, vehicle in zip(*columns, strict=True)
     )
 
 

@@ -2,38 +2,69 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from ccpp_tools.instance import Instance
-from ccpp_tools.io.pictures.plot import check_matplotlib, picture_bytes
+from ccpp_tools.io.extras import require
+from ccpp_tools.io.pictures.plot import picture_bytes
 from ccpp_tools.io.reading.source import FilePath
 from ccpp_tools.io.writing.files import check_writable, write_atomically
-from ccpp_tools.io.writing.maps import check_mappable, route_geojson, route_gpx
+from ccpp_tools.io.writing.geometry import check_mappable, in_degrees
+from ccpp_tools.io.writing.maps import route_geojson, route_gpx
 from ccpp_tools.io.writing.route_file import route_json
 from ccpp_tools.io.writing.tables import steps_csv
 from ccpp_tools.result import Result
+from ccpp_tools.route import Route
 
-WRITERS: dict[str, Callable[[Result], str | bytes]] = {
+# A writer gets the result, and the part of its route to write: all, or one vehicle's.
+WRITERS: dict[str, Callable[[Result, Route], str | bytes]] = {
     ".json": route_json,
-    ".csv": lambda result: steps_csv(result.route),
-    ".geojson": lambda result: route_geojson(result.route),
-    ".gpx": lambda result: route_gpx(result.route),
-    ".png": lambda result: picture_bytes(result, "png"),
-    ".svg": lambda result: picture_bytes(result, "svg"),
+    ".csv": lambda _, part: steps_csv(part),
+    ".geojson": lambda _, part: route_geojson(part),
+    ".gpx": lambda _, part: route_gpx(part),
+    ".png": lambda result, part: picture_bytes(result, part, "png"),
+    ".svg": lambda result, part: picture_bytes(result, part, "svg"),
 }
+_VEHICLE = "{vehicle}"
 
 
-def save(result: Result, path: FilePath) -> None:
-    """Write .json (the route that `load_route` opens), .csv, .geojson, .gpx, .png or .svg."""
-    extension = check_output(result.route.instance, path)
-    write_atomically(path, WRITERS[extension](result))
+def save(result: Result, path: FilePath) -> list[str]:
+    """Write .json (the route that `load_route` opens), .csv, .geojson, .gpx, .png or .svg.
+
+    `{vehicle}` in the path gives each vehicle that moves a file. Returns the paths written.
+    """
+    write, pattern = WRITERS[check_output(result.route.instance, path)], os.fspath(path)
+    parts = result.route.by_vehicle if _VEHICLE in pattern else {1: result.route}
+    files = {pattern.replace(_VEHICLE, str(number)): part for number, part in parts.items()}
+    for target, part in files.items():
+        write_atomically(target, write(result, part))
+    return list(files)
+
+
+def vehicle_paths(path: FilePath, vehicles: int) -> list[str]:
+    """Every file that `save` may write for a fleet of this size."""
+    pattern = os.fspath(path)
+    numbers = range(1, vehicles + 1) if _VEHICLE in pattern else [1]
+    return [pattern.replace(_VEHICLE, str(number)) for number in numbers]
 
 
 def check_output(instance: Instance, path: FilePath) -> str:
     """Return the extension, or raise what `save` would, so that no search is wasted."""
-    extension = check_writable(path, WRITERS)
+    for target in vehicle_paths(path, min(instance.vehicles, instance.task_count)):
+        extension = check_writable(target, WRITERS)
     if extension in (".geojson", ".gpx"):
         check_mappable(instance, path, needs_globe=extension == ".gpx")
     elif extension in (".png", ".svg"):
-        check_matplotlib()
+        require("matplotlib", "a picture")
     return extension
+
+
+def describe_written(instance: Instance, paths: Sequence[str]) -> str:
+    """A note on what one call of `save` wrote."""
+    names = (
+        ", ".join(paths) if len(paths) <= 3 else f"{len(paths)} files, {paths[0]} to {paths[-1]}"
+    )
+    planar = Path(paths[0]).suffix.lower() == ".geojson" and not in_degrees(instance).geographic
+    return f"wrote {names}" + planar * ", in the coordinates of the input, whose system is unknown"

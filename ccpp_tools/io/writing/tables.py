@@ -9,17 +9,44 @@ from collections.abc import Iterable
 from typing import Any
 
 from ccpp_tools.instance import Instance
+from ccpp_tools.io.writing.totals import edge_priorities, is_weighted, step_vehicles
+from ccpp_tools.io.writing.wording import clock_text
 from ccpp_tools.route import Route
+
+_FIRST_COLUMNS = ("step", "from", "to", "street", "action", "time", "edge")
+
+
+def step_columns(route: Route) -> dict[str, list[Any]]:
+    """What tables and map layers say about each step."""
+    instance = route.instance
+    edges, sources, targets, serves, times = map(list, zip(*route, strict=True))
+    streets = instance.streets
+    columns: dict[str, list[Any]] = {
+        "step": list(range(1, len(route) + 1)),
+        "edge": edges,
+        "from": sources,
+        "to": targets,
+        "street": [streets[arc >> 1] if streets else "" for arc in route.arcs.tolist()],
+        "action": ["serve" if served else "deadhead" for served in serves],
+        "serves": serves,
+        "time": times,
+    }
+    if instance.vehicles > 1:
+        columns["vehicle"] = step_vehicles(route).tolist()
+    if is_weighted(instance):
+        columns["priority"] = edge_priorities(instance)[route.arcs >> 1].tolist()
+    if instance.in_seconds:
+        columns["clock"] = list(map(clock_text, times))
+    return columns
 
 
 def steps_csv(route: Route) -> str:
-    rows = (
-        (number, *map(_as_text, (u, v, street)), action(serves), time, edge)
-        for number, ((edge, u, v, serves, time), street) in enumerate(
-            zip(route, street_names(route), strict=True), 1
-        )
-    )
-    return _csv(["step", "from", "to", "street", "action", "time", "edge"], rows)
+    columns = step_columns(route)
+    del columns["serves"]
+    for name in ("from", "to", "street"):
+        columns[name] = list(map(_as_text, columns[name]))
+    header = list(dict.fromkeys([*_FIRST_COLUMNS, *columns]))
+    return _csv(header, zip(*(columns[name] for name in header), strict=True))
 
 
 def graph_csv(instance: Instance) -> str:
@@ -30,15 +57,6 @@ def graph_csv(instance: Instance) -> str:
         header += ["from_x", "from_y", "to_x", "to_y"]
         cells += instance.coordinates[pairs].reshape(-1, 4).astype(int).T.tolist()
     return _csv(header, zip(*cells, strict=True))
-
-
-def street_names(route: Route) -> list[str]:
-    streets = route.instance.streets
-    return [streets[arc >> 1] if streets else "" for arc in route.arcs.tolist()]
-
-
-def action(serves: bool) -> str:
-    return "serve" if serves else "deadhead"
 
 
 def _as_text(name: object) -> str:
