@@ -4,14 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from numbers import Integral
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.arrays import Flags, Floats, Ints
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
+from ccpp_tools.io.reading.building import build
 from ccpp_tools.io.reading.draft import MAX_EDGES, Draft
+from ccpp_tools.io.reading.options import Options
+
+_PRIORITIES = {"primary": 10, "secondary": 5, "residential": 1}
+_BAND = 100  # metres, about a block
 
 
 class _Shape(NamedTuple):
@@ -28,13 +33,23 @@ class _Kind(NamedTuple):
 
 
 def generate(
-    kind: str, *sizes: int, seed: int = 0, costs: tuple[int, int] | None = None
+    kind: str,
+    *sizes: int,
+    seed: int = 0,
+    costs: tuple[int, int] | None = None,
+    one_way: bool = False,
+    classes: bool = False,
+    service: bool = False,
 ) -> Instance:
     """Make a graph. `costs` is a range of integers to draw from, both ends included.
 
     The kinds are line, circle, tree and streets (edges), strip (squares), grid (k, l squares),
     complete (vertices) and random (vertices, edges). Trees, strips and grids have unit costs by
     default, streets their lengths in metres, and the others costs from 1 to 100.
+
+    Streets can have more. `one_way` gives directions to about half of those that lie on a cycle,
+    and leaves no trap. `classes` makes primary, secondary and residential roads, with the
+    priorities 10, 5 and 1. With `service`, serving takes 1.5 to 3 times as long as crossing.
 
     >>> generate("grid", 2, 3)
     <Instance: 12 vertices, 17 edges, depot 0>
@@ -47,6 +62,8 @@ def generate(
         raise InputError(f"{kind} takes {' and '.join(recipe.sizes)}, above 0; got {given}")
     if recipe.edges(*sizes) > MAX_EDGES:
         raise InputError(f"that is {recipe.edges(*sizes):,} edges; the limit is {MAX_EDGES:,}")
+    if kind != "streets" and (one_way or classes or service):
+        raise InputError(f"only streets have directions, classes and service times, not a {kind}")
     if seed < 0:
         raise InputError(f"the seed must be at least 0, not {seed}")
     costs = costs or recipe.costs
@@ -59,7 +76,54 @@ def generate(
         lengths = random.integers(*(costs or (1, 1)), len(pairs), endpoint=True)
     vertices, name = range(int(pairs.max(initial=0)) + 1), "-".join(map(str, (kind, *sizes)))
     draft = Draft(vertices, pairs.ravel(), lengths.tolist(), name=name, coordinates=coordinates)
-    return Instance.from_draft(draft)
+    # Each addition has a stream of its own, so that it does not depend on the others.
+    streams = random.spawn(3)
+    if one_way:
+        draft.is_open = _directions(streams[0], pairs)
+    if classes and coordinates is not None:
+        draft.classes = _road_classes(streams[1], coordinates[pairs])
+        draft.priorities = [_PRIORITIES[name] for name in draft.classes]
+    if service:
+        times = [
+            round(time) for time in (lengths * streams[2].uniform(1.5, 3, len(pairs))).tolist()
+        ]
+        draft.service = times, times
+    options = Options(
+        one_way=one_way,
+        priority="priority" if classes else None,
+        service="service" if service else None,
+    )
+    return build(Instance, draft, None, options)
+
+
+def _directions(random: np.random.Generator, pairs: Ints) -> Flags:
+    """Robbins's orientation: a depth-first search's tree points down, and the other edges up.
+
+    That is strongly connected once the bridges are two-way, and stays so as more are opened.
+    """
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components, depth_first_order
+
+    n = int(pairs.max()) + 1
+
+    def matrix(arcs: Ints) -> Any:
+        return coo_array((np.ones(len(arcs)), arcs.T.astype(np.int32)), shape=(n, n)).tocsr()
+
+    order, parent = depth_first_order(matrix(pairs), 0, directed=False)
+    (u, v), visit = pairs.T, np.argsort(order)
+    along = ((parent[u] == v) | (parent[v] == u)) == (visit[u] < visit[v])
+    arcs = np.where(along[:, None], pairs, pairs[:, ::-1])
+    part = connected_components(matrix(arcs), connection="strong")[1]
+    two_way = (part[u] != part[v]) | (random.random(len(pairs)) < 0.5)
+    return np.column_stack([along | two_way, ~along | two_way])
+
+
+def _road_classes(random: np.random.Generator, tips: Floats) -> list[str]:
+    """Main roads are the streets that run along a coarse grid, so they form corridors."""
+    middle, span = tips.mean(axis=1), np.abs(tips[:, 1] - tips[:, 0])
+    across = middle[np.arange(len(tips)), span.argmin(axis=1)] + random.uniform(0, _BAND)
+    band = (across // _BAND).astype(int) % 10
+    return np.select([band == 0, band == 5], ["primary", "secondary"], "residential").tolist()
 
 
 def _line(random: np.random.Generator, edges: int) -> _Shape:

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """A connected multigraph with a depot. Make one with `read`, `from_networkx` or `from_edges`.
+    """A connected multigraph with a depot. Make one with `read` or a `from_` constructor.
 
     Inside, vertices and edges are numbered from 0. Edge e has the arcs 2e (as written) and
     2e + 1 (backwards), so arc a runs from ends[a] to ends[a ^ 1] along edge a >> 1.
@@ -63,27 +64,24 @@ class Instance:
     @classmethod
     def from_edges(
         cls,
-        edges: Iterable[Sequence[Any]],
+        edges: Iterable[Sequence[Any] | Mapping[str, Any]],
         depot: Hashable | None = None,
         *,
         reachable_only: bool = False,
         required_only: bool = False,
         return_to_depot: bool = False,
+        **options: Any,
     ) -> Instance:
         """Build an instance from (u, v), (u, v, cost) or (u, v, cost, required) rows.
+
+        Rows with named columns are (u, v, dictionary), or dictionaries that name the ends too.
+        The keywords of every constructor are those of `read`.
 
         >>> Instance.from_edges([("A", "B", 1), ("A", "C", 1), ("B", "C", 50)], depot="A")
         <Instance: 3 vertices, 3 edges, depot 'A'>
         """
-        from ccpp_tools.io.reading.draft import draft_from_edges
-
-        return cls.from_draft(
-            draft_from_edges(edges),
-            depot,
-            reachable_only=reachable_only,
-            required_only=required_only,
-            return_to_depot=return_to_depot,
-        )
+        options |= _variant(reachable_only, required_only, return_to_depot)
+        return _doors().from_rows(cls, edges, depot, options)
 
     @classmethod
     def from_networkx(
@@ -95,21 +93,26 @@ class Instance:
         reachable_only: bool = False,
         required_only: bool = False,
         return_to_depot: bool = False,
+        **options: Any,
     ) -> Instance:
-        """Build an instance from a Graph or MultiGraph, which is left unchanged.
+        """Build an instance from a networkx graph of any type, which is left unchanged.
 
-        Edges are numbered in the order of `graph.edges`. `weight` names the cost attribute.
-        The attributes `required` and `name` of edges, and `pos` or `x`, `y` of nodes, are kept.
+        Edges are numbered in the order of `graph.edges`. Their attributes are read as a file's
+        columns are, and `weight` names the cost. Nodes may have `pos`, or `x` and `y`.
         """
-        from ccpp_tools.io.reading.draft import draft_from_networkx
+        options |= _variant(reachable_only, required_only, return_to_depot)
+        return _doors().from_graph(cls, graph, depot, options | {"weight": weight})
 
-        return cls.from_draft(
-            draft_from_networkx(graph, weight),
-            depot,
-            reachable_only=reachable_only,
-            required_only=required_only,
-            return_to_depot=return_to_depot,
-        )
+    @classmethod
+    def from_dataframe(cls, frame: Any, depot: Hashable | None = None, **options: Any) -> Instance:
+        """Build an instance from a table with a row for each edge, read as a CSV file is.
+
+        `frame` is a data frame of pandas, GeoPandas or Polars, or a dictionary of columns.
+
+        >>> Instance.from_dataframe({"from": [1, 2], "to": [2, 3], "length": [70, 45]})
+        <Instance: 3 vertices, 2 edges, depot 1>
+        """
+        return _doors().from_frame(cls, frame, depot, options)
 
     @classmethod
     def from_draft(
@@ -120,41 +123,15 @@ class Instance:
         reachable_only: bool = False,
         required_only: bool = False,
         return_to_depot: bool = False,
+        **options: Any,
     ) -> Instance:
-        """Validate what a reader collected. Every instance is made here."""
-        draft.check_size()
-        start, origin = draft.find_depot(depot)
-        required, required_notes = draft.required_edges(required_only)
-        scaled = draft.scaled_costs()
-        edges, reach_notes = draft.reachable_edges(start, required, reachable_only)
+        """Build an instance from a graph whose vertices are numbered already."""
+        options |= _variant(reachable_only, required_only, return_to_depot)
+        return _doors().from_draft(cls, draft, depot, options)
 
-        ends = draft.ends.reshape(-1, 2)[edges].ravel()
-        used = np.zeros(len(draft.vertices), np.bool_)
-        used[ends] = True
-        number = np.cumsum(used) - 1
-        flags = {
-            "reachable_only": reachable_only,
-            "required_only": required_only,
-            "return_to_depot": return_to_depot,
-        }
-        return cls(
-            vertices=_select(draft.vertices, np.flatnonzero(used)),
-            ends=number[ends],
-            costs=scaled.units[edges],
-            decimals=scaled.decimals,
-            required=required[edges],
-            start=None if start is None else int(number[start]),
-            return_to_depot=bool(return_to_depot),
-            edge_ids=edges if draft.edge_ids is None else draft.edge_ids[edges],
-            name=draft.name,
-            depot_origin=origin,
-            notes=(*draft.notes, *scaled.notes, *required_notes, *reach_notes),
-            streets=None if draft.streets is None else _select(draft.streets, edges),
-            coordinates=None if draft.coordinates is None else draft.coordinates[used],
-            shapes=None if draft.shapes is None else _select(draft.shapes, edges),
-            geographic=draft.geographic,
-            options={name: True for name, value in flags.items() if value},
-        )
+    def with_vehicles(self, vehicles: int) -> Instance:
+        """The same problem for a fleet of another size."""
+        return _doors().with_vehicles(self, vehicles)
 
     @property
     def vertex_count(self) -> int:
@@ -219,7 +196,16 @@ class Instance:
         return f"<Instance: {self.vertex_count} vertices, {self.edge_count} edges, {depot}>"
 
 
-def _select(items: Sequence[Any], positions: Ints) -> tuple[Any, ...]:
-    if len(positions) == len(items):
-        return tuple(items)
-    return tuple(items[position] for position in positions.tolist())
+def _doors() -> ModuleType:
+    """Loaded late, because it imports this module."""
+    from ccpp_tools.io.reading import doors
+
+    return doors
+
+
+def _variant(reachable_only: bool, required_only: bool, return_to_depot: bool) -> dict[str, bool]:
+    return {
+        "reachable_only": reachable_only,
+        "required_only": required_only,
+        "return_to_depot": return_to_depot,
+    }

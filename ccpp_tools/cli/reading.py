@@ -11,6 +11,7 @@ from ccpp_tools.io.formats.detection import PARSERS
 _problem = functools.partial(option, panel="Problem")
 _file = functools.partial(option, panel="Reading the file")
 _Text = str | None
+_Number = float | None
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,24 @@ class Reading:
     reachable_only: Annotated[
         bool, _problem("Leave out what the depot cannot reach.", FLAG, "--reachable-only")
     ] = False
+    one_way: Annotated[
+        bool, _problem("Obey one-way streets, and costs by direction.", FLAG, "--one-way")
+    ] = False
+    direction: Annotated[_Text, _problem("Obey the directions in this column.", "COLUMN")] = None
+    both_ways: Annotated[
+        bool, _problem("Serve each open direction of a street.", FLAG, "--both-ways")
+    ] = False
+    service: Annotated[_Text, _problem("The time that serving an edge takes.", "COLUMN")] = None
+    service_factor: Annotated[_Number, _problem("Serving takes F × the crossing.", "F")] = None
+    priority: Annotated[
+        _Text, _problem("Weights: a column, 'length', or highway:primary=10,...", "COLUMN")
+    ] = None
+    return_weight: Annotated[_Number, _problem("Return to the depot, at weight W.", "W")] = None
+    u_turn: Annotated[_Number, _problem("The time that turning back takes.", "COST")] = None
+    vehicles: Annotated[int | None, _problem("The size of the fleet.", "K")] = None
+    keep_all: Annotated[bool, _file("Keep the lines that are not streets.", FLAG, "--keep-all")] = (
+        False
+    )
     format: Annotated[_Text, _file(f"One of {', '.join(PARSERS)}.", "NAME")] = None
     weight: Annotated[_Text, _file("The column or attribute of the costs, or 'unit'.", "NAME")] = (
         None

@@ -18,20 +18,58 @@ _MAX_EXPONENT = 100
 _WIDE = Context(prec=3 * _MAX_EXPONENT)
 
 
-class ScaledCosts(NamedTuple):
-    """Costs as integers: the user's cost is units / 10**decimals."""
+class Column(NamedTuple):
+    """Numbers or their text, one for each edge."""
 
-    units: Ints
+    values: Sequence[Any]
+    what: str = "cost"
+    uses: int = 1  # how often each value counts in the sum that must fit
+
+
+class ScaledCosts(NamedTuple):
+    """Columns as integers: the user's value is units / 10**decimals."""
+
+    units: list[Ints]
     decimals: int
     notes: tuple[str, ...]
 
 
-def scale_costs(values: Sequence[Any], place: Callable[[int], str]) -> ScaledCosts:
-    """Scale numbers or their text by one power of ten. `place(i)` locates value i in an error.
+def scale_costs(columns: Sequence[Column], place: Callable[[int], str], terms: int) -> ScaledCosts:
+    """Scale all columns by one power of ten, so that `terms` × their sum is below COST_ROOM.
 
-    >>> scale_costs(["1.5", 2, 0.25], str)[:2]
-    (array([150, 200,  25]), 2)
+    >>> scale_costs([Column(["1.5", 2, 0.25])], str, 4)[:2]
+    ([array([150, 200,  25])], 2)
     """
+    exact: dict[Any, Decimal] = {}
+    for column in columns:
+        exact |= exact_values(column.values, place, column.what)
+    tallies = [(Counter(column.values), column.uses) for column in columns]
+
+    def total() -> int:
+        return sum(uses * units[v] * n for counts, uses in tallies for v, n in counts.items())
+
+    decimals, rounding = MAX_DECIMALS, f"{MAX_DECIMALS} decimals"
+    units = in_units(exact, decimals)
+    while units and decimals > 0 and all(unit % 10 == 0 for unit in units.values()):
+        decimals -= 1
+        units = {value: unit // 10 for value, unit in units.items()}
+    while terms * total() >= COST_ROOM:
+        decimals -= 1
+        rounding = coarse_rounding(decimals)
+        units = in_units(exact, decimals)
+
+    changed = inexact(exact, units, decimals)
+    rounded = sum(counts[value] for counts, _ in tallies for value in changed)
+    were = "cost was" if rounded == 1 else "costs were"
+    notes = (f"{rounded:,} {were} rounded to {rounding}",) if rounded else ()
+    arrays = [np.array([units[value] for value in column.values], np.int64) for column in columns]
+    return ScaledCosts(arrays, decimals, notes)
+
+
+def exact_values(
+    values: Sequence[Any], place: Callable[[int], str], what: str
+) -> dict[Any, Decimal]:
+    """The number that each value stands for. `place(i)` locates value i in an error."""
     exact: dict[Any, Decimal] = {}
     for position, value in enumerate(values):
         try:
@@ -39,23 +77,21 @@ def scale_costs(values: Sequence[Any], place: Callable[[int], str]) -> ScaledCos
                 exact[value] = _parse(value)
         except (TypeError, ValueError) as fault:
             cause = fault if isinstance(fault, InputError) else "is not a number"
-            raise InputError(f"{place(position)}: the cost {_quote(value)} {cause}") from None
+            raise InputError(f"{place(position)}: the {what} {_quote(value)} {cause}") from None
+    return exact
 
-    counts = Counter(values)
-    decimals, rounding = MAX_DECIMALS, f"{MAX_DECIMALS} decimals"
-    units = _round(exact, decimals)
-    while units and decimals > 0 and all(unit % 10 == 0 for unit in units.values()):
-        decimals -= 1
-        units = {value: unit // 10 for value, unit in units.items()}
-    while (len(values) + 1) * sum(units[v] * count for v, count in counts.items()) >= COST_ROOM:
-        decimals -= 1
-        rounding = f"a multiple of {Decimal(1).scaleb(-decimals):f}, so that routes fit 64 bits"
-        units = _round(exact, decimals)
 
-    rounded = sum(counts[v] for v in exact if exact[v].scaleb(decimals, _WIDE) != units[v])
-    were = "cost was" if rounded == 1 else "costs were"
-    notes = (f"{rounded:,} {were} rounded to {rounding}",) if rounded else ()
-    return ScaledCosts(np.array([units[value] for value in values], np.int64), decimals, notes)
+def in_units(exact: dict[Any, Decimal], decimals: int) -> dict[Any, int]:
+    return {value: round(number.scaleb(decimals, _WIDE)) for value, number in exact.items()}
+
+
+def inexact(exact: dict[Any, Decimal], units: dict[Any, int], decimals: int) -> set[Any]:
+    """The values that `in_units` had to round."""
+    return {value for value in exact if exact[value].scaleb(decimals, _WIDE) != units[value]}
+
+
+def coarse_rounding(decimals: int) -> str:
+    return f"a multiple of {Decimal(1).scaleb(-decimals):f}, so that routes fit 64 bits"
 
 
 def to_user_unit(units: int, decimals: int) -> int | float:
@@ -80,10 +116,6 @@ def _parse(value: Any) -> Decimal:
     if number and number.adjusted() > _MAX_EXPONENT:
         raise InputError(f"is too large (the limit is 1e{_MAX_EXPONENT})")
     return number
-
-
-def _round(exact: dict[Any, Decimal], decimals: int) -> dict[Any, int]:
-    return {value: round(number.scaleb(decimals, _WIDE)) for value, number in exact.items()}
 
 
 def _quote(value: Any) -> str:

@@ -1,6 +1,11 @@
 """One small graph in every format: A-B 2, B-C 3 (optional where a format can say so), C-A 4."""
 
 import json
+from pathlib import Path
+
+import ccpp_tools as ccpp
+
+CASES = Path(__file__).parents[1] / "cases"
 
 VALENCIA = """ NOMBRE : tiny
  VERTICES : 3
@@ -97,3 +102,21 @@ def edges_of(instance):
     names = [instance.vertices[end] for end in instance.ends]
     costs = map(instance.in_user_unit, instance.costs)
     return list(zip(names[0::2], names[1::2], costs, strict=True))
+
+
+def arcs_of(instance):
+    """{(u, v): time} for the open arcs, in the unit of the input."""
+    names = [instance.vertices[end] for end in instance.ends]
+    return {
+        (names[arc], names[arc ^ 1]): instance.in_user_unit(time)
+        for arc, time in enumerate(instance.roads.crossing.tolist())
+        if time >= 0
+    }
+
+
+def case(name, **options):
+    return ccpp.read(CASES / name, **options)
+
+
+def said(instance, words):
+    return any(words in note for note in instance.notes)

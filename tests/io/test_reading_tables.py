@@ -144,7 +144,10 @@ def test_an_unclear_file_asks_and_takes_the_answer(read, text, options, cost):
         ("from,to,cost\nA,B,1,5\n", "line 2: the row has 4 fields, but the header has 3"),
         ('from,to,cost\nA,"B,1\nB,C,2\nC,D,3\n', "line 2: a quotation mark is not closed"),
         ("from\tto\tcost\nA\tB\t1,234\n", "line 2: .* decimal comma or a thousands comma"),
-        ("from;to;cost\nA;B;1.5\nB;C;2,5\n", "line 3: .* other costs have a decimal point"),
+        (
+            "from;to;cost\nA;B;1.5\nB;C;2,5\n",
+            "line 3: .* others in its column have a decimal point",
+        ),
         ("from,to,cost,required\nA,B,1,maybe\n", "line 2: .*'maybe'"),
         ("A B 1\nC D 1\nD E 1\n", "2 parts have 2, 1 edges; --reachable-only"),
         ("Côte A 1\nA Mühle 2\n".encode() + b"A \xeb 3", "line 3: a byte here is not UTF-8"),

@@ -1,4 +1,4 @@
-"""The text formats of arc routing research: CARP, RPP, NEARP and MC-CARP.
+"""The text formats of arc routing research: CARP, mixed CARP, RPP, NEARP and MC-CARP.
 
 Most have "KEYWORD : value" lines and a row for each edge. Vehicles and capacities are ignored,
 and a demand only marks its edge as required.
@@ -8,13 +8,13 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 from ccpp_tools.io.formats.detection import ADJACENCY_LIST
 from ccpp_tools.io.reading.columns import plain
 from ccpp_tools.io.reading.numbers import as_float, is_number
+from ccpp_tools.io.reading.options import Options
 from ccpp_tools.io.reading.records import (
-    Choices,
     Records,
     check_count,
     declared_size,
@@ -25,24 +25,43 @@ from ccpp_tools.io.reading.source import Source
 _DEPOT = ("deposito", "depot", "depotnode", "depotnodenumber")
 _COUNTS = {
     "vertices": ("vertices", "nodes", "numbernodes"),
-    "required edges": ("aristasreq", "edgesreq", "requirededges", "arestasrequeridas"),
-    "optional edges": ("aristasnoreq", "edgesnoreq", "nonrequirededges", "arestasnaorequeridas"),
+    "required edges": (
+        *("aristasreq", "ristasreq", "edgesreq", "reqedges", "requirededges"),
+        "arestasrequeridas",
+    ),
+    "optional edges": (
+        *("aristasnoreq", "ristasnoreq", "edgesnoreq", "noreqedges", "nonrequirededges"),
+        "arestasnaorequeridas",
+    ),
+    "required arcs": ("reqarcs", "arcsreq"),
+    "optional arcs": ("noreqarcs", "arcsnoreq"),
     "edges": ("edges", "numberedges"),
     "arcs": ("arcs",),
 }
 _VALENCIA_ROW = re.compile(
-    r"\(\s*(\S+?)\s*,\s*(\S+?)\s*\)\s*coste?\s+(\S+)(?:\s+(?!demand)(\S+))?(?:\s+demanda?\s+\S+)?",
+    r"\(\s*(?P<u>\S+?)\s*,\s*(?P<v>\S+?)\s*\)\s*(?:serv_cost\s+(?P<service>\S+)\s+trav_)?"
+    r"coste?\s+(?P<cost>\S+)(?:\s+(?!demand)(?P<back>\S+))?(?:\s+demanda?\s+\S+)?",
     re.I,
 )
-_NEARP_ROW = re.compile(r"(nr)?([ea])\d+\s+(\S+)\s+(\S+)\s+(\S+).*", re.I)
+_NEARP_ROW = re.compile(r"(nr)?([ea])\d+\s+(\S+)\s+(\S+)\s+(\S+)(?:\s+\S+\s+(\S+))?.*", re.I)
 
 
-def parse_arc_routing(source: Source, choices: Choices) -> Records:
+class _Row(NamedTuple):
+    u: str
+    v: str
+    cost: str
+    required: bool
+    arc: bool = False
+    reverse_cost: str | None = None
+    serv_cost: str | None = None
+
+
+def parse_arc_routing(source: Source, options: Options) -> Records:
     if re.match(ADJACENCY_LIST, source.text):
         return _parse_adjacency_list(source)
     counts: dict[str, int] = {}
     rows: list[tuple[Any, ...]] = []
-    depot, required, is_danish = None, True, False
+    depot, section, is_danish = None, "", False
     for number, line in source.lines(("//", "%", "# ")):
         key, colon, value = (part.strip() for part in line.partition(":"))
         key = plain(key) if colon or len(line) < 8 else ""
@@ -51,46 +70,55 @@ def parse_arc_routing(source: Source, choices: Choices) -> Records:
         if key in _DEPOT:
             depot = vertex_number(source, value, number)
         elif "list" in key and "req" in key:
-            required = "noreq" not in key
+            section = key
         elif key == "start":
             is_danish = True
         elif colon:
             for what in (what for what, keys in _COUNTS.items() if key in keys):
                 counts[what] = declared_size(source, value, what, number)
-        elif row := _edge_row(source, number, line, required, is_danish):
+        elif row := _edge_row(source, number, line, section, is_danish):
             ends = (vertex_number(source, end, number, counts.get("vertices")) for end in row[:2])
             rows.append((number, *ends, *row[2:]))
 
-    names = ("cost", "reverse_cost", "required", "arc")
-    records = Records.from_rows(source, names, rows, cost="cost", depot=depot)
+    records = Records.from_rows(source, _Row._fields[2:], rows, cost="cost", depot=depot)
     records.directed = records.attributes.pop("arc")
+    records.attributes = {
+        name: values
+        for name, values in records.attributes.items()
+        if any(value is not None for value in values)
+    }
     arcs = sum(records.directed)
-    check_count(source, counts.get("arcs"), arcs, "arcs")
-    if "required edges" in counts:
-        counts["edges"] = counts["required edges"] + counts.get("optional edges", 0)
-    check_count(source, counts.get("edges"), len(rows) - arcs, "edges")
+    for kind, found in (("arcs", arcs), ("edges", len(rows) - arcs)):
+        if f"required {kind}" in counts:
+            counts[kind] = counts[f"required {kind}"] + counts.get(f"optional {kind}", 0)
+        check_count(source, counts.get(kind), found, kind)
+    records.separate_arcs = True
+    records.has_directions = "arcs" in counts
+    source.read_anew |= bool(re.search(r"^\s*(REQ_EDGES|RISTAS_REQ)", source.text, re.I | re.M))
     if re.search(r"^\s*N\d+\s", source.text, re.M):
         source.notes.append("the file's required vertices are ignored: only edges are served")
     return records.sort_numbered_vertices()
 
 
-def _edge_row(
-    source: Source, number: int, line: str, required: bool, is_danish: bool
-) -> tuple[Any, ...] | None:
-    """(u, v, cost, reverse cost, required, is an arc), or None for a heading."""
+def _edge_row(source: Source, number: int, line: str, section: str, is_danish: bool) -> _Row | None:
+    """None for a heading."""
     if line.startswith("("):
         if match := _VALENCIA_ROW.fullmatch(line):
-            return *match.groups(), required, False
+            kind = "noreq" not in section, "arcs" in section
+            return _Row(
+                match["u"], match["v"], match["cost"], *kind, *match.group("back", "service")
+            )
         raise source.error("expected a row such as '( 1, 2) coste 5'", number)
     if match := _NEARP_ROW.fullmatch(line):
-        return *match.groups()[2:], None, not match[1], match[2].lower() == "a"
+        optional, letter, u, v, cost, service = match.groups()
+        return _Row(u, v, cost, not optional, letter.lower() == "a", serv_cost=service)
     cells = line.split()
     if not is_number(cells[0]):
         return None
     if is_danish and len(cells) >= 5:
-        return *cells[2:5], None, any(as_float(demand) > 0 for demand in cells[5::2]), False
+        return _Row(cells[2], cells[3], cells[4], any(as_float(load) > 0 for load in cells[5::2]))
     if len(cells) == 4 and is_number(cells[3]) and not is_danish:
-        return *cells[:3], None, as_float(cells[3]) > 0, False
+        return _Row(cells[0], cells[1], cells[2], as_float(cells[3]) > 0)
     layout = "number, id, from, to, cost" if is_danish else "from, to, cost, demand"
     raise source.error(f"expected the fields {layout}", number)
 

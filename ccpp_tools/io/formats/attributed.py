@@ -9,15 +9,15 @@ from __future__ import annotations
 import itertools
 import re
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from typing import Any
 from xml.etree import ElementTree
 
-from ccpp_tools.io.reading.geometry import node_positions
-from ccpp_tools.io.reading.records import Choices, Records, by_attribute, vertex_name
+from ccpp_tools.io.reading.graphs import graph_records
+from ccpp_tools.io.reading.options import Options
+from ccpp_tools.io.reading.records import Records, vertex_name
 from ccpp_tools.io.reading.source import Source
 
-_Edge = tuple[Any, Any, Mapping[str, Any]]
 _STAMP = "ccppPosition"
 _GML_TOKEN = re.compile(
     r'"[^"]*"|#.*|\b(graph|edge)\s*\[|\b(?:key|multigraph)\s+(?:"[^"]*"|[\w.+-]+)'
@@ -25,7 +25,7 @@ _GML_TOKEN = re.compile(
 _GRAPHML = "http://graphml.graphdrawing.org/xmlns"
 
 
-def parse_graphml(source: Source, choices: Choices) -> Records:
+def parse_graphml(source: Source, options: Options) -> Records:
     import networkx as nx
 
     root = _parse_xml(source)
@@ -50,10 +50,10 @@ def parse_graphml(source: Source, choices: Choices) -> Records:
     if len(edges) != len(elements):
         raise source.error("nested graphs are not read; flatten the graph")
     rows = [(u, v, defaults | data) for u, v, _, data in edges]
-    return _records(source, graph.nodes, rows, graph.graph, graph.is_directed())
+    return graph_records(source, graph.nodes, rows, graph.graph, graph.is_directed())
 
 
-def parse_gml(source: Source, choices: Choices) -> Records:
+def parse_gml(source: Source, options: Options) -> Records:
     import networkx as nx
 
     positions = itertools.count()
@@ -74,10 +74,10 @@ def parse_gml(source: Source, choices: Choices) -> Records:
     edges = sorted(graph.edges(data=True), key=lambda edge: edge[2].pop(_STAMP, 0))
     nodes = {labels[node]: data for node, data in graph.nodes.items()}
     rows = [(labels[u], labels[v], data) for u, v, data in edges]
-    return _records(source, nodes, rows, graph.graph, graph.is_directed())
+    return graph_records(source, nodes, rows, graph.graph, graph.is_directed())
 
 
-def parse_node_link(source: Source, choices: Choices) -> Records:
+def parse_node_link(source: Source, options: Options) -> Records:
     document = source.json()
     if not isinstance(document, dict):
         document = {}
@@ -89,35 +89,14 @@ def parse_node_link(source: Source, choices: Choices) -> Records:
     for position, link in enumerate(links):
         if not isinstance(link, dict) or None in (link.get("source"), link.get("target")):
             raise source.error(f'edge {position} lacks its "source" or "target"')
-        rows.append((link.pop("source"), link.pop("target"), link))
+        rows.append((vertex_name(link.pop("source")), vertex_name(link.pop("target")), link))
     named = {
         vertex_name(node.get("id", position)): node
         for position, node in enumerate(nodes)
         if isinstance(node, dict)
     }
     about = document["graph"] if isinstance(document.get("graph"), dict) else {}
-    return _records(source, named, rows, about, document.get("directed") is True)
-
-
-def _records(
-    source: Source,
-    nodes: Mapping[str, Mapping[str, Any]],
-    edges: Sequence[_Edge],
-    about: Mapping[str, Any],
-    directed: bool,
-) -> Records:
-    positions, geographic = node_positions(nodes)
-    return Records(
-        [vertex_name(edge[0]) for edge in edges],
-        [vertex_name(edge[1]) for edge in edges],
-        by_attribute([edge[2] for edge in edges]),
-        lambda edge: f"{source.name}, edge {edge} ({edges[edge][0]} - {edges[edge][1]})",
-        directed=directed,
-        depot=str(about["depot"]) if "depot" in about else None,
-        vertices=nodes,
-        positions=positions,
-        geographic=geographic or re.search("4326|longlat", str(about.get("crs"))) is not None,
-    )
+    return graph_records(source, named, rows, about, document.get("directed") is True)
 
 
 def _parse_xml(source: Source) -> ElementTree.Element:

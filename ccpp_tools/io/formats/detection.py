@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 from ccpp_tools.io.reading.source import Source
 
 if TYPE_CHECKING:
-    from ccpp_tools.io.reading.records import Choices, Records
+    from ccpp_tools.io.reading.options import Options
+    from ccpp_tools.io.reading.records import Records
 
 # Each parser's module and function. Only the one that is needed gets loaded.
 PARSERS = {
@@ -33,7 +34,8 @@ _SIGNS = {
     "pajek": r"^[ \t]*\*vertices[ \t]",
     "gml": r"^[ \t]*graph\s*\[",
     "dimacs": r"^[ \t]*p[ \t]+(sp|edges?|col)[ \t]+\S+[ \t]+\d",
-    "carp": r"^[ \t]*((aristas|edges|arestas)[ _]+req\w*|required +edges|numberedges|#required e)"
+    "carp": r"^[ \t]*((a?ristas|edges|arestas)[ _]+req\w*|req(uired)?[ _]+edges|numberedges|"
+    r"#required e|lista?_\w*req\w*)"
     rf"[ \t]*:|^[ \t]*#arcs:|{ADJACENCY_LIST}",
 }
 _REFUSED = {
@@ -48,9 +50,9 @@ _REFUSED = {
 }
 
 
-def parse(source: Source, kind: str, choices: Choices) -> Records:
+def parse(source: Source, kind: str, options: Options) -> Records:
     module, function = PARSERS[kind]
-    return getattr(import_module(f"{__package__}.{module}"), function)(source, choices)
+    return getattr(import_module(f"{__package__}.{module}"), function)(source, options)
 
 
 def detect_format(source: Source) -> str:

@@ -12,7 +12,8 @@ from ccpp_tools.core.arrays import Floats
 from ccpp_tools.io.reading import columns
 from ccpp_tools.io.reading.geometry import distances, on_the_globe
 from ccpp_tools.io.reading.numbers import as_float, is_number
-from ccpp_tools.io.reading.records import Choices, Records, by_attribute, vertex_name
+from ccpp_tools.io.reading.options import Options
+from ccpp_tools.io.reading.records import Records, by_attribute, vertex_name
 from ccpp_tools.io.reading.source import Source
 
 
@@ -21,7 +22,7 @@ class _Line(NamedTuple):
     points: Floats
 
 
-def parse_geojson(source: Source, choices: Choices) -> Records:
+def parse_geojson(source: Source, options: Options) -> Records:
     document = source.json()
     features = _features(source, document)
     lines = [
@@ -38,7 +39,7 @@ def parse_geojson(source: Source, choices: Choices) -> Records:
 
     properties = [p if isinstance(p := f.get("properties"), dict) else {} for f in features]
     attributes = by_attribute([properties[line.feature] for line in lines])
-    ends = _end_names(source, attributes, choices, lines)
+    ends = _end_names(source, attributes, options, lines)
     if ends is None:
         lines = _cut_at_shared_points(lines)
         attributes = by_attribute([properties[line.feature] for line in lines])
@@ -52,9 +53,10 @@ def parse_geojson(source: Source, choices: Choices) -> Records:
         lambda record: f"{source.name}, feature {lines[record].feature}",
         directed=ends is not None,
         geographic=geographic,
+        drawn=True,
         shapes=[line.points for line in lines],
     )
-    _measure(source, records, lines, choices)
+    _measure(source, records, lines, options)
     return records
 
 
@@ -84,11 +86,11 @@ def _line_strings(source: Source, feature: int, geometry: Any) -> list[Floats]:
 
 
 def _end_names(
-    source: Source, attributes: dict[str, Any], choices: Choices, lines: list[_Line]
+    source: Source, attributes: dict[str, Any], options: Options, lines: list[_Line]
 ) -> tuple[str, str] | None:
     """The properties that name each line's ends, if the lines bear them out."""
-    if choices.columns:
-        u, v = (columns.find(attributes, name) for name in choices.columns[:2])
+    if options.columns:
+        u, v = (columns.find(attributes, name) for name in options.columns[:2])
         if u is None or v is None or u == v:
             raise source.error(f"--columns takes two of {columns.listing(attributes)}")
         return u, v
@@ -119,14 +121,14 @@ def _point_name(point: Floats) -> str:
     return ",".join(f"{round(x, 7) + 0:.7f}".rstrip("0").rstrip(".") for x in point.tolist())
 
 
-def _measure(source: Source, records: Records, lines: list[_Line], choices: Choices) -> None:
+def _measure(source: Source, records: Records, lines: list[_Line], options: Options) -> None:
     """Measure lines that have no cost, and share the cost of a cut feature among its pieces."""
     lengths = [float(distances(p[:-1], p[1:], records.geographic).sum()) for _, p in lines]
     features = [line.feature for line in lines]
     totals, pieces = np.bincount(features, lengths).tolist(), Counter(features)
     unit = "metres" if records.geographic else "the unit of their coordinates"
     digits = 3 if records.geographic else 6
-    chosen = columns.find(records.attributes, choices.weight or "")
+    chosen = columns.find(records.attributes, options.weight or "")
     names = [chosen] if chosen else columns.cost_names(records.attributes)[0]
     names = [name for name in names if any(v is not None for v in records.attributes[name])]
     for name in names:
@@ -139,6 +141,6 @@ def _measure(source: Source, records: Records, lines: list[_Line], choices: Choi
                 values[record] = round(as_float(values[record]) * share, 6)
         records.attributes[name] = values
     records.attributes["geometry"] = [round(length, digits) for length in lengths]
-    if not names and choices.weight is None:
+    if not names and options.weight is None:
         records.cost = "geometry"
         source.notes.append(f"the lines have no length, so they were measured in {unit}")

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 
 from ccpp_tools.io.reading import columns
+from ccpp_tools.io.reading.options import Options
 from ccpp_tools.io.reading.records import (
-    Choices,
     Records,
     check_count,
     declared_size,
@@ -17,7 +17,7 @@ from ccpp_tools.io.reading.source import Source
 _TNTP_COLUMNS = ["capacity", "length", "free_flow_time"]
 
 
-def parse_dimacs(source: Source, choices: Choices) -> Records:
+def parse_dimacs(source: Source, options: Options) -> Records:
     """The line "p sp VERTICES ARCS", then "a u v cost" for an arc or "e u v" for an edge."""
     rows, directed, vertices, declared = [], [], None, None
     for number, line in source.lines(("c", "C", "#")):
@@ -36,7 +36,7 @@ def parse_dimacs(source: Source, choices: Choices) -> Records:
     return _with_optional_cost(records).sort_numbered_vertices()
 
 
-def parse_tntp(source: Source, choices: Choices) -> Records:
+def parse_tntp(source: Source, options: Options) -> Records:
     """Metadata in angle brackets, column names after a tilde, then a row for each arc."""
     names, declared = _TNTP_COLUMNS, None
     rows: list[tuple[int | str, ...]] = []
@@ -58,7 +58,7 @@ def parse_tntp(source: Source, choices: Choices) -> Records:
     return Records.from_rows(source, names, rows, directed=True).sort_numbered_vertices()
 
 
-def parse_matrix_market(source: Source, choices: Choices) -> Records:
+def parse_matrix_market(source: Source, options: Options) -> Records:
     """A sparse square matrix: a line with its size, then "row column value" for each entry."""
     banner = source.text.lstrip().partition("\n")[0].lower()
     lines = list(source.lines(("%",)))

@@ -10,14 +10,15 @@ import re
 from collections import Counter
 
 from ccpp_tools.io.reading.numbers import as_float, is_number
-from ccpp_tools.io.reading.records import Choices, Records, declared_size, vertex_number
+from ccpp_tools.io.reading.options import Options
+from ccpp_tools.io.reading.records import Records, declared_size, vertex_number
 from ccpp_tools.io.reading.source import Source
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _LINK_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist")
 
 
-def parse_pajek(source: Source, choices: Choices) -> Records:
+def parse_pajek(source: Source, options: Options) -> Records:
     section, relation, vertices = "", "", None
     labels, positions, rows = {}, {}, []
     for number, line in source.lines(("%", "#")):

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ccpp_tools.io.reading import columns
 from ccpp_tools.io.reading.cells import Table, split_table
 from ccpp_tools.io.reading.numbers import is_number, mostly_numbers
-from ccpp_tools.io.reading.records import Choices, Records, by_attribute
+from ccpp_tools.io.reading.options import Options
+from ccpp_tools.io.reading.records import Records, by_attribute
 from ccpp_tools.io.reading.source import Source
 
 
-def parse_table(source: Source, choices: Choices) -> Records:
+def parse_table(source: Source, options: Options) -> Records:
     def is_header(cells: list[str]) -> bool:
-        given = [name for name in choices.columns or () if not name.isdigit()]
+        given = [name for name in options.columns or () if not name.isdigit()]
         named = bool(given) and all(columns.find(cells, name) for name in given)
         return named or bool(columns.end_pairs(cells))
 
@@ -25,11 +26,18 @@ def parse_table(source: Source, choices: Choices) -> Records:
     if table.width < 2:
         cause = "expected an edge such as 'A B 5'; if this is no edge list, name its --format"
         raise source.error(cause, table.lines[0])
+    return table_records(source, table, options, lambda row: source.place(table.lines[row]))
+
+
+def table_records(
+    source: Source, table: Table, options: Options, place: Callable[[int], str]
+) -> Records:
+    """Find the ends among the columns of a file, a sheet or a data frame."""
     names = _column_names(table)
-    if choices.columns:
-        picked = [_position(source, names, choice) for choice in choices.columns]
+    if options.columns:
+        picked = [_position(source, names, choice) for choice in options.columns]
     else:
-        picked = _usual_columns(source, table, names, choices)
+        picked = _usual_columns(source, table, names, options)
         costs = f", and the costs are {names[picked[2]]!r}" if picked[2:] else ""
         if table.header or picked[:2] != [0, 1] or (costs and is_number(table.rows[0][0])):
             source.notes.append(
@@ -45,7 +53,7 @@ def parse_table(source: Source, choices: Choices) -> Records:
         table.column(picked[0]),
         table.column(picked[1]),
         attributes,
-        lambda row: source.place(table.lines[row]),
+        place,
         cost=names[picked[2]] if picked[2:] and names[picked[2]] in attributes else None,
         decimal_comma=table.delimiter == ";",
     )
@@ -67,7 +75,7 @@ def _position(source: Source, names: list[str], choice: str) -> int:
     raise source.error(f"there is no column {choice!r}; the columns are {columns.listing(names)}")
 
 
-def _usual_columns(source: Source, table: Table, names: list[str], choices: Choices) -> list[int]:
+def _usual_columns(source: Source, table: Table, names: list[str], options: Options) -> list[int]:
     """The positions of the two ends, and of the cost if only its position tells it."""
     pairs = columns.end_pairs(table.header or ())
     if len(pairs) == 1:
@@ -80,10 +88,10 @@ def _usual_columns(source: Source, table: Table, names: list[str], choices: Choi
         if len(costs) == 1:
             return [index for index in range(3) if names[index] != costs[0]]
         if numeric == [True, False, False] and not _counts_rows(table.column(0)):
-            return [1, 2] if choices.weight else [1, 2, 0]
+            return [1, 2] if options.weight else [1, 2, 0]
         if table.header is None or numeric == [False, False, True]:
-            return [0, 1] if choices.weight else [0, 1, 2]
-    elif table.header is None and choices.weight and choices.weight not in ("1", "2"):
+            return [0, 1] if options.weight else [0, 1, 2]
+    elif table.header is None and options.weight and options.weight not in ("1", "2"):
         return [0, 1]
     first = names if table.header else table.rows[0]
     raise source.error(
@@ -93,12 +101,13 @@ def _usual_columns(source: Source, table: Table, names: list[str], choices: Choi
 
 
 def _counts_rows(cells: list[str]) -> bool:
+    cells = list(map(str, cells))
     return any(cells == [str(n + first) for n in range(len(cells))] for first in (0, 1))
 
 
 def _has_dictionaries(table: Table) -> bool:
     """networkx writes an edge as: A B {'weight': 5}"""
-    return table.header is None and table.width == 3 and table.rows[0][2].startswith("{")
+    return table.header is None and table.width == 3 and str(table.rows[0][2]).startswith("{")
 
 
 def _dictionaries(source: Source, table: Table) -> dict[str, Sequence[Any]]:

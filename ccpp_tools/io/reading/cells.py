@@ -6,8 +6,9 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from ccpp_tools.core.wording import counted
 from ccpp_tools.io.reading.columns import cost_names
@@ -26,11 +27,11 @@ Row = tuple[int, list[str]]  # a line number and its cells
 class Table:
     header: list[str] | None
     lines: list[int]
-    rows: list[list[str]]  # each of `width` cells
+    rows: Sequence[Sequence[Any]]  # each of `width` cells
     width: int
     delimiter: str
 
-    def column(self, index: int) -> list[str]:
+    def column(self, index: int) -> list[Any]:
         return [row[index] for row in self.rows]
 
 

@@ -31,8 +31,9 @@ _UNITS = {"m", "km", "mi", "ft", "s", "sec", "min", "h", "in"}
 _UNIT_NAMES = {"km", "metres", "meters", "kilometres", "kilometers", "miles", "minutes", "seconds"}
 _EDGE_WORDS = {"segment", "edge", "link", "arc", "road", "street", "shape"}
 _NEVER_COSTS = {"id", "fid", "osmid", "key", "index", "unnamed", "required", "oneway", "name"}
+_NEVER_COSTS |= {"priority", "service", "direction"}
 STREET_NAMES = ("street", "streetname", "name", "road", "roadname", "trail", "label")
-REVERSE_COSTS = ("reversecost", "costreverse", "backwardcost", "reverseweight", "reverselength")
+_REVERSE_FORMS = ("reverse {}", "{} reverse", "backward {}", "{} backward")
 
 
 def words(name: str) -> list[str]:
@@ -81,10 +82,24 @@ def cost_names(names: Iterable[str]) -> tuple[list[str], list[str]]:
     clear, hinted = list[str](), list[str]()
     for name in names:
         parts = set(words(name))
-        if parts & (_COST_WORDS | _UNIT_NAMES) and plain(name) not in REVERSE_COSTS:
+        if parts & (_COST_WORDS | _UNIT_NAMES) and not is_reverse(name):
             is_clear = parts <= _COST_WORDS | _UNIT_NAMES | _UNITS | _EDGE_WORDS
             (clear if is_clear else hinted).append(name)
     return clear, hinted
+
+
+def reverse_of(names: Collection[str], name: str) -> str | None:
+    """The column that holds the values of `name` for the way back."""
+    return find(names, *(form.format(name) for form in _REVERSE_FORMS))
+
+
+def reverse_of_cost(names: Collection[str], cost: str) -> str | None:
+    """A `reverse_cost` with no `cost` beside it belongs to the costs, whatever their name."""
+    return reverse_of(names, cost) or (None if find(names, "cost") else reverse_of(names, "cost"))
+
+
+def is_reverse(name: str) -> bool:
+    return plain(name).startswith(("reverse", "backward")) or plain(name).endswith("reverse")
 
 
 def may_be_cost(name: str) -> bool:

@@ -40,15 +40,17 @@ def axis_names(names: Sequence[str]) -> tuple[str, str, bool] | None:
     return None
 
 
-def node_positions(nodes: Mapping[str, Mapping[str, Any]]) -> tuple[dict[str, Position], bool]:
+def node_positions(nodes: Mapping[Any, Mapping[str, Any]]) -> tuple[dict[Any, Position], bool]:
     """Positions from node attributes, and whether they are called longitude and latitude."""
     axes = axis_names(list({str(key): None for data in nodes.values() for key in data}))
     positions = {}
     for name, data in nodes.items():
-        pair = (data.get(axes[0]), data.get(axes[1])) if axes else data.get("pos")
+        pair = data.get("pos")
+        if axes and not isinstance(pair, list | tuple | np.ndarray):
+            pair = data.get(axes[0]), data.get(axes[1])
         if not axes and isinstance(data.get("graphics"), dict):
             pair = data["graphics"].get("x"), data["graphics"].get("y")
-        if isinstance(pair, list | tuple) and len(pair) >= 2:
+        if isinstance(pair, list | tuple | np.ndarray) and len(pair) >= 2:
             positions[name] = as_float(pair[0]), as_float(pair[1])
     return positions, bool(axes and axes[2])
 
@@ -74,7 +76,7 @@ def locate(
     if not records.positions and records.shapes is None:
         return None, None
     unknown = (np.nan, np.nan)
-    points = np.array([records.positions.get(str(vertex), unknown) for vertex in vertices])
+    points = np.array([records.positions.get(vertex, unknown) for vertex in vertices])
     shapes = None if records.shapes is None else list(records.shapes)
     for record, shape in enumerate(shapes or ()):
         if shapes and shape is not None:

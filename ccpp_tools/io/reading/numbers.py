@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Sequence
+from numbers import Number
 from typing import Any
 
 from ccpp_tools.errors import InputError
@@ -18,12 +19,12 @@ _UNCLEAR = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 def is_number(value: Any) -> bool:
     if isinstance(value, str):
         return _NUMBER.fullmatch(value.strip()) is not None
-    return isinstance(value, int | float) and not isinstance(value, bool)
+    return isinstance(value, Number) and not isinstance(value, bool)
 
 
 def mostly_numbers(values: Sequence[Any]) -> bool:
     """Judged by the first cells that are filled in, so that one typo does not hide a column."""
-    filled = [value for value in values[:1000] if value is not None and value != ""]
+    filled = [value for value in values[:1000] if value is not None and str(value)]
     return 2 * sum(map(is_number, filled)) >= len(filled) > 0
 
 
@@ -37,7 +38,7 @@ def as_float(value: Any) -> float:
 
 
 def with_decimal_points(
-    values: Sequence[Any], decimal_comma: bool, place: Callable[[int], str]
+    values: Sequence[Any], decimal_comma: bool, place: Callable[[int], str], what: str = "cost"
 ) -> Sequence[Any]:
     """Rewrite a column in plain notation. The whole column decides what a comma means.
 
@@ -52,10 +53,11 @@ def with_decimal_points(
     unclear = {text for text in texts if "," in text}
     if len(points) != 1 and unclear and (points or not decimal_comma):
         row = next(row for row, v in enumerate(values) if isinstance(v, str) and v in unclear)
-        cause = "has a comma, but other costs have a decimal point"
+        cause = "has a comma, but others in its column have a decimal point"
         if not points:
             cause = "could have a decimal comma or a thousands comma"
-        raise InputError(f"{place(row)}: the cost {values[row]!r} {cause}; write it like 1234.5")
+        cause = f"the {what} {values[row]!r} {cause}"
+        raise InputError(f"{place(row)}: {cause}; write it like 1234.5")
     point = points.pop() if points else "," if unclear else "."
     mark = f"(?:{_SPACES}|{'[.]' if point == ',' else ','})"
     grouped = re.compile(_GROUPED.format(mark=mark, point=re.escape(point)))

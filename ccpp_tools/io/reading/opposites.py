@@ -38,6 +38,7 @@ def pair_opposites(ends: Ints, costs: Sequence[Any], directed: Flags) -> Ints:
 
 
 def merge_note(first: Ints, directed: Flags) -> str:
+    """What became of the arcs, when their directions are not obeyed."""
     pairs = int((first != np.arange(len(first))).sum())
     single = int(directed.sum()) - 2 * pairs
     parts = [f"{counted(pairs, 'pair')} of opposite arcs became one edge each"] * (pairs > 0)
@@ -46,11 +47,11 @@ def merge_note(first: Ints, directed: Flags) -> str:
     return "the problem is undirected: " + "; ".join(parts)
 
 
-def looks_directed(ends: Ints) -> bool:
-    """Whether most records in a sample of an undirected file have an opposite record."""
+def looks_directed(ends: Ints, share: float = 0.6) -> bool:
+    """Whether this share of the records, in a sample, have an opposite record."""
     tails, heads, base = ends[0::2], ends[1::2], ends.max() + 1
     backwards, sample = np.sort(heads * base + tails), slice(None, None, 1 + len(tails) // 1000)
     forwards = (tails * base + heads)[sample]
     found = backwards.take(np.searchsorted(backwards, forwards), mode="clip")
     has_opposite = (found == forwards) & (tails != heads)[sample]
-    return len(tails) > 3 and bool(has_opposite.mean() > 0.6)
+    return len(tails) > 3 and bool(has_opposite.mean() > share)

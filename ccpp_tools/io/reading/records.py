@@ -1,42 +1,43 @@
-"""What a parser hands over: the edges of a file as they are written."""
+"""The table of edges that every input becomes: its rows as they are written."""
 
 from __future__ import annotations
 
+import ast
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, TypeVar
 
 from ccpp_tools.core.arrays import Floats
 from ccpp_tools.io.reading.draft import MAX_EDGES
 from ccpp_tools.io.reading.source import Source
 
 Position = tuple[float, float]
-
-
-class Choices(NamedTuple):
-    """The user's answers to what a file leaves open."""
-
-    weight: str | None = None
-    columns: Sequence[str] | None = None  # from, to and perhaps the cost, by name or number
+_T = TypeVar("_T")
 
 
 @dataclass
 class Records:
     """One entry in each sequence for each edge or arc of the file."""
 
-    sources: Sequence[str]
-    targets: Sequence[str]
+    sources: Sequence[Any]
+    targets: Sequence[Any]
     attributes: dict[str, Sequence[Any]]  # None where a record lacks the attribute
     place: Callable[[int], str]
     cost: str | None = None  # the attribute that the format itself makes the cost
     directed: Sequence[bool] | bool = False
     depot: str | None = None
-    vertices: Iterable[str] = ()  # the file's own order, if it has one
-    positions: dict[str, Position] = field(default_factory=dict)
+    vertices: Iterable[Any] = ()  # the file's own order, if it has one
+    positions: dict[Any, Position] = field(default_factory=dict)
     geographic: bool = False  # whether the file calls its coordinates longitude and latitude
     shapes: Sequence[Floats | None] | None = None
     decimal_comma: bool = False  # whether the file's dialect makes 1,234 a decimal
+    crs: str | None = None
+    cost_names: Sequence[str] | None = None  # if set, no other attribute is taken for the cost
+    any_names: bool = False  # whether "" is a vertex, as it may be among a program's own objects
+    has_directions: bool = False  # whether the format makes a street two-way by saying nothing
+    separate_arcs: bool = False  # whether the format lists two-way streets apart from arcs
+    drawn: bool = False  # whether the records are lines on a map, whose sense may mean nothing
 
     @classmethod
     def from_rows(
@@ -66,6 +67,40 @@ def vertex_name(value: Any) -> str:
     if isinstance(value, float) and (value.is_integer() or not math.isfinite(value)):
         return str(int(value)) if value.is_integer() else ""
     return "" if value is None else str(value)
+
+
+def is_blank(value: Any) -> bool:
+    if isinstance(value, str):
+        return not value.strip()
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def texts(value: Any) -> list[str]:
+    """What a cell says. OSMnx lists the values of merged ways, and saves the list as text.
+
+    >>> texts("['primary', 'service']"), texts(2.0), texts(None)
+    (['primary', 'service'], ['2'], [''])
+    """
+    if isinstance(value, str):
+        if not (value.startswith("[") and value.endswith("]") and len(value) < 1000):
+            return [value]
+        try:
+            listed = ast.literal_eval(value)
+        except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
+            return [value]
+        value = listed
+    return [vertex_name(item) for item in (value if isinstance(value, list) else [value])] or [""]
+
+
+def keywords(value: Any) -> list[str]:
+    """The `texts` of a cell in a form to compare: "Primary " is "primary", and "2.0" is "2"."""
+    return [text.strip().casefold().removesuffix(".0") for text in texts(value)]
+
+
+def each_distinct(convert: Callable[[Any], _T], values: Sequence[Any]) -> list[_T]:
+    """`convert` of every value. A column of text has few distinct ones, so each is done once."""
+    done = {text: convert(text) for text in {v for v in values if v is None or type(v) is str}}
+    return [done[v] if v is None or type(v) is str else convert(v) for v in values]
 
 
 def whole_number(source: Source, text: str, what: str, line: int) -> int:

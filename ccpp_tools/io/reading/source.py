@@ -38,11 +38,12 @@ _OTHER_SCRIPTS = ["cp932", "gb18030", "big5", "cp949", "euc_jp", "cp1251", "cp12
 
 @dataclass
 class Source:
-    """A file's text, with \\n as its line end."""
+    """An input, and what there is to say about it. A program's own graph has no name or text."""
 
-    name: str
-    text: str
+    name: str = ""
+    text: str = ""  # with \n as its line end
     notes: list[str] = field(default_factory=list)
+    read_anew: bool = False  # whether release 0.2 refused this input, or made another graph of it
 
     @classmethod
     def open(cls, path: FilePath, encoding: str | None = None) -> Source:
@@ -79,7 +80,8 @@ class Source:
         return f"{self.name}, line {line}"
 
     def error(self, cause: str, line: int | None = None) -> InputError:
-        return InputError(f"{self.name if line is None else self.place(line)}: {cause}")
+        where = self.name if line is None else self.place(line)
+        return InputError(f"{where}: {cause}" if where else cause)
 
     def _load(self, path: FilePath) -> bytes:
         try:

@@ -1,17 +1,14 @@
-"""The two uses of positions that a user supplies: a file of nodes, and a depot by position."""
+"""A file that gives the positions of the vertices."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable
 
 import numpy as np
 
-from ccpp_tools.errors import InputError
 from ccpp_tools.io.reading import columns
 from ccpp_tools.io.reading.cells import split_table
-from ccpp_tools.io.reading.draft import Draft
-from ccpp_tools.io.reading.geometry import axis_names, distances
+from ccpp_tools.io.reading.geometry import axis_names
 from ccpp_tools.io.reading.numbers import as_float, is_number
 from ccpp_tools.io.reading.records import Records
 from ccpp_tools.io.reading.source import Source
@@ -30,7 +27,8 @@ def add_node_file(nodes: Source, records: Records) -> list[str]:
     if not x or table.width < 3:
         raise nodes.error("expected the columns id, x, y or id, longitude, latitude")
     others = [name for name in header if name not in (x, y)]
-    used = {*records.sources, *records.targets}
+    vertex_of = {str(vertex): vertex for vertex in (*records.sources, *records.targets)}
+    used = set(vertex_of)
     usual = columns.find(others, *_NODE_NAMES) or others[0]
     key = max([usual, *others], key=lambda name: len(used & {*table.column(header.index(name))}))
 
@@ -45,33 +43,9 @@ def add_node_file(nodes: Source, records: Records) -> list[str]:
     missing = sorted(used - positions.keys())
     if len(missing) == len(used):
         raise nodes.error(f"no row names a vertex of the graph, such as {missing[0]!r}")
-    records.positions, records.geographic = positions, geographic
+    records.positions = {vertex_of[name]: positions[name] for name in used & positions.keys()}
+    records.geographic = geographic
     notes = [f"{nodes.name}: {note}" for note in nodes.notes]
     if missing:
         notes.append(f"{nodes.name} has no position for {columns.listing(missing)}")
     return notes
-
-
-def nearest_vertex(draft: Draft, depot: Hashable) -> Hashable | None:
-    """If `depot` is a position and no vertex's name, the vertex nearest to it."""
-    parts = depot if isinstance(depot, tuple) else str(depot).strip("() ").split(",")
-    point = np.array([as_float(part) for part in parts])
-    if len(point) != 2 or np.isnan(point).any() or str(depot) in draft.vertices:
-        return None
-    if draft.coordinates is None:
-        raise InputError(
-            f"{draft.name}: the depot {depot!r} is not a vertex, and a position needs "
-            "coordinates; add them with --nodes"
-        )
-    used = np.unique(draft.ends)
-    points = draft.coordinates[used]
-    if np.isnan(points).any(axis=1).all():
-        return None
-    away, swapped = (distances(at, points, draft.geographic) for at in (point, point[::-1]))
-    if draft.geographic and np.nanmin(swapped) < np.nanmin(away) / 10:
-        away = swapped
-        draft.notes.append("took the depot's position as latitude, longitude")
-    vertex = draft.vertices[used[np.nanargmin(away)]]
-    distance = f"{np.nanmin(away):,.0f} m" if draft.geographic else f"{np.nanmin(away):g}"
-    draft.notes.append(f"the vertex nearest to the depot's position is {vertex!r}, {distance} away")
-    return vertex
