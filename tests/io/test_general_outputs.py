@@ -6,6 +6,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+import pyogrio
 import pytest
 from hypothesis import given, settings
 from matplotlib.figure import Figure
@@ -96,13 +97,36 @@ def test_a_projected_map_is_written_in_longitude_and_latitude(text):
     assert [float(depot.get("lon")), float(depot.get("lat"))] == pytest.approx(first[0])
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("place", "crs"),
+    [
+        ({"coordinates": UTM, "crs": "EPSG:32610"}, "EPSG:32610"),
+        ({"coordinates": CORNERS, "geographic": True}, "EPSG:4326"),
+        ({"coordinates": UTM}, None),
+    ],
+)
+def test_a_geopackage_keeps_the_system_of_the_input(tmp_path, place, crs):
+    instance = posed(vehicles=2, streets=("Öst", "", "<b>"), **place)
+    (path,) = ccpp.save(driven(instance, "ACB", "AB"), tmp_path / "route.gpkg")
+    steps, depot = (pyogrio.read_dataframe(path, layer=name) for name in ("route", "depot"))
+    assert steps.crs == crs
+    assert steps[["street", "time", "vehicle"]].values.tolist() == [
+        ["", 1, 1],
+        ["<b>", 51, 1],
+        ["Öst", 1, 2],
+    ]
+    a, b, c = map(tuple, place["coordinates"])
+    assert (list(steps.geometry[1].coords), list(depot.geometry[0].coords)) == ([c, b], [a])
+
+
 def test_a_system_with_no_place_on_the_globe_gets_no_gpx(text):
     result = driven(posed(coordinates=UTM, crs='LOCAL_CS["yard",UNIT["metre",1]]'), "ABCA")
     with pytest.raises(ccpp.InputError, match="GPX needs longitude"):
         text(result, "route.gpx")
 
 
-@pytest.mark.parametrize(("module", "name"), [("matplotlib", "route.png")])
+@pytest.mark.parametrize(("module", "name"), [("matplotlib", "a.png"), ("pyogrio", "a.gpkg")])
 def test_a_missing_extra_gets_its_command(fleet, text, monkeypatch, module, name):
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(ccpp.InputError, match=f"pip install .*{module}$"):

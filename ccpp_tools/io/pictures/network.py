@@ -36,8 +36,9 @@ def draw_network(route: Route, axes: Axes) -> None:
     instance, strokes = route.instance, Strokes(route.instance)
     roomy = 0.08 * _POINTS_ACROSS * strokes.typical / strokes.extent
     width = float(np.clip(min(13 / instance.edge_count**0.28, max(roomy, 1.5)), 0.5, 4))
+    width *= 0.7 if instance.both_ways else 1
     arcs, colours = route.arcs[route.serves], _step_colours(route)
-    lane = 0.75 * width * strokes.extent / _POINTS_ACROSS * instance.both_ways
+    lane = 0.95 * width * strokes.extent / _POINTS_ACROSS * instance.both_ways
     has_lanes = instance.roads.is_open[arcs ^ 1] & instance.both_ways
     served = [
         strokes.beside(arc, lane) if apart else strokes.along(arc)

@@ -10,6 +10,8 @@ from ccpp_tools.core.arrays import Floats, Ints
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
 
+EARTH_RADIUS = 6_371_009  # metres, the mean
+
 
 def is_placed(instance: Instance) -> bool:
     """Whether every vertex has a position."""

@@ -8,10 +8,13 @@ from pathlib import Path
 
 from ccpp_tools.instance import Instance
 from ccpp_tools.io.extras import require
+from ccpp_tools.io.page.document import route_page
 from ccpp_tools.io.pictures.plot import picture_bytes
 from ccpp_tools.io.reading.source import FilePath
+from ccpp_tools.io.writing.directions import directions_text
 from ccpp_tools.io.writing.files import check_writable, write_atomically
 from ccpp_tools.io.writing.geometry import check_mappable, in_degrees
+from ccpp_tools.io.writing.geopackage import route_geopackage
 from ccpp_tools.io.writing.maps import route_geojson, route_gpx
 from ccpp_tools.io.writing.route_file import route_json
 from ccpp_tools.io.writing.tables import steps_csv
@@ -20,19 +23,24 @@ from ccpp_tools.route import Route
 
 # A writer gets the result, and the part of its route to write: all, or one vehicle's.
 WRITERS: dict[str, Callable[[Result, Route], str | bytes]] = {
+    ".html": route_page,
+    ".txt": lambda _, part: directions_text(part),
     ".json": route_json,
     ".csv": lambda _, part: steps_csv(part),
     ".geojson": lambda _, part: route_geojson(part),
+    ".gpkg": lambda _, part: route_geopackage(part),
     ".gpx": lambda _, part: route_gpx(part),
     ".png": lambda result, part: picture_bytes(result, part, "png"),
     ".svg": lambda result, part: picture_bytes(result, part, "svg"),
 }
+_LIBRARIES = {".gpkg": "pyogrio", ".png": "matplotlib", ".svg": "matplotlib"}
 _VEHICLE = "{vehicle}"
 
 
 def save(result: Result, path: FilePath) -> list[str]:
-    """Write .json (the route that `load_route` opens), .csv, .geojson, .gpx, .png or .svg.
+    """Write .html, .txt, .json, .csv, .geojson, .gpkg, .gpx, .png or .svg.
 
+    The .html is a live map, the .txt holds directions, and `load_route` opens the .json.
     `{vehicle}` in the path gives each vehicle that moves a file. Returns the paths written.
     """
     write, pattern = WRITERS[check_output(result.route.instance, path)], os.fspath(path)
@@ -54,10 +62,10 @@ def check_output(instance: Instance, path: FilePath) -> str:
     """Return the extension, or raise what `save` would, so that no search is wasted."""
     for target in vehicle_paths(path, min(instance.vehicles, instance.task_count)):
         extension = check_writable(target, WRITERS)
-    if extension in (".geojson", ".gpx"):
+    if extension in (".geojson", ".gpkg", ".gpx"):
         check_mappable(instance, path, needs_globe=extension == ".gpx")
-    elif extension in (".png", ".svg"):
-        require("matplotlib", "a picture")
+    if extension in _LIBRARIES:
+        require(_LIBRARIES[extension], f"writing {extension}")
     return extension
 
 

@@ -61,8 +61,8 @@ def describe_vehicle(part: Route) -> str:
     streets = counted(len(np.unique(part.arcs[part.serves] >> 1)), "street")
     idle = instance.in_user_unit(int(np.diff(part.times, prepend=0)[~part.serves].sum()))
     return (
-        f"{streets} served, deadheading {time_text(instance, idle)}, "
-        f"finished at {moment_text(instance, part.length)}"
+        f"{streets} served, deadheading {time_text(instance, rounded(idle))}, "
+        f"finished at {moment_text(instance, rounded(part.length))}"
     )
 
 
