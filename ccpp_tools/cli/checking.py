@@ -1,5 +1,6 @@
 """The commands `classify` and `verify`. Neither loads a solver."""
 
+from contextlib import suppress
 from json import dumps
 from typing import Annotated
 
@@ -8,7 +9,7 @@ import typer
 from ccpp_tools.cli.parameters import Graph, Json
 from ccpp_tools.cli.reading import Reading
 from ccpp_tools.cli.terminal import FAILED_CHECK, note, say
-from ccpp_tools.errors import RouteError, UnknownDepotError
+from ccpp_tools.errors import InputError, RouteError, UnknownDepotError
 
 
 def classify(graph: Graph, *, json: Json = False, reading: Reading) -> None:
@@ -48,7 +49,10 @@ def verify(
     except (RouteError, UnknownDepotError) as fault:
         if isinstance(fault, UnknownDepotError) and reading.depot is not None:
             raise
-        cause = saved.explain(fault) if isinstance(fault, UnknownDepotError) else str(fault)
+        cause = str(fault)
+        if isinstance(fault, UnknownDepotError):
+            with suppress(InputError):  # a corrected misread can rename the vertices
+                cause += saved.likely_cause(reading.read(graph, **saved.options | {"depot": None}))
         say(dumps({"valid": False, "fault": cause}) if json else f"invalid: {cause}")
         raise typer.Exit(FAILED_CHECK) from None
     if json:

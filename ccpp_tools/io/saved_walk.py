@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from typing import Any
 
@@ -53,7 +52,7 @@ def match_steps(instance: Instance, steps: list[Any]) -> tuple[list[int], list[i
     return arcs, vehicles if instance.vehicles > 1 else None
 
 
-def claimed_time(step: SavedStep) -> int | float | None:
+def _claimed_time(step: SavedStep) -> int | float | None:
     time = step.get("time")
     return time if isinstance(time, int | float) and abs(time) < 1e300 else None
 
@@ -81,7 +80,7 @@ def _orient_loops(
         ways = [arc for arc in (2 * edge, 2 * edge + 1) if crossing[arc] != CLOSED]
         tasks = instance.required[edge] * (len(ways) if instance.both_ways else 1)
         served_at: dict[int, int] = {}  # the step that serves each arc, in the order of time
-        places.sort(key=lambda at: (claimed_time(steps[at]) or 0, not steps[at].get("serves")))
+        places.sort(key=lambda at: (_claimed_time(steps[at]) or 0, not steps[at].get("serves")))
         for at in places:
             serves = len(served_at) < tasks and steps[at].get("serves", True)
             if serves:
@@ -98,29 +97,6 @@ def _orient_loops(
 
 def _duration(steps: list[SavedStep], vehicles: list[int], at: int) -> int | float:
     """What the file says that a step takes; 0 if it does not say, which picks the faster way."""
-    end = claimed_time(steps[at])
-    start = claimed_time(steps[at - 1]) if at and vehicles[at - 1] == vehicles[at] else 0
+    end = _claimed_time(steps[at])
+    start = _claimed_time(steps[at - 1]) if at and vehicles[at - 1] == vehicles[at] else 0
     return 0 if end is None or start is None else end - start
-
-
-def is_sound_alone(steps: list[Any], cost: Any, returns: bool) -> bool:
-    """Whether one vehicle's steps would be a valid route on the graph that they describe."""
-    edges: dict[str, tuple[set[str], float]] = {}
-    at, clock, total = None, 0.0, 0.0
-    for step in steps:
-        if not isinstance(step, dict) or (time := claimed_time(step)) is None:
-            return False
-        edge, source, target = (str(step.get(key)) for key in ("edge", "from", "to"))
-        is_new = edge not in edges
-        ends, duration = edges.setdefault(edge, ({source, target}, time - clock))
-        if at not in (None, source) or ends != {source, target}:
-            return False
-        if not math.isclose(clock + duration, time) or (step.get("serves") and not is_new):
-            return False
-        at, clock, total = target, time, total + time * bool(step.get("serves"))
-    return (
-        bool(edges)
-        and isinstance(cost, int | float)
-        and abs(cost) < 1e300
-        and math.isclose(total + returns * clock, cost)
-    )

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import inspect
 import math
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from ccpp_tools.core.normal_form import PLAIN
-from ccpp_tools.errors import CcppError, RouteError
+from ccpp_tools.errors import RouteError
 from ccpp_tools.instance import Instance
-from ccpp_tools.io.reading.read import read
 from ccpp_tools.io.reading.source import FilePath, Source
-from ccpp_tools.io.saved_walk import SavedStep, is_sound_alone, match_steps
+from ccpp_tools.io.saved_walk import SavedStep, match_steps
 from ccpp_tools.io.writing.route_file import FORMAT, NEWEST_VERSION, VERSION_1_OPTIONS
 from ccpp_tools.route import Route, Step
 
@@ -30,6 +28,7 @@ _OPTION_TYPES: dict[int, dict[str, Any]] = {
         "vehicles": int,
     },
 }
+_AREA = re.compile(r"(MULTI)?POLYGON ?\([-+\d\s.,()eE]*\)")
 
 
 def load_route(instance: Instance, path: FilePath) -> Route:
@@ -62,14 +61,16 @@ class SavedRoute:
         for name, value in options.items():
             if not isinstance(value, types[name]):
                 raise source.error(f'the option "{name}" cannot be {value!r:.40}')
+        # `read` would take any other text for the name of a file, which the user has not named.
+        if not _AREA.fullmatch(options.get("within", "POLYGON()")):
+            raise source.error('the option "within" must hold a polygon, as WKT')
         document.setdefault("version", 1 if options.keys() <= VERSION_1_OPTIONS.keys() else 2)
         return cls(document)
 
     @property
     def implied(self) -> dict[str, Any]:
-        """The arguments of `read` that follow from the version: 1 leaves no line out."""
-        known = "keep_all" in inspect.signature(read).parameters
-        return {"keep_all": True} if known and self.document["version"] == 1 else {}
+        """A route that does not mention `keep_all` was made with no line left out."""
+        return {"keep_all": self.document["options"].get("keep_all", True)}
 
     @property
     def options(self) -> dict[str, Any]:
@@ -85,9 +86,10 @@ class SavedRoute:
             route = Route.replay(instance, arcs, self._marks(), vehicles)
             for number, (saved, step) in enumerate(zip(self.document["walk"], route, strict=True)):
                 _check_claims(number + 1, saved, step)
-        cost, bound = (self.document.get(key, route.cost) for key in ("cost", "lower_bound"))
-        if not _agrees(cost, route.cost):
-            raise RouteError(f"the file claims the cost {cost}, but the walk costs {route.cost}")
+            cost, bound = (self.document.get(key, route.cost) for key in ("cost", "lower_bound"))
+            if not _agrees(cost, route.cost):
+                truth = f"the walk costs {route.cost}"
+                raise RouteError(f"the file claims the cost {cost}, but {truth}")
         if not _agrees(bound, cost):
             if not (isinstance(bound, int | float) and bound < cost):
                 raise RouteError(f"the claimed lower bound {bound} is not below the cost {cost}")
@@ -103,17 +105,14 @@ class SavedRoute:
                 return Route.replay(instance, arcs, self._marks(), vehicles)
             return Route.replay(instance, arcs, None, vehicles)
 
-    def explain(self, fault: CcppError) -> str:
-        """Add the likely cause, if the route is one that an older reader may have led to."""
-        document = self.document
-        returns = document["options"].get("return_to_depot", False)
-        if document["version"] > 1 or not is_sound_alone(
-            document["walk"], document.get("cost"), returns
-        ):
-            return str(fault)
+    def likely_cause(self, instance: Instance) -> str:
+        """What to add to a fault, if the reader of version 1 saw another graph in the file."""
+        if self.document["version"] > 1 or "keep_all" not in instance.options:
+            return ""
+        advice = "" if instance.options["keep_all"] else "try --keep-all (keep_all=True), or "
         return (
-            f"{fault}. The route is sound in itself: either it was made for another graph, or "
-            "the file is now read differently, and must be solved again"
+            ". The file is now read differently than when the route was saved: "
+            f"{advice}solve it again"
         )
 
     @contextmanager
@@ -121,15 +120,7 @@ class SavedRoute:
         try:
             yield
         except RouteError as fault:
-            used = dict(instance.options)
-            if used.pop("keep_all", True) is False and self.document["version"] == 1:
-                raise RouteError(
-                    f"{fault}. The file is now read differently, without the lines that are not "
-                    "streets; a route of version 1 needs --keep-all (keep_all=True)"
-                ) from None
-            if used != self.document["options"] or instance.traits != PLAIN:
-                raise
-            raise RouteError(self.explain(fault)) from None
+            raise RouteError(f"{fault}{self.likely_cause(instance)}") from None
 
     def _marks(self) -> list[bool] | None:
         """Which steps claim to serve, if the file says."""

@@ -13,7 +13,9 @@ import ccpp_tools as ccpp
 from ccpp_tools.io.writing.directions import sheets
 from tests.io.general import driven, posed
 
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+BROWSER = next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="the page's tests need Chromium on PATH")
 
 HOSTILE = "</script><b>$data <!-- <img src=x onerror=alert(1)>"

@@ -1,3 +1,4 @@
+import inspect
 import json
 from pathlib import Path
 
@@ -6,7 +7,7 @@ from hypothesis import given, settings
 
 import ccpp_tools as ccpp
 from ccpp_tools.core.normal_form import CLOSED
-from ccpp_tools.io.verification import SavedRoute
+from ccpp_tools.io.verification import _OPTION_TYPES, SavedRoute
 from ccpp_tools.io.writing.route_file import route_json
 from tests.graphs import TRIANGLE, awkward
 from tests.io.general import driven, posed, result_of, wandering
@@ -59,6 +60,7 @@ def test_the_first_fault_is_named(write, damage, message):
     ("text", "message"),
     [
         ('{"version": 3, "walk": []}', "upgrade"),
+        ('{"walk": [], "options": {"within": "area.geojson"}}', "must hold a polygon"),
         ("step,from,to\n", "not a saved route"),
         ('{"walk": [], "options": {"vehicles": [2]}}', '"vehicles" cannot be'),
         ('{"version": 1, "walk": [], "options": {"one_way": true}}', "may hold only"),
@@ -138,14 +140,23 @@ def test_a_start_is_priced_anew_for_a_larger_fleet_and_other_tasks():
     assert saved.as_start(posed(**slow, required=[False, True, True])).cost == 5 + 65
 
 
-def test_only_a_route_that_is_sound_in_itself_is_put_down_to_the_reader():
-    reread = ccpp.Instance.from_edges([("A", "B", 1), ("A", "C", 1), ("B", "C", 0.0005)])
-    with pytest.raises(ccpp.RouteError, match=r"step 4 ends at time .* now read differently"):
-        ccpp.load_route(reread, RELEASED[0])
-    document = json.loads(RELEASED[0].read_text())
-    document["walk"][3]["time"] = 52
-    with pytest.raises(ccpp.RouteError, match=r"not 52$"):
-        SavedRoute(document).replay(posed())
+@pytest.mark.parametrize(
+    ("options", "ending"),
+    [
+        ({}, "not 53"),
+        ({"keep_all": True}, "now read differently than when the route was saved: solve it again"),
+        ({"keep_all": False}, "try --keep-all (keep_all=True), or solve it again"),
+    ],
+)
+def test_a_fault_is_put_down_to_the_reader_only_where_it_has_changed(options, ending):
+    with pytest.raises(ccpp.RouteError, match="step 4 ends at time 8") as caught:
+        ccpp.load_route(posed(costs=[1, 1, 5], options=options), RELEASED[0])
+    assert str(caught.value).endswith(ending)
+
+
+def test_every_option_of_read_can_be_saved():
+    options = inspect.signature(ccpp.read).parameters.keys() - {"path", "depot", "nodes"}
+    assert options <= _OPTION_TYPES[2].keys()
 
 
 def test_one_drivers_file_is_not_taken_for_the_route(tmp_path):
