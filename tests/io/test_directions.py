@@ -40,14 +40,14 @@ def texts(result):
 def test_steps_along_a_street_make_one_line():
     route = driven(town(in_seconds=True), "ABCDCFCBEBG").route
     assert [line[:4] for line in sheets(route)[1].lines] == [
-        ("0:00", "serve", "300 m", "Head east on Main, as far as the dead end"),
+        ("0:00", "serve", "300 m", "Head east on Main, to the dead end"),
         ("0:03", "drive", "100 m", "Turn around on Main"),
-        ("0:04", "serve", "100 m", "Turn right onto an unnamed street, as far as the dead end"),
+        ("0:04", "serve", "100 m", "Turn right onto an unnamed street, to the dead end"),
         ("0:05", "drive", "100 m", "Turn around on an unnamed street"),
         ("0:06", "drive", "100 m", "Turn right onto Main"),
-        ("0:07", "serve", "100 m", "Turn right onto North, as far as the dead end"),
+        ("0:07", "serve", "100 m", "Turn right onto North, to the dead end"),
         ("0:08", "drive", "100 m", "Turn around on North"),
-        ("0:09", "serve", "100 m", "Continue onto South, as far as the dead end"),
+        ("0:09", "serve", "100 m", "Continue onto South, to the dead end"),
         ("0:10", "", "", "Finish"),
     ]
 
@@ -56,8 +56,8 @@ def test_a_street_that_turns_at_a_junction_gets_a_line_but_a_mere_bend_does_not(
     bend = {"AB": "Main", "BE": "Main"}
     assert len(texts(driven(town(bend), "ABE"))) == 2
     assert texts(driven(town(bend | {"BC": "Side"}), "ABEBC"))[:2] == [
-        "Head east on Main, as far as Side",
-        "Turn left to stay on Main, as far as the dead end",
+        "Head east on Main, to Side",
+        "Turn left to stay on Main, to the dead end",
     ]
 
 
@@ -80,7 +80,7 @@ def test_a_turn_follows_the_shape_and_not_the_far_end():
 def test_a_graph_without_names_or_places_is_told_by_its_vertices():
     text = directions_text(driven(posed(vehicles=2), "ABC", "ACA").route)
     assert re.findall(r"Vehicle \d of 2", text) == ["Vehicle 1 of 2", "Vehicle 2 of 2"]
-    assert "    1  SERVE      50  Take edge 2, as far as C\n   51  " in text
+    assert "    1  SERVE      50  Take edge 2, to C\n   51  " in text
     assert text.endswith("Finish at the depot\n")
 
 

@@ -83,7 +83,7 @@ def _sheet(junctions: Junctions, number: int, part: Route) -> Sheet:
     for (first, stop), clock, distance in zip(spans, clocks, distances, strict=False):
         text = junctions.instruction(arcs[first - 1] if first else None, arcs[first])
         landmark = junctions.landmark(arcs[stop - 1], arcs[stop] if stop < len(arcs) else None)
-        text += f", as far as {landmark}" if landmark else ""
+        text += f", to {landmark}" if landmark else ""
         lines.append(
             Line(clock, "serve" if serves[first] else "drive", distance, text, first, stop)
         )

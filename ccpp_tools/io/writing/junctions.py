@@ -82,19 +82,23 @@ class Junctions:
         """How a driver knows the end of `last`. Empty if nothing marks it."""
         vertex, own = self._ends[last ^ 1], self.names[last >> 1]
         if not self.has_names:
-            return one_line(self.instance.vertices[vertex])
+            return self._vertex_name(vertex)
         arcs = self._leaving(vertex)
         if len(arcs) == 1:
             return "the dead end"
         if following is not None and self.names[following >> 1] not in ("", own):
             return ""  # the next line names it
         crossing = (name for arc in arcs if (name := self.names[arc >> 1]) not in ("", own))
-        return next(crossing, "" if self._headings else one_line(self.instance.vertices[vertex]))
+        return next(crossing, "" if self._headings else self._vertex_name(vertex))
 
     def place(self, vertex: int) -> str:
         """A vertex by the streets that meet there."""
         names = dict.fromkeys(filter(None, (self.names[a >> 1] for a in self._leaving(vertex))))
-        return " and ".join(list(names)[:2]) or one_line(self.instance.vertices[vertex])
+        return " and ".join(list(names)[:2]) or self._vertex_name(vertex)
+
+    def _vertex_name(self, vertex: int) -> str:
+        name = one_line(self.instance.vertices[vertex])
+        return name if any(map(str.isalpha, name)) else f"vertex {name}"
 
     def _turn(self, last: int, arc: int) -> str:
         angle = self._angle(last, arc)

@@ -52,7 +52,7 @@ class Directions {
       "section",
       "sheet",
       element("h2", "", ...(this.plan.isFleet ? [swatch(vehicle)] : []), vehicle.title),
-      element("p", "remark", vehicle.summary),
+      element("p", "remark", vehicle.summary.replace(/(\d| h) /g, "$1\u00a0")),
       element("p", "remark", vehicle.start),
       row("heading", vehicle.columns),
     );
