@@ -1,6 +1,8 @@
 import csv
 import json
 import os
+import tomllib
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -111,3 +113,11 @@ def test_a_graph_layout_keeps_neighbours_close(edges):
     points = vertex_positions(instance)
     lengths = np.hypot(*(points[instance.ends[0::2]] - points[instance.ends[1::2]]).T)
     assert 0 < lengths.min() <= lengths.max() < np.ptp(points, axis=0).max() / 3
+
+
+def test_every_asset_of_the_page_is_shipped():
+    package = Path(ccpp.__file__).parent
+    settings = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))
+    patterns = settings["tool"]["setuptools"]["package-data"]["ccpp_tools"]
+    shipped = {path for pattern in patterns for path in package.glob(pattern)}
+    assert set() < set((package / "io" / "page" / "assets").iterdir()) <= shipped
