@@ -4,7 +4,8 @@ import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from ccpp_tools import Instance, Route
-from ccpp_tools.core.paths import Graph, all_pairs, route_from_order
+from ccpp_tools.core.paths import Graph, all_pairs
+from ccpp_tools.core.transit import route_from_order
 
 
 def routing_solver_route(instance: Instance, seconds: int) -> Route:
@@ -33,4 +34,4 @@ def routing_solver_route(instance: Instance, seconds: int) -> Route:
     solution, index, order = model.SolveWithParameters(search), model.Start(0), []
     while not model.IsEnd(index := solution.Value(model.NextVar(index))):
         order.append(manager.IndexToNode(index))
-    return route_from_order(instance, graph, np.array(order))
+    return route_from_order(instance, np.array(order))

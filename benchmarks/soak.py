@@ -14,8 +14,10 @@ from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks.measure import machine, warm_up
 from benchmarks.report import Table, seconds
-from tests.soundness.plan import PLANS
+from tests.models import trials as thesis
+from tests.soundness import plan as own
 
+PLANS = own.PLANS | thesis.PLANS
 _ROTA = [name for name, plan in PLANS.items() for _ in range(plan.in_soak)]
 
 

@@ -14,7 +14,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ccpp_tools.cli import checking, models, research, solving
+from ccpp_tools.cli import checking, models, research, solving, warm_up
 from ccpp_tools.cli.parameters import FLAG, with_groups
 from ccpp_tools.cli.terminal import BAD_INPUT, complain
 from ccpp_tools.errors import CcppError
@@ -78,5 +78,6 @@ for _command in (
     research.generate,
     research.conjecture,
     models.export,
+    warm_up.warm_up,
 ):
     app.command()(_reporting_errors(with_groups(_command)))

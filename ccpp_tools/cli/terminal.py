@@ -27,12 +27,14 @@ def complain(message: str) -> None:
 
 
 def announce_compiling() -> None:
-    note(["compiling the solvers; this takes about half a minute, on the first run only"])
+    note(["compiling the solvers that this needs; that takes up to half a minute, once"])
 
 
 def show_progress(progress: "ccpp.Progress") -> None:
     """Rewrite one line in place, if standard error is a terminal."""
     if progress.compiling:
+        if progress.cost is not None:
+            note([f"a first route costs {progress.cost:,}, with a gap of {progress.gap:.2%}"])
         announce_compiling()
     elif sys.stderr.isatty() and progress.cost is not None:
         line = (

@@ -4,17 +4,23 @@ Kernels run without the GIL and without numba's reference counting, which would 
 more than a small helper's own work. So a kernel allocates nothing: Python hands it every array.
 """
 
+import functools
 import threading
-from collections.abc import Callable
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from types import FunctionType
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import is_jitted
 
-from ccpp_tools.core.kernel_cache import cache_folder, remove_outdated
+from ccpp_tools.core.kernel_cache import cache_folder
 
 # Casts for kernels. A plain constant would make numba compile a helper once more for that value,
 # and unsigned indices skip its check for negative ones. To mypy, the results are plain numbers.
+boolean: Any = np.bool_
 int64: Any = np.int64
 uint64: Any = np.uint64
 uint32: Any = np.uint32
@@ -24,12 +30,22 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # `_nrt` and the two `no_*_wrapper` options are undocumented, and have no public equivalent.
 # That is why pyproject.toml caps numba at the newest version tested.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_COMPLETE = "complete"  # a file written last, so that an interrupted compilation is taken up again
+_runs_uncompiled = ContextVar("runs_uncompiled", default=False)
 _setting_lock = threading.Lock()
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile a function that Python calls, and keep it on disk for later runs."""
+    """Compile a function that only Python calls, and keep it on disk for later runs."""
+    compiled = _cached(function)
+
+    @functools.wraps(compiled, updated=())
+    def call(*arguments: Any) -> Any:
+        return (_as_python(compiled) if _runs_uncompiled.get() else compiled)(*arguments)
+
+    return cast(_Function, call)
+
+
+def _cached(function: Callable[..., Any]) -> Any:
     if (folder := cache_folder()) is None:
         return numba.njit(**_OPTIONS)(function)
     with _setting_lock:  # numba reads the folder once, as it wraps the function
@@ -50,26 +66,22 @@ def hot_helper(function: _Function) -> _Function:
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
-@kernel
-def _probe() -> None:
-    """Misses the cache if that was filled for another numba, Python or processor."""
+@contextmanager
+def uncompiled() -> Iterator[None]:
+    """Let this thread run kernels as plain Python, which on tiny inputs beats compiling them."""
+    token = _runs_uncompiled.set(True)
+    try:
+        yield
+    finally:
+        _runs_uncompiled.reset(token)
 
 
-def cache_is_cold() -> bool:
-    if numba.config.DISABLE_JIT:
-        return False
-    probe: Any = _probe
-    probe()
-    folder = cache_folder()
-    if folder is None:
-        return True
-    if not probe.stats.cache_hits:
-        (folder / _COMPLETE).unlink(missing_ok=True)
-    return not (folder / _COMPLETE).exists()
-
-
-def mark_cache_warm() -> None:
-    if (folder := cache_folder()) is not None:
-        folder.mkdir(parents=True, exist_ok=True)  # an upgrade may have removed it meanwhile
-        (folder / _COMPLETE).touch()
-        remove_outdated(folder)
+@functools.cache
+def _as_python(compiled: Any) -> Callable[..., Any]:
+    """The same code, with each helper that it names replaced by that helper's plain Python."""
+    function = getattr(compiled, "py_func", compiled)
+    names = function.__globals__
+    helpers = {
+        name: names[name] for name in function.__code__.co_names if is_jitted(names.get(name))
+    }
+    return FunctionType(function.__code__, names | {k: _as_python(v) for k, v in helpers.items()})

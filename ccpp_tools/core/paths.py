@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Flags, Ints, adjacency
+from ccpp_tools.core.arrays import Ints, adjacency
 from ccpp_tools.core.kernels import helper, hot_helper, int64, kernel
 from ccpp_tools.instance import Instance
-from ccpp_tools.route import Route
 
 FAR = 2**62
 _HEAP_SIZE, _REACHED = 0, 1
@@ -23,16 +22,22 @@ class Graph(NamedTuple):
     head: Ints  # (2m,) by slot
     length: Ints  # (2m,) by slot
     ends: Ints  # (2m,) the tail of each arc
-    costs: Ints  # (m,)
+    costs: Ints  # by edge; in a directed graph, by arc
 
     @classmethod
     def of(cls, instance: Instance) -> Graph:
+        """The streets, all taken as two-way."""
         return cls.from_ends(instance.ends, instance.costs, instance.vertex_count)
 
     @classmethod
     def from_ends(cls, ends: Ints, costs: Ints, vertex_count: int) -> Graph:
         first, arcs = adjacency(ends, vertex_count)
         return cls(first, arcs, ends[arcs ^ 1], costs[arcs >> 1], ends, costs)
+
+    @classmethod
+    def directed(cls, tails: Ints, heads: Ints, lengths: Ints, vertex_count: int) -> Graph:
+        first, arcs = adjacency(tails, vertex_count)
+        return cls(first, arcs, heads[arcs], lengths[arcs], tails, lengths)
 
 
 class Search(NamedTuple):
@@ -146,14 +151,14 @@ def _grow_from_sources(graph: Graph, search: Search, sources: Ints, owner: Ints)
         owner[sources[index]] = index
     for _ in range(len(owner)):
         vertex = settle_next(graph, search)
-        if search.via[vertex] >= 0:
+        if vertex >= 0 and search.via[vertex] >= 0:
             owner[vertex] = owner[graph.ends[search.via[vertex]]]
 
 
 def all_pairs(graph: Graph) -> Ints:
     """The n×n table of distances."""
     n = len(graph.first) - 1
-    distance = np.empty((n, n), np.int64)
+    distance = np.full((n, n), FAR)
     _fill_all_pairs(graph, Search.on(graph), distance)
     return distance
 
@@ -164,44 +169,27 @@ def _fill_all_pairs(graph: Graph, search: Search, distance: Ints) -> None:
         restart(search, source)
         for _ in range(len(distance)):
             vertex = settle_next(graph, search)
-            distance[source, vertex] = search.distance[vertex]
+            if vertex >= 0:
+                distance[source, vertex] = search.distance[vertex]
 
 
-def route_from_order(instance: Instance, graph: Graph, order: Ints) -> Route:
-    """Join oriented edges by shortest paths. An edge that a link has crossed is skipped."""
-    start = instance.ends[order[0]] if instance.start is None else instance.start
-    size = 4 * len(order)
-    while True:
-        walk, crossed = np.empty(size, np.int64), np.zeros(instance.edge_count, np.bool_)
-        search = Search.on(graph)
-        steps = _link_order(graph, search, order, start, instance.return_to_depot, crossed, walk)
-        if steps >= 0:
-            return Route.replay(instance, walk[:steps])
-        size *= 4
+def distances_between(graph: Graph, sources: Ints, targets: Ints) -> Ints:
+    """The distance of each pair. Pairs that share a source should be next to each other."""
+    distances = np.empty(len(sources), np.int64)
+    _fill_pairs(graph, Search.on(graph), sources, targets, distances)
+    return distances
 
 
 @kernel
-def _link_order(
-    graph: Graph, search: Search, order: Ints, start: int, closed: bool, crossed: Flags, walk: Ints
-) -> int:
-    """Fill `walk` and return its length, or -1 if it does not fit."""
-    steps, at = 0, start
-    for index in range(len(order) + closed):
-        going_home = index == len(order)
-        if not going_home and crossed[order[index] >> 1]:
-            continue
-        target = start if going_home else graph.ends[order[index]]
-        distance_between(graph, search, target, at)  # backwards, so `via` reads forwards
-        while at != target and steps < len(walk):
-            walk[steps] = search.via[at] ^ 1
-            crossed[walk[steps] >> 1] = True
-            at = graph.ends[search.via[at]]
-            steps += 1
-        if steps == len(walk):
-            return -1
-        if not going_home and not crossed[order[index] >> 1]:
-            walk[steps] = order[index]
-            crossed[order[index] >> 1] = True
-            at = graph.ends[order[index] ^ 1]
-            steps += 1
-    return steps
+def _fill_pairs(
+    graph: Graph, search: Search, sources: Ints, targets: Ints, distances: Ints
+) -> None:
+    radius = 0
+    for pair in range(len(sources)):
+        if pair == 0 or sources[pair] != sources[pair - 1]:
+            restart(search, sources[pair])
+            radius = 0
+        while search.distance[targets[pair]] > radius:
+            vertex = settle_next(graph, search)
+            radius = search.distance[vertex] if vertex >= 0 else FAR
+        distances[pair] = search.distance[targets[pair]]

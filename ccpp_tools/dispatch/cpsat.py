@@ -20,6 +20,7 @@ _PROGRESS = 0.5  # a gap this much smaller deserves a new turn at once
 # Up to about 20 edges, the direct model often closes in a second what the network leaves open.
 _HANDY_DIRECT_ARCS, _DIRECT_SECONDS = 1800, 2.0
 _MOST_DIRECT_ARCS = 20_000  # 70 edges, which is far beyond a proof already
+_MOST_CIRCUIT_FLOWS = 70_000  # 25 two-way edges, likewise
 
 
 def direct_model_fits(instance: Instance, memory: int) -> bool:
@@ -37,6 +38,24 @@ def search_direct_model(
         model = direct_model(incumbent.best, budget)
         stage.sizes = f"direct model, {model.sizes()}"
         search_model(model, incumbent, method, threads, _timer(budget, seconds))
+
+
+def circuit_fits(instance: Instance, memory: int) -> bool:
+    arcs = int((instance.tasks.of_arc >= 0).sum())
+    depots = instance.vertex_count if instance.start is None else 1
+    flows = instance.task_count * arcs * (arcs + depots)
+    return flows <= min(_MOST_CIRCUIT_FLOWS, memory // _BYTES_PER_ARC)
+
+
+def search_circuit_model(incumbent: Incumbent, budget: Budget, threads: int) -> None:
+    from ccpp_tools.exact.cpsat.circuit_model import circuit_model
+    from ccpp_tools.exact.cpsat.model import OutOfTimeError
+    from ccpp_tools.exact.cpsat.search import search_model
+
+    with Stage(_METHOD, incumbent) as stage, suppress(OutOfTimeError):
+        model = circuit_model(incumbent.best, budget)
+        stage.sizes = f"circuit model, {model.sizes()}"
+        search_model(model, incumbent, _METHOD, threads, lambda: budget.expired)
 
 
 def _timer(budget: Budget, seconds: float) -> Callable[[], bool]:

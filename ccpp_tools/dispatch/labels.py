@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.incumbent import Incumbent
-from ccpp_tools.core.paths import Graph, route_from_order
+from ccpp_tools.core.transit import route_from_order
 from ccpp_tools.exact.labels import search_labels, widest_search
 from ccpp_tools.relaxations.layered.reduction import Reduced
 
@@ -16,10 +16,8 @@ _STALLED_WIDTH = 30_000  # a search that overflows this is lost among ties, or f
 class LabelSearches:
     """Searches of one network after another, twice as wide whenever no newer one has come."""
 
-    def __init__(
-        self, graph: Graph, incumbent: Incumbent, budget: Budget, memory: int, proves: bool
-    ) -> None:
-        self._graph, self._incumbent, self._budget = graph, incumbent, budget
+    def __init__(self, incumbent: Incumbent, budget: Budget, memory: int, proves: bool) -> None:
+        self._incumbent, self._budget = incumbent, budget
         self._memory, self._proves = memory, proves
         self._searched: Reduced | None = None
         self.width = _FIRST_WIDTH
@@ -42,7 +40,7 @@ class LabelSearches:
             return 0
         bound = reduced.proved_bound(outcome.floor, to_beat)
         if outcome.order is not None:
-            route = route_from_order(self._incumbent.instance, self._graph, outcome.order)
+            route = route_from_order(self._incumbent.instance, outcome.order)
             if reduced.moves.to_beat(route) >= to_beat:
                 raise AssertionError("the route from labels is no better than the incumbent")
             self._incumbent.offer_route(route, METHOD)

@@ -11,7 +11,18 @@ from typing import Literal, get_args
 from ccpp_tools.core.budget import DEFAULT_TIME_LIMIT, check_limit
 from ccpp_tools.errors import InputError
 
-Method = Literal["auto", "special", "enumeration", "anneal", "labels", "cpsat", "cpsat-direct"]
+Method = Literal[
+    "auto",
+    "special",
+    "enumeration",
+    "anneal",
+    "labels",
+    "cpsat",
+    "cpsat-direct",
+    "bc1",
+    "bpc1",
+    "bpc2",
+]
 DEFAULT_MEMORY_LIMIT = 2048
 _BASE_MEGABYTES = 300  # Python, NumPy and the compiled kernels
 _LEAST_MEGABYTES = 16
@@ -68,7 +79,17 @@ class Options:
     @property
     def names_prover(self) -> bool:
         """Whether the method asks for one exact search, which no other may forestall."""
-        return self.method in ("labels", "cpsat", "cpsat-direct")
+        return self.method not in ("auto", "special", "enumeration", "anneal")
+
+    @property
+    def takes_special(self) -> bool:
+        """Whether a special class is left to its own algorithm."""
+        return self.method in ("auto", "special")
+
+    @property
+    def may_search(self) -> bool:
+        """Whether exact searches may run. They find routes at times that no seed can fix."""
+        return self.iterations is None or self.names_prover
 
     @property
     def workers(self) -> int:

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.incumbent import Incumbent
-from ccpp_tools.core.stages import Stage
+from ccpp_tools.core.wording import counted
 from ccpp_tools.dispatch.options import DEFAULT_MEMORY_LIMIT, Method, Options
-from ccpp_tools.dispatch.scheduler import Activity, Scheduler
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
-from ccpp_tools.result import Progress, Result, relative_gap
+from ccpp_tools.result import Progress, Result
 from ccpp_tools.route import Route
 from ccpp_tools.special.classes import Classification, classify
 
@@ -81,26 +80,14 @@ def run(
         raise InputError(f"expected an Instance, not a {kind}; see read and Instance.from_networkx")
     budget = Budget(options.seconds(instance.edge_count), spent=spent)
     found = classify(instance)
-    special = found.is_special and options.method in ("auto", "special")
-    _check_method(instance, options, found, special)
+    _check_method(instance, options, found)
     incumbent = Incumbent(instance)
     if start is not None:
         incumbent.offer_route(_as_start(instance, start), "start")
 
-    from ccpp_tools.dispatch.warm_up import compile_kernels
+    from ccpp_tools.dispatch.driver import carry_out  # it loads the compiler
 
-    report = progress or (lambda _: None)
-    compile_kernels(lambda: report(Progress(0.0, None, 0, None, compiling=True)))
-    scheduler, notes = Scheduler(incumbent, budget, options.workers), list[str]()
-    scheduler.add(Activity(_open(incumbent, budget, options, scheduler, found, special, notes)))
-    interrupted = False
-    try:
-        scheduler.run(lambda: report(_snapshot(incumbent, budget)))
-    except KeyboardInterrupt:
-        if incumbent.route is None:
-            raise
-        interrupted = True
-
+    notes, interrupted = carry_out(incumbent, budget, options, found, progress or (lambda _: None))
     route, bound, route_method, bound_method = incumbent.snapshot()
     proved = bound == route.units
     named_by_proof = proved and options.method not in ("enumeration", "anneal")
@@ -113,8 +100,17 @@ def run(
         graph_class=found.graph_class,
         seconds=budget.elapsed,
         interrupted=interrupted,
-        notes=tuple(notes),
+        notes=(*notes, *_idle_note(route)),
     )
+
+
+def _idle_note(route: Route) -> list[str]:
+    fleet, tasks = route.instance.vehicles, route.instance.task_count
+    if fleet == 1 or not (idle := fleet - len(route.by_vehicle)):
+        return []
+    reason = f": there {'is' if tasks == 1 else 'are'} only {counted(tasks, 'street')} to serve"
+    stay = "stays" if idle == 1 else "stay"
+    return [f"{idle:,} of the {fleet:,} vehicles {stay} idle{reason if fleet > tasks else ''}"]
 
 
 def _as_start(instance: Instance, start: Route) -> Route:
@@ -122,12 +118,13 @@ def _as_start(instance: Instance, start: Route) -> Route:
         raise InputError(f"start takes a Route, such as result.route, not a {type(start).__name__}")
     if not np.array_equal(start.instance.ends, instance.ends):
         raise InputError("the start is a route on another graph")
-    return Route.trimmed(instance, start.arcs)
+    # Marks of service hold only where the start's own problem had the same tasks.
+    same_tasks = np.array_equal(start.instance.tasks.of_arc, instance.tasks.of_arc)
+    return Route.trimmed(instance, start.arcs, start.serves if same_tasks else None, start.vehicles)
 
 
-def _check_method(
-    instance: Instance, options: Options, found: Classification, special: bool
-) -> None:
+def _check_method(instance: Instance, options: Options, found: Classification) -> None:
+    special = found.is_special and options.takes_special
     if options.method == "special" and not special:
         raise InputError(f"no special method applies: the graph is {found}; use --method auto")
     if not special and instance.edge_count > MAX_GENERAL_EDGES:
@@ -135,40 +132,3 @@ def _check_method(
             f"the graph has {instance.edge_count:,} edges; the limit for the general methods is "
             f"{MAX_GENERAL_EDGES:,}"
         )
-
-
-def _open(
-    incumbent: Incumbent,
-    budget: Budget,
-    options: Options,
-    scheduler: Scheduler,
-    found: Classification,
-    special: bool,
-    notes: list[str],
-) -> Iterator[None]:
-    """The first activity of a run: the class's own algorithm, or else the general plan."""
-    if special:
-        from ccpp_tools.special.solvers import optimal_walk
-
-        with Stage(found.method, incumbent):
-            walk = optimal_walk(incumbent.instance, found, budget, options.working_memory)
-            if walk is not None:
-                route = Route.trimmed(incumbent.instance, walk)
-                incumbent.offer_route(route, found.method)
-                incumbent.offer_bound(route.units, found.method)
-                return
-        notes.append(f"{found.method} would pass the time or memory limit, so heuristics ran")
-
-    from ccpp_tools.dispatch.general import GeneralPlan
-
-    yield from GeneralPlan(incumbent, budget, options, scheduler, notes).start()
-
-
-def _snapshot(incumbent: Incumbent, budget: Budget) -> Progress:
-    route, bound = incumbent.route, max(incumbent.bound, 0)
-    return Progress(
-        budget.elapsed,
-        None if route is None else route.cost,
-        incumbent.instance.cost_in_user_unit(bound),
-        None if route is None else relative_gap(route.units, bound),
-    )

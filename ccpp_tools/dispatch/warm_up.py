@@ -1,4 +1,4 @@
-"""Compile every kernel on the first run, so that later runs never wait for the compiler."""
+"""Compile the kernels that a run needs before its clock starts, on two cores if there are two."""
 
 from __future__ import annotations
 
@@ -6,95 +6,75 @@ import os
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from itertools import islice
 from pathlib import Path
 from subprocess import DEVNULL
 
-import numpy as np
-
+from ccpp_tools.core import kernel_cache
 from ccpp_tools.core.budget import Budget
-from ccpp_tools.core.incumbent import Incumbent
-from ccpp_tools.core.kernel_cache import cache_folder
-from ccpp_tools.core.kernels import cache_is_cold, mark_cache_warm
-from ccpp_tools.instance import Instance
 
-_LINE, _MEMORY = ((0, 1), (1, 2), (2, 3)), 2**26
-_lock, _ready = threading.Lock(), threading.Event()
+# The groups of kernels, with about the seconds that each takes to compile.
+GROUPS = {
+    "anneal": 14,
+    "network": 9,
+    "equal-cost": 5,
+    "suffix": 5,
+    "enumeration": 3,
+    "ratio": 3,
+    "walk-lp": 2,
+    "paths": 2,
+    "special": 2,
+}
+_lock, _ready = threading.Lock(), set[str]()
 
 
-def compile_kernels(announce: Callable[[], None]) -> None:
-    """If the cache on disk is empty, call `announce` and fill it."""
+def missing_groups(groups: Iterable[str]) -> list[str]:
+    wanted = {"paths", *groups} - _ready
+    return [group for group in GROUPS if group in wanted and not kernel_cache.holds(group)]
+
+
+def compile_kernels(announce: Callable[[], None], groups: Iterable[str] = GROUPS) -> None:
+    """If the cache on disk lacks any of the groups, call `announce` and add them."""
     with _lock:
-        if not _ready.is_set() and cache_is_cold():
+        if missing := missing_groups(groups):
             announce()
+            own, other = _halves(missing)
             with Budget.paused():
-                with _in_another_process(_run_route_kernels):
-                    _run_proof_kernels()
-                _run_route_kernels()
-                mark_cache_warm()
-        _ready.set()
+                with _in_another_process(other):
+                    run_samples(own)
+                run_samples(other)
+            _ready.update(missing)
+
+
+def run_samples(groups: list[str]) -> None:
+    from ccpp_tools.dispatch.samples import SAMPLES
+
+    for group in groups:
+        SAMPLES[group]()
+        kernel_cache.mark(group)
+
+
+def _halves(groups: list[str]) -> tuple[list[str], list[str]]:
+    halves: tuple[list[str], list[str]] = [], []
+    for group in groups:
+        min(halves, key=lambda half: sum(map(GROUPS.__getitem__, half))).append(group)
+    return halves
 
 
 @contextmanager
-def _in_another_process(function: Callable[[], None]) -> Iterator[None]:
+def _in_another_process(groups: list[str]) -> Iterator[None]:
     """Let a second core fill part of the cache. If that fails, this process does it afterwards."""
     # In a program that embeds Python, the executable is that program.
     is_python = Path(sys.executable or "").name.startswith("python")
-    if (os.cpu_count() or 1) < 2 or not is_python or cache_folder() is None:
+    if not (groups and is_python and (os.cpu_count() or 1) > 1 and kernel_cache.cache_folder()):
         yield
         return
-    name, folders = function.__name__, list(map(str, sys.path))
-    code = f"import sys; sys.path[:] = {folders!r}; from {__name__} import {name}; {name}()"
+    code = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; "
+    code += f"from {__name__} import run_samples; run_samples({groups!r})"
     with subprocess.Popen([sys.executable, "-c", code], stdin=DEVNULL, stderr=DEVNULL) as helper:
         try:
             yield
             helper.wait()
         finally:
             helper.kill()
-
-
-def _sample() -> Incumbent:
-    from ccpp_tools.core.paths import Graph, route_from_order
-
-    instance = Instance.from_edges([(u, v, 1 + u * v % 7) for u in range(8) for v in range(u)])
-    incumbent, order = Incumbent(instance), 2 * np.arange(instance.edge_count)
-    incumbent.offer_route(route_from_order(instance, Graph.of(instance), order), "")
-    return incumbent
-
-
-def _run_route_kernels() -> None:
-    from ccpp_tools.core.paths import Graph
-    from ccpp_tools.heuristics.annealing import Annealer
-    from ccpp_tools.heuristics.atlas import build_atlas
-    from ccpp_tools.heuristics.enumeration import enumerate_order
-    from ccpp_tools.relaxations.walk.bound import walk_bounds
-    from ccpp_tools.special.line import line_walk
-    from ccpp_tools.special.star import star_walk
-
-    budget, incumbent = Budget(), _sample()
-    line_walk(Instance.from_edges(_LINE), budget, _MEMORY)
-    star_walk(Instance.from_edges(_LINE), budget, _MEMORY)
-    graph = Graph.of(incumbent.instance)
-    enumerate_order(incumbent.instance, graph, 1, 1, budget)
-    atlas = build_atlas(graph, budget)
-    assert atlas is not None
-    list(Annealer(graph, atlas, incumbent, budget, (0,), iterations=10).run())
-    list(islice(walk_bounds(incumbent.instance, budget, _MEMORY), 1))
-
-
-def _run_proof_kernels() -> None:
-    from ccpp_tools.core.paths import Graph
-    from ccpp_tools.exact.equal_cost import search_equal_costs
-    from ccpp_tools.exact.labels import search_labels
-    from ccpp_tools.relaxations.layered.moves import Moves
-    from ccpp_tools.relaxations.layered.reduction import Reduction
-
-    budget = Budget()
-    list(search_equal_costs(Incumbent(Instance.from_edges(_LINE)), budget, _MEMORY))
-    incumbent = _sample()
-    moves = Moves.of(incumbent.instance, Graph.of(incumbent.instance))
-    reduction = Reduction(moves, incumbent, budget, _MEMORY)
-    search_labels(reduction.reduced, incumbent.best.units, 100, budget)
-    reduction.tighten()

@@ -11,10 +11,13 @@ import numpy as np
 
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.incumbent import Incumbent
-from ccpp_tools.core.paths import Graph, Search, route_from_order
+from ccpp_tools.core.normal_form import Trait
+from ccpp_tools.core.paths import Graph, Search
+from ccpp_tools.core.transit import NEXT_VEHICLE, Transit, order_of, route_from_order
 from ccpp_tools.heuristics.atlas import Atlas
 from ccpp_tools.heuristics.chain import Chain
-from ccpp_tools.heuristics.regions import Tour, Visit, anneal_region
+from ccpp_tools.heuristics.regions import Region, Visit, anneal_region
+from ccpp_tools.heuristics.tour import FREE, Services, Tour
 from ccpp_tools.route import Route
 
 _CUTS = 200
@@ -24,13 +27,14 @@ _USUAL_MOVES_PER_SECOND = 3e6
 _SETTLING_FACTOR = 5  # times edges²: the moves after which a longer run gains little
 _LEAST_TRIAL_MOVES_PER_EDGE = 700  # a shorter run says little about its valley
 _TRIALS, _TRIAL_SHARE = 4, 0.12  # of the budget
-# Temperatures are in units of (mean edge cost) × (edges). Much above this, a run forgets the
-# greedy route's choice of districts, which it seldom finds again.
+# Temperatures are in units of (mean edge cost) × (one vehicle's weight). Much above this, a run
+# forgets the greedy route's choice of districts, which it seldom finds again.
 _HOT = 0.14
 _HOT_FACTORS = (1, 0.8, 1.3, 1, 0.5, 1.3, 2.3)
 _COOLING = 18
 _POLISH_HOT, _POLISH_COLD = (0.02, 0.3), 0.001
 _POLISH_SHARE = 0.2
+_REVERSIBLE = Trait.SYMMETRIC | Trait.ONE_TASK_PER_EDGE | Trait.FREE_TURNS
 
 
 class Annealer:
@@ -38,24 +42,35 @@ class Annealer:
 
     def __init__(
         self,
-        graph: Graph,
+        transit: Transit,
         atlas: Atlas,
         incumbent: Incumbent,
         budget: Budget,
         seed: tuple[int, ...],
         iterations: int | None = None,
     ) -> None:
-        self._graph, self._atlas, self._incumbent = graph, atlas, incumbent
+        instance = incumbent.instance
+        self._atlas, self._incumbent = atlas, incumbent
         self._budget, self._iterations = budget, iterations
         self._random = np.random.default_rng(seed)
-        self._edges = incumbent.instance.required_count
-        self._cuts = min(_CUTS, self._edges + 1)
+        self._streets = transit.forward if transit.is_symmetric else Graph.of(instance)
+        self._search, self._services = Search.on(self._streets), Services.of(instance, transit)
+        # Nodes that stand for a depot, and a fleet's common start, keep the depot in one place.
+        can_move = instance.vehicles == 1 and not (instance.u_turn and instance.return_to_depot)
+        self._depot = None if instance.start is None and can_move else transit.depot
+
+        self._edges = instance.task_count
+        vehicles = min(instance.vehicles, self._edges)
+        length = self._edges + vehicles - 1
+        self._cuts = min(_CUTS, length + 1)
+        self._region = Region.empty(self._cuts, length, len(transit.overlap))
         self._chain = Chain.empty(
-            self._cuts + 1, 2 * self._cuts + 1, int(self._random.integers(2**62))
+            self._cuts + 1, _REVERSIBLE in instance.traits, int(self._random.integers(2**62))
         )
-        self._search = Search.on(graph)
         self._spreads = 2 ** np.arange(max(1, int(math.log2(4 * self._edges / self._cuts))))
-        self._unit = max(float(graph.costs.mean()), 1e-9) * self._edges
+        weight = max(float(instance.tasks.priority.sum()), 1) / vehicles
+        weight += (instance.return_weight - 1) * instance.return_to_depot
+        self._unit = max(float(instance.costs.mean()), 1e-9) * max(weight, 1)
         self.moves = 0
         self._pace = _USUAL_MOVES_PER_SECOND if iterations is None else 1  # per unit of budget
         self._offer_seconds = 4e-6 * self._edges  # a guess, until the first offer is timed
@@ -118,16 +133,20 @@ class Annealer:
         # Each return to Python may wait for the GIL, so a long run packs regions into one call.
         regions = max(1, min(_MOVES_PER_CALL, self.moves // 100) // moves)
         visit = Visit(spread, moves, hot, cold, keeps_losses, regions)
-        anneal_region(self._graph, self._atlas, self._search, tour, self._chain, visit)
+        ground = self._streets, self._search, self._services, self._atlas
+        anneal_region(*ground, tour, self._region, self._chain, visit)
         self.moves += regions * moves
 
     def _tour(self, route: Route) -> Tour:
-        order = route.arcs[route.serves]
-        return Tour.of(route.instance, self._graph, self._atlas, order, self._cuts)
+        services, order = self._services, order_of(route)
+        source, home = int(services.after[NEXT_VEHICLE]), int(services.before[NEXT_VEHICLE])
+        if self._depot is None:
+            source, home = FREE, FREE if home == FREE else int(services.before[order[0]])
+        return Tour.of(services, self._atlas, order, source, home)
 
     def _offer(self, tour: Tour) -> None:
         began = time.perf_counter()
-        route = route_from_order(self._incumbent.instance, self._graph, tour.order)
+        route = route_from_order(self._incumbent.instance, tour.order, self._depot)
         self._incumbent.offer_route(route, "anneal")
         self._offer_seconds = time.perf_counter() - began
         self._next_offer = self._budget.elapsed + max(1.0, 30 * self._offer_seconds)

@@ -11,49 +11,36 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Flags, Floats, Ints
-from ccpp_tools.core.kernels import helper, kernel
+from ccpp_tools.core.arrays import Flags, Ints
+from ccpp_tools.core.kernels import helper, int64, kernel
+from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.core.paths import Graph, Search, restart, settle_next
-from ccpp_tools.heuristics.atlas import Atlas, fill_table, lookup
-from ccpp_tools.heuristics.chain import NOWHERE, Chain, anneal_chain, next_random
-from ccpp_tools.instance import Instance
+from ccpp_tools.core.transit import NEXT_VEHICLE
+from ccpp_tools.heuristics.atlas import Atlas, fill_table
+from ccpp_tools.heuristics.chain import NOWHERE, Chain
+from ccpp_tools.heuristics.exchanges import anneal_chain
+from ccpp_tools.heuristics.neighbours import next_random
+from ccpp_tools.heuristics.tour import FREE, Services, Tour
 
 
-class Tour(NamedTuple):
-    """An order under improvement. Cut p is the link before position p; cut M ends the route."""
+class Region(NamedTuple):
+    """The cuts of a tour that are open at present."""
 
-    order: Ints  # (M,) arcs
-    link: Floats  # (M + 1,) the length of each cut
-    position: Ints  # (m,) where each edge stands in the order; -1 if optional
-    start: int  # a vertex, or -1 when free
-    home: int  # a vertex, or -1 when the route need not return
-    chosen: Flags  # (M + 1,) the cuts of the present region
+    chosen: Flags  # by cut of the tour
     cuts: Ints  # the same, as a rising list
-    vertices: Ints  # the vertices at those cuts
-    place: Ints  # (n,) their rows in the chain's table; -1 for all others
-    old_order: Ints
-    old_link: Floats
+    nodes: Ints  # the nodes at those cuts
+    place: Ints  # by node, its row in the chain's table; -1 for all others
+    counts: Ints  # (2,) of the cuts and of the nodes
 
     @classmethod
-    def of(cls, instance: Instance, graph: Graph, atlas: Atlas, order: Ints, cuts: int) -> Tour:
-        start = -1 if instance.start is None else instance.start
-        home = int(instance.ends[order[0]]) if start < 0 else start
-        tour = cls(
-            order.copy(),
-            np.zeros(len(order) + 1),
-            np.full(instance.edge_count, -1),
-            start,
-            home if instance.return_to_depot else -1,
-            np.zeros(len(order) + 1, np.bool_),
-            np.zeros(cuts, np.int64),
-            np.zeros(2 * cuts, np.int64),
-            np.full(instance.vertex_count, -1),
-            order.copy(),
-            np.zeros(len(order) + 1),
+    def empty(cls, cuts: int, order_length: int, node_count: int) -> Region:
+        listed, nodes, counts = (np.zeros(size, np.int64) for size in (cuts, 4 * cuts + 4, 2))
+        return cls(
+            np.zeros(order_length + 1, np.bool_), listed, nodes, np.full(node_count, -1), counts
         )
-        tour.position[order >> 1] = np.arange(len(order))
-        _measure_links(graph, atlas, tour)
-        return tour
+
+
+_CUTS, _NODES = 0, 1
 
 
 class Visit(NamedTuple):
@@ -68,119 +55,178 @@ class Visit(NamedTuple):
 
 
 @kernel
-def _measure_links(graph: Graph, atlas: Atlas, tour: Tour) -> None:
-    for cut in range(len(tour.link)):
-        source, target = _cut_ends(graph, tour, cut)
-        tour.link[cut] = lookup(atlas, source, target) if min(source, target) >= 0 else 0.0
-
-
-@kernel
 def anneal_region(
-    graph: Graph,
-    atlas: Atlas,
+    streets: Graph,
     search: Search,
+    services: Services,
+    atlas: Atlas,
     tour: Tour,
+    region: Region,
     chain: Chain,
     visit: Visit,
 ) -> None:
-    """Anneal the region around a random edge, as often as the visit says."""
+    """Anneal the region around a random task, as often as the visit says."""
     for _ in range(visit.regions):
-        count = _choose_cuts(graph, search, tour, chain.random, visit.spread)
-        _build_chain(graph, atlas, tour, chain, count)
+        _choose_cuts(streets, search, services.task, tour, region, chain.random, visit.spread)
+        count = region.counts[_CUTS]
+        _build_chain(services, atlas, tour, region, chain)
         gain = anneal_chain(chain, count + 1, visit.moves, visit.hot, visit.cold)
         if gain > 0 or visit.keeps_losses:
-            _write_back(tour, chain, count)
+            _write_back(services, tour, region.cuts, chain, count)
 
 
 @helper
-def _choose_cuts(graph: Graph, search: Search, tour: Tour, random: Ints, spread: int) -> int:
-    size, count = len(tour.order), 2
-    tour.chosen[0] = tour.chosen[size] = True
-    if len(tour.cuts) > size:
-        tour.chosen[:] = True
-        count = len(tour.cuts)
-    restart(search, graph.ends[tour.order[next_random(random) % size]])
-    for _ in range(len(tour.place)):
-        if count == len(tour.cuts):
+def _choose_cuts(
+    streets: Graph,
+    search: Search,
+    task: Ints,
+    tour: Tour,
+    region: Region,
+    random: Ints,
+    spread: int,
+) -> None:
+    size, is_fleet = len(tour.order), len(tour.marks) > 2
+    most = len(region.cuts) - 2 * is_fleet  # a cut may bring the two ends of its vehicle along
+    region.counts[_CUTS] = 0
+    _choose(tour, region, int64(0))
+    _choose(tour, region, size)
+    if is_fleet:  # or an idle vehicle would never be in a region
+        _choose(tour, region, tour.marks[1 + next_random(random) % (len(tour.marks) - 1)])
+    for cut in range(size if len(region.cuts) > size else 0):
+        _choose(tour, region, cut)
+    restart(search, streets.ends[max(tour.order[next_random(random) % size], 0)])
+    for _ in range(len(streets.first) - 1):
+        if region.counts[_CUTS] >= most:
             break
-        vertex = settle_next(graph, search)
+        vertex = settle_next(streets, search)
         skipped = next_random(random) % spread > 0
-        for slot in range(graph.first[vertex], graph.first[vertex + 1]):
-            position = tour.position[graph.arc[slot] >> 1]
-            if position >= 0 and count < len(tour.cuts):
-                cut = position + (tour.order[position] != graph.arc[slot])
+        for side in range(2 * streets.first[vertex], 2 * streets.first[vertex + 1]):
+            leaving = streets.arc[side >> 1]
+            served = task[leaving ^ (side & 1)]
+            if served == NONE or (side & 1 and served == task[leaving]):
+                continue
+            if region.counts[_CUTS] < most:
+                cut = tour.position[served] + (tour.order[tour.position[served]] != leaving)
                 long = tour.link[cut] * 2 * spread > search.distance[vertex] * (spread > 1)
                 if not skipped or (long and next_random(random) % 8 == 0):
-                    count += not tour.chosen[cut]
-                    tour.chosen[cut] = True
+                    _choose(tour, region, cut)
     count = 0
     for cut in range(size + 1):
-        if tour.chosen[cut]:
-            tour.cuts[count], tour.chosen[cut] = cut, False
+        if region.chosen[cut]:
+            region.cuts[count], region.chosen[cut] = cut, False
             count += 1
-    return count
 
 
 @helper
-def _build_chain(graph: Graph, atlas: Atlas, tour: Tour, chain: Chain, count: int) -> None:
-    """Make block b from the run between the cuts b − 1 and b. Blocks 0 and `count` are empty."""
-    places = 0
-    for index in range(count):
-        ends = _cut_ends(graph, tour, tour.cuts[index])
-        for side in range(2):
-            vertex = ends[side]
-            if vertex >= 0 and tour.place[vertex] < 0:
-                tour.vertices[places] = vertex
-                places += 1
-                tour.place[vertex] = places
-            chain.place[2 * index + 1 + side] = tour.place[vertex] if vertex >= 0 else NOWHERE
-    fill_table(atlas, tour.vertices[:places], tour.place, chain.table)
-    for index in range(places):
-        tour.place[tour.vertices[index]] = -1
-
-    chain.exit[0] = chain.place[1]
-    for block in range(1, count + 1):
-        left = tour.cuts[block - 1]
-        right = tour.cuts[block] if block < count else left
-        time = finished = begun = 0.0
-        for position in range(left, right):
-            time += tour.link[position] * (position > left)
-            begun += time
-            time += graph.costs[tour.order[position] >> 1]
-            finished += time
-        chain.tip[block], chain.duration[block] = 2 * block, time
-        chain.services[block] = right - left if block < count else tour.home >= 0
-        chain.own_latency[2 * block] = finished
-        chain.own_latency[2 * block + 1] = (right - left) * time - begun
+def _choose(tour: Tour, region: Region, cut: int) -> None:
+    """Choose a cut, and the first and the last cut of its vehicle."""
+    low, high = 0, len(tour.marks) - 1
+    while high - low > 1:
+        middle = (low + high) >> 1
+        low, high = (middle, high) if tour.marks[middle] < cut else (low, middle)
+    for chosen in (cut, tour.marks[low] + 1, tour.marks[high]):
+        region.counts[_CUTS] += not region.chosen[chosen]
+        region.chosen[chosen] = True
 
 
 @helper
-def _write_back(tour: Tour, chain: Chain, count: int) -> None:
+def _build_chain(
+    services: Services, atlas: Atlas, tour: Tour, region: Region, chain: Chain
+) -> None:
+    """Make block b from the run between the cuts b − 1 and b. The first and the last are marks.
+
+    A run that begins with NEXT_VEHICLE is one mark, whatever untouched vehicles it holds.
+    """
+    count, region.counts[_NODES] = region.counts[_CUTS], 0
+    for block in range(count + 1):
+        tip, is_inner = 2 * block, 0 < block < count
+        left, right = (region.cuts[block - 1], region.cuts[block]) if is_inner else (0, 0)
+        first = tour.order[left] if is_inner else NEXT_VEHICLE
+        last = tour.order[right - 1] if is_inner else NEXT_VEHICLE
+        chain.is_mark[block] = first == NEXT_VEHICLE
+        if first == NEXT_VEHICLE:
+            chain.entry[tip] = _place(region, tour.home if block else FREE)
+            chain.exit[tip] = _place(region, tour.source if block < count else FREE)
+            chain.entry[tip + 1], chain.exit[tip + 1] = chain.exit[tip], chain.entry[tip]
+            right = left
+        else:
+            chain.entry[tip] = _place(region, services.before[first])
+            chain.exit[tip] = _place(region, services.after[last])
+            chain.entry[tip + 1] = _place(region, services.before[services.turned[last]])
+            chain.exit[tip + 1] = _place(region, services.after[services.turned[first]])
+        chain.place[tip], chain.place[tip + 1] = chain.entry[tip], chain.exit[tip]
+        is_rigid = right - left <= 1 and services.turned[first] == first
+        chain.tip[block], chain.turned[tip], chain.turned[tip + 1] = tip, tip + 1 - is_rigid, tip
+        _measure_block(services, tour, chain, block, left, right)
+    nodes = region.nodes[: region.counts[_NODES]]
+    fill_table(atlas, nodes, region.place, chain.table)
+    for node in nodes:
+        region.place[node] = -1
+    chain.forth.exit[0], chain.cut[1] = chain.exit[0], 0
+
+
+@helper
+def _place(region: Region, node: int) -> int:
+    if node == FREE:
+        return NOWHERE
+    if region.place[node] < 0:
+        region.nodes[region.counts[_NODES]] = node
+        region.counts[_NODES] += 1
+        region.place[node] = region.counts[_NODES]
+    return region.place[node]
+
+
+@helper
+def _measure_block(
+    services: Services, tour: Tour, chain: Chain, block: int, left: int, right: int
+) -> None:
+    weight = time = finished = back_time = begun = 0.0
+    for position in range(left, right):
+        arc = tour.order[position]
+        own = services.weight[arc]
+        time += tour.link[position] * (position > left)
+        back_time += tour.back_link[position] * (position > left)
+        weight, begun = weight + own, begun + own * back_time
+        time += services.duration[arc]
+        back_time += services.duration[arc if chain.is_symmetric else services.turned[arc]]
+        finished += own * time
+    chain.weight[block] = weight if left < right else services.weight[NEXT_VEHICLE]
+    chain.duration[2 * block], chain.duration[2 * block + 1] = time, back_time
+    chain.own_latency[2 * block] = finished
+    chain.own_latency[2 * block + 1] = weight * back_time - begun
+
+
+@helper
+def _write_back(services: Services, tour: Tour, cuts: Ints, chain: Chain, count: int) -> None:
     for position in range(len(tour.order)):
-        tour.old_order[position], tour.old_link[position] = (
-            tour.order[position],
-            tour.link[position],
-        )
+        tour.old_order[position] = tour.order[position]
+        tour.old_link[position] = tour.link[position]
+        tour.old_back_link[position] = tour.back_link[position]
     position = 0
     for index in range(1, count + 1):
-        tour.link[position] = chain.table[chain.exit[index - 1], chain.entry[index]]
+        tour.link[position] = chain.table[chain.forth.exit[index - 1], chain.forth.entry[index]]
+        tour.back_link[position] = chain.table[chain.back.exit[index], chain.back.entry[index - 1]]
         if index == count:
             break
-        block, flip = chain.tip[index] >> 1, chain.tip[index] & 1
-        left, right = tour.cuts[block - 1], tour.cuts[block]
-        if left == position and not flip:
+        block, turn = chain.tip[index] >> 1, chain.tip[index] & 1
+        left, right = cuts[block - 1], cuts[block]
+        if left == position and not turn:
             position = right
             continue
+        links, back_links = tour.old_link, tour.old_back_link
+        if turn:
+            links, back_links = back_links, links
         for offset in range(right - left):
-            old = right - 1 - offset if flip else left + offset
-            tour.order[position] = tour.old_order[old] ^ flip
-            tour.position[tour.old_order[old] >> 1] = position
+            old = right - 1 - offset if turn else left + offset
+            arc = tour.old_order[old]
+            tour.order[position] = services.turned[arc] if turn else arc
+            if arc != NEXT_VEHICLE:
+                tour.position[services.task[arc]] = position
             if offset:
-                tour.link[position] = tour.old_link[old + flip]
+                tour.link[position] = links[old + turn]
+                tour.back_link[position] = back_links[old + turn]
             position += 1
-
-
-@helper
-def _cut_ends(graph: Graph, tour: Tour, cut: int) -> tuple[int, int]:
-    source = graph.ends[tour.order[cut - 1] ^ 1] if cut else tour.start
-    return source, graph.ends[tour.order[cut]] if cut < len(tour.order) else tour.home
+    vehicle = 1
+    for position in range(len(tour.order) if len(tour.marks) > 2 else 0):
+        if tour.order[position] == NEXT_VEHICLE:
+            tour.marks[vehicle], vehicle = position, vehicle + 1

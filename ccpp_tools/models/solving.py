@@ -9,7 +9,7 @@ import numpy as np
 from ortools.linear_solver.python import model_builder
 
 from ccpp_tools.core.budget import DEFAULT_TIME_LIMIT, Budget, check_limit
-from ccpp_tools.core.paths import Graph, route_from_order
+from ccpp_tools.core.transit import route_from_order
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
 from ccpp_tools.models.l8 import Program, build_program
@@ -56,7 +56,7 @@ def solve_l8(
     if status not in ("OPTIMAL", "FEASIBLE"):
         return None
     chosen = answer.values(model.get_variables()).to_numpy() > 0.5
-    route = route_from_order(instance, Graph.of(instance), x.arc[chosen & (x.arc >= 0)])
+    route = route_from_order(instance, x.arc[chosen & (x.arc >= 0)])
     floor = max(0.0, float(np.nan_to_num(answer.best_objective_bound)))
     bound = min(math.ceil(floor * (1 - _MARGIN) - _MARGIN), route.units)
     method = f"L8{'+' * plus} on {solver}"

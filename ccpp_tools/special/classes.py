@@ -7,10 +7,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ccpp_tools.core.costs import COST_ROOM
 from ccpp_tools.core.grid_layout import GridLayout, find_grid
+from ccpp_tools.core.normal_form import ANY_PROBLEM, PLAIN, Trait
 from ccpp_tools.instance import Instance
 
 GENERAL = "general"
+_WEIGHTS = Trait.EQUAL_PRIORITIES | Trait.RETURN_IS_ONE_TERM  # lines and circles do without these
 METHODS = {
     "line": "line-dp",
     "circle": "circle-dp",
@@ -107,6 +110,13 @@ def _recognise(instance: Instance, layout: GridLayout | None) -> tuple[str, str]
 
 def _variant_obstacle(instance: Instance, graph_class: str) -> str:
     """Why the class's theorem does not cover the instance's variant; empty if it does."""
+    is_weighted = graph_class in ("line", "circle")
+    if lacking := PLAIN & ~instance.traits & ~(_WEIGHTS if is_weighted else ANY_PROBLEM):
+        return f"its own method does not cover {lacking.causes}"
+    if is_weighted and _WEIGHTS not in instance.traits:
+        weight = int(instance.tasks.priority.sum()) + instance.return_weight
+        if weight * int(instance.costs.sum()) >= COST_ROOM:
+            return "its priorities and costs together pass the 64 bits of its own method"
     if not instance.required.all():
         return "its own method needs every edge to be required"
     if instance.start is None and graph_class not in ("unit-tree", "unit-eulerian"):

@@ -1,7 +1,7 @@
 """Lines and circles with any costs, in O(m²): the served edges are one stretch around the depot.
 
 A state is (i edges served one way, j the other way, the end where the vehicle stands). A step
-costs its length times the terms still open. From the end of a line there are only m states.
+costs its length times the weight still waiting. From the end of a line there are only m states.
 """
 
 import numpy as np
@@ -17,7 +17,7 @@ from ccpp_tools.special.two_sided import UNREACHABLE, fits, record, switch_bits,
 
 def line_walk(instance: Instance, budget: Budget, memory: int) -> Ints | None:
     """An optimal walk, or None if the DP does not fit the budget."""
-    m, closed = instance.edge_count, int(instance.return_to_depot)
+    m, closed = instance.edge_count, instance.return_to_depot * instance.return_weight
     ways = _ways_out(instance)
     reach = [np.append(0, np.cumsum(instance.costs[way >> 1])) for way in ways]
     row_sizes = np.minimum(len(ways[1]), m - np.arange(len(ways[0]) + 1)) + 1
@@ -26,7 +26,10 @@ def line_walk(instance: Instance, budget: Budget, memory: int) -> Ints | None:
         return None
     bits, rows = switch_bits(row_first[-1]), np.full((2, len(reach[1])), UNREACHABLE)
     finals = np.full((len(reach[0]), 2), UNREACHABLE)
-    if not _fill(reach[0], reach[1], m, closed, row_first, bits, rows, finals, budget.halt):
+    priority = instance.tasks.priority
+    weights = tuple(np.append(0, np.cumsum(priority[way >> 1])) for way in ways)
+    total = int(priority.sum()) + closed
+    if not _fill(reach[0], reach[1], weights, total, m, row_first, bits, rows, finals, budget.halt):
         return None
 
     lap = int(instance.costs.sum()) if len(ways[0]) == len(ways[1]) == m else UNREACHABLE
@@ -35,7 +38,7 @@ def line_walk(instance: Instance, budget: Budget, memory: int) -> Ints | None:
     )
     served_first, side = divmod(int(np.argmin(finals + closed * np.minimum(out, lap - out))), 2)
     served, pieces = [served_first, m - served_first], []
-    if closed:
+    if instance.return_to_depot:
         onwards = 2 * out[served_first, side] > lap
         pieces.append(ways[side][served[side] :] if onwards else _back(ways[side], served[side]))
     while sum(served):
@@ -66,27 +69,32 @@ def _back(way: Ints, count: int) -> Ints:
 def _fill(
     first: Ints,
     second: Ints,
+    weights: tuple[Ints, ...],
+    total: int,
     m: int,
-    closed: int,
     row_first: Ints,
     bits: np.ndarray,
     rows: Ints,
     finals: Ints,
     halt: np.ndarray,
 ) -> bool:
-    """`first` and `second` are distances from the depot. finals[i] gets the costs at i + j = m."""
+    """finals[i] gets the costs at i + j = m.
+
+    `first` and `second` are distances from the depot, and `weights` the priorities within them.
+    """
     at_first, at_second = rows[0], rows[1]
     for i in range(len(first)):
         if halt[0]:
             return False
         size = row_first[i + 1] - row_first[i]
         for j in range(size):
-            waiting = m - i - j + 1 + closed
             stay_first = turn_first = stay_second = turn_second = UNREACHABLE if i + j else 0
             if i:
+                waiting = total - weights[0][i - 1] - weights[1][j]
                 stay_first = at_first[j] + waiting * (first[i] - first[i - 1])
                 turn_first = at_second[j] + waiting * (second[j] + first[i])
             if j:
+                waiting = total - weights[0][i] - weights[1][j - 1]
                 stay_second = at_second[j - 1] + waiting * (second[j] - second[j - 1])
                 turn_second = at_first[j - 1] + waiting * (first[i] + second[j])
             at_first[j] = min(stay_first, turn_first, UNREACHABLE)

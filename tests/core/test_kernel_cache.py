@@ -22,13 +22,14 @@ def outer():
 """
 RUN = """
 import numba
-from ccpp_tools.core import kernels
+from ccpp_tools.core import kernel_cache
 from ccpp_tools.outer import outer
-setting, cold = numba.config.CACHE_DIR, kernels.cache_is_cold()
-print(outer(), "loaded" if outer.stats.cache_hits else "compiled", "cold" if cold else "warm")
+setting, warm = numba.config.CACHE_DIR, kernel_cache.holds("outer")
+value, loaded = outer(), outer.__wrapped__.stats.cache_hits
+print(value, "loaded" if loaded else "compiled", "warm" if warm else "cold")
 assert setting == os.environ.get("NUMBA_CACHE_DIR", "")
 if "interrupted" not in os.environ:
-    kernels.mark_cache_warm()
+    kernel_cache.mark("outer")
 """
 
 

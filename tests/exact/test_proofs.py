@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
-from ccpp_tools.core.paths import Graph, route_from_order
+from ccpp_tools.core.paths import Graph
+from ccpp_tools.core.transit import route_from_order
 from ccpp_tools.exact.labels import search_labels
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.reduction import Reduction
@@ -37,7 +38,7 @@ def assert_finds(instance, order, best, reduced, to_beat):
     if best // reduced.moves.unit > to_beat:
         assert order is None
     else:
-        assert route_from_order(instance, Graph.of(instance), order).units == best
+        assert route_from_order(instance, order).units == best
 
 
 @given(awkward(11), st.integers(0, 4), st.booleans())
@@ -54,7 +55,7 @@ def test_a_beam_that_overflows_still_gives_a_bound(instance, rounds, width, shar
     outcome = search_labels(reduced, to_beat, width, Budget())
     bound = reduced.proved_bound(outcome.floor, to_beat)
     if outcome.order is not None:
-        bound = min(bound, route_from_order(instance, Graph.of(instance), outcome.order).units)
+        bound = min(bound, route_from_order(instance, outcome.order).units)
     assert bound <= best
 
 

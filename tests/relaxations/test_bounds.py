@@ -6,29 +6,31 @@ from hypothesis import strategies as st
 
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
-from ccpp_tools.core.paths import Graph
-from ccpp_tools.relaxations.simple import sorted_times, total_bound
-from ccpp_tools.relaxations.walk.bound import walk_bounds
-from ccpp_tools.relaxations.walk.rows import Digraph, violated_rows
+from ccpp_tools.relaxations.timetable import timetable
+from ccpp_tools.relaxations.walk.bound import walk_lines
+from ccpp_tools.relaxations.walk.columns import Digraph
+from ccpp_tools.relaxations.walk.rows import violated_rows
 from tests.brute_force import optimum, shortest_covering_walks
 from tests.graphs import MEMORY, awkward
 
 
 def walk_lp(instance, rounds):
-    *_, times = itertools.islice(walk_bounds(instance, Budget(), MEMORY), rounds)
+    times = timetable(instance)
+    for line in itertools.islice(walk_lines(instance, Budget(), MEMORY), rounds):
+        times.raise_to(line)
     return times
 
 
 @given(awkward())
 def test_the_sorted_bound_holds_for_each_service(instance):
-    times = sorted_times(instance, Graph.of(instance))
-    assert (times <= shortest_covering_walks(instance)).all()
-    assert total_bound(instance, times) <= optimum(instance)
+    times = timetable(instance)
+    assert (times.times <= shortest_covering_walks(instance)).all()
+    assert times.bound <= optimum(instance)
 
 
 @given(awkward(10))
 def test_the_walk_lp_holds_for_each_service(instance):
-    assert (walk_lp(instance, 16) <= shortest_covering_walks(instance)).all()
+    assert (walk_lp(instance, 16).times <= shortest_covering_walks(instance)).all()
 
 
 @given(awkward(), st.randoms(use_true_random=True))
@@ -40,7 +42,7 @@ def test_no_row_cuts_off_a_trail(instance, random):
     trail, at = np.zeros((len(graph.tail), 2)), graph.root
     for _ in range(random.randrange(10)):
         free = [a for a in np.flatnonzero(graph.tail == at) if not trail[a, 0] + trail[a ^ 1, 0]]
-        free = [arc for arc in free if np.isfinite(graph.costs[arc, 0])]
+        free = [arc for arc in free if np.isfinite(graph.ways[arc, 0])]
         if free:
             arc = random.choice(free)
             trail[arc], at = 1, graph.head[arc]
@@ -51,5 +53,5 @@ def test_no_row_cuts_off_a_trail(instance, random):
 def test_the_walk_lp_sees_parity_and_connectivity():
     town = ccpp.generate("streets", 300)
     cost = ccpp.solve(town, method="anneal", iterations=2_000_000).cost
-    assert total_bound(town, sorted_times(town, Graph.of(town))) < 0.8 * cost
-    assert 0.9 * cost < total_bound(town, walk_lp(town, 100)) <= cost
+    assert timetable(town).bound < 0.8 * cost
+    assert 0.9 * cost < walk_lp(town, 100).bound <= cost

@@ -6,10 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ccpp_tools.core.normal_form import PLAIN
 from tests.soundness import trials
-from tests.soundness.shapes import awkward_graph, sparse_unit_graph, special_graph
+from tests.soundness.shapes import (
+    awkward_graph,
+    general_graph,
+    sparse_unit_graph,
+    special_graph,
+    weighted_line,
+)
 
-ORACLE_EDGES = 28
+ORACLE_EDGES, GENERAL_ORACLE_TASKS = 28, 14
 
 
 class Plan(NamedTuple):
@@ -23,11 +30,15 @@ class Plan(NamedTuple):
     def run(self, seed, counts):
         random = np.random.default_rng(seed)
         instance = self.graphs(random, int(random.integers(*self.edges, endpoint=True)))
-        self.trial(trials.Case(instance, random, counts, instance.edge_count <= ORACLE_EDGES))
+        has_oracle = instance.task_count <= GENERAL_ORACLE_TASKS or (
+            instance.traits == PLAIN and instance.edge_count <= ORACLE_EDGES
+        )
+        self.trial(trials.Case(instance, random, counts, has_oracle))
 
 
 def _whole(method, edges, in_tests, in_soak, graphs=awkward_graph):
-    proofs = () if method == "anneal" else (f"proofs in {method} runs",)
+    is_heuristic = method == "anneal" or (method, graphs) == ("enumeration", general_graph)
+    proofs = () if is_heuristic else (f"proofs in {method} runs",)
     trial = partial(trials.whole_run, method=method)
     return Plan(trial, (1, edges), in_tests, in_soak, proofs, graphs)
 
@@ -51,6 +62,16 @@ _DEEP_PATHS = (
 )
 _CPSAT_PATHS = ("CP-SAT proofs", "routes from CP-SAT", "CP-SAT with split digits")
 _EQUAL_COST_PATHS = ("equal-cost restarts", "equal-cost searches in a small memo")
+_SUFFIX_PATHS = (
+    "suffix witness checks",
+    "suffix overflows",
+    "full suffix searches",
+    "rounded sizes",
+    "links that pass a task",
+    "routes from suffix labels",
+    "proofs by the suffix relaxation",
+    "fleets of three or more from labels",
+)
 PLANS = {
     "network": Plan(trials.network_and_labels, (5, 18), 300, 200, _DEEP_PATHS),
     "sparse-network": Plan(trials.network_and_labels, (19, 28), 80, 20, _DEEP_PATHS),
@@ -86,4 +107,17 @@ PLANS = {
     "special": _whole("special", 14, 100, 50, special_graph),
     "enumeration": _whole("enumeration", 12, 60, 20),
     "anneal": _whole("anneal", 16, 60, 20),
+    "suffix": Plan(trials.suffix_labels, (1, 12), 500, 200, _SUFFIX_PATHS, general_graph),
+    "large-suffix": Plan(
+        trials.suffix_labels, (16, 40), 30, 10, ("suffix witness checks",), general_graph
+    ),
+    "circuit-model": Plan(trials.cpsat_circuit, (1, 5), 150, 40, _CPSAT_PATHS[:2], general_graph),
+    "general-walk-lp": Plan(
+        trials.walk_lp, (1, 13), 250, 80, ("walk LPs within 5%",), general_graph
+    ),
+    "large-general-walk-lp": Plan(trials.walk_lp, (40, 120), 15, 3, (), general_graph),
+    "general-auto": _whole("auto", 13, 200, 100, general_graph),
+    "general-cpsat": _whole("cpsat", 5, 30, 10, general_graph),
+    "general-enumeration": _whole("enumeration", 10, 60, 20, general_graph),
+    "weighted-line": _whole("special", 13, 150, 40, weighted_line),
 }

@@ -1,9 +1,12 @@
 """Seeded graphs of the shapes that find faults, and routes that are slightly too dear."""
 
+import networkx as nx
 import numpy as np
 
 from ccpp_tools import Instance, generate
-from ccpp_tools.core.paths import Graph, route_from_order
+from ccpp_tools.core.normal_form import PLAIN
+from ccpp_tools.core.transit import order_of, route_from_order, transit_of
+from ccpp_tools.heuristics.tour import Services
 
 COSTS = {
     "mixed": lambda random, m: random.choice([1, 2, 100, 10**7], m),
@@ -14,12 +17,73 @@ COSTS = {
     "wide": lambda random, m: random.integers(1, 2 ** random.integers(12, 41), m),
     "huge": lambda random, m: random.choice([0, 1, 10**15, 10**15 + 1], m),
 }
+PRIORITIES = {
+    "classes": lambda random, m: random.choice([1, 1, 5, 10], m),
+    "lengths": lambda random, m: random.integers(20, 1500, m),
+    "zeros": lambda random, m: random.choice([0, 0, 1, 3], m),
+    "extreme": lambda random, m: random.choice([1, 2, 10**5], m),
+}
+_BOTH_WAYS_EDGES = 8  # it may double the tasks
 _COST_SHARES = [0.25, 0.2, 0.15, 0.1, 0.08, 0.15, 0.07]
 _DENSE_EDGES = 16  # the oracle is slow on larger graphs with many cycles
 
 
 def awkward_graph(random, edges, costs=None, plain=False):
-    """A tree with dead ends and hubs, plus chords, parallel edges and loops, in any variant."""
+    """An awkward shape, in any variant of the plain problem."""
+    return _dressed(random, _awkward_pairs(random, edges), costs, plain)
+
+
+def general_graph(random, edges, shape=None, costs=None, **fixed):
+    """An awkward shape with any combination of options. `fixed` overrides the choice."""
+    pairs = (shape or _awkward_pairs)(random, edges)
+    times = COSTS[costs or random.choice([name for name in COSTS if name != "huge"])]
+    priorities = PRIORITIES[random.choice(list(PRIORITIES))]
+    is_wide = times is COSTS["wide"]
+    cost, back, service = (times(random, edges) >> 10 * is_wide for _ in range(3))
+    back = np.where(random.random(edges) < random.choice([0, 0.5]), back, cost)
+    required = (random.random(edges) < 0.8) | (np.arange(edges) == 0)
+    columns = {"cost": cost, "reverse_cost": back, "work": service, "required": required}
+    columns["urgency"] = priorities(random, edges)
+    rows = [
+        (*random.permutation(pair).tolist(), {name: int(c[edge]) for name, c in columns.items()})
+        for edge, pair in enumerate(pairs)
+    ]
+    streets = nx.MultiDiGraph([step for u, v, _ in rows for step in ((u, v), (v, u))])
+    for u, v, data in rows:
+        if random.random() < 0.6:
+            streets.remove_edge(v, u)
+            if nx.is_strongly_connected(streets):
+                data["reverse_cost"] = -1
+            else:
+                streets.add_edge(v, u)
+    choices = {
+        "one_way": True,
+        "both_ways": edges <= _BOTH_WAYS_EDGES,
+        "priority": "urgency",
+        "u_turn": int(random.choice(cost)) + 1,
+        "vehicles": int(random.choice([2, 2, 3, 5])),
+        "return_weight": random.choice([0, 0.5, 1, 7]).item(),
+        "required_only": True,
+        **[{"service": "work"}, {"service_factor": random.choice([0, 0.5, 3]).item()}][edges % 2],
+    }
+    options = {name: value for name, value in choices.items() if random.random() < 0.45}
+    depot = "any" if random.random() < 0.2 else int(random.choice(np.unique(pairs)))
+    return Instance.from_edges(rows, depot, weight="cost", **options | fixed)
+
+
+def weighted_line(random, edges):
+    """A line or a circle with the options that its DP takes."""
+
+    def shape(random, edges):
+        return [(v, (v + 1) % (edges + int(random.integers(2)))) for v in range(edges)]
+
+    unset = dict.fromkeys(("service", "service_factor", "u_turn", "vehicles"))
+    off = dict.fromkeys(("one_way", "both_ways", "required_only"), False)
+    return general_graph(random, edges, shape, **unset, **off)
+
+
+def _awkward_pairs(random, edges):
+    """A tree with dead ends and hubs, plus chords, parallel edges and loops."""
     cycles = int(random.integers(edges // (1 if edges <= _DENSE_EDGES else 4) + 1))
     hubs = random.choice([0, 0.3]) if edges > _DENSE_EDGES else random.choice([0, 0.3, 0.7])
     pairs = [
@@ -30,7 +94,7 @@ def awkward_graph(random, edges, costs=None, plain=False):
         parallel = pairs and random.random() < 0.3
         chord = random.integers(edges - cycles + 1, size=2).tolist()
         pairs.append(pairs[random.integers(len(pairs))] if parallel else chord)
-    return _dressed(random, pairs, costs, plain)
+    return pairs
 
 
 def sparse_unit_graph(random, edges):
@@ -72,15 +136,18 @@ def dearer_routes(route, random):
 
     It is 0.1 to 5% dearer where such a route is found, and otherwise the nearest one found.
     """
-    instance, graph = route.instance, Graph.of(route.instance)
+    instance = route.instance
+    depot = None if instance.traits == PLAIN else int(instance.ends[route.arcs[0]])
     wanted = route.units * (1 + 0.001 * 50 ** random.random())
+    turned = Services.of(instance, transit_of(instance, depot or 0)).turned
     kept, too_dear = [route], []
     for _ in range(60):
-        order = kept[-1].arcs[kept[-1].serves]
+        order = order_of(kept[-1])
         first = random.integers(len(order))
         piece = slice(first, first + 1 + random.integers(6))
-        order[piece] = order[piece][::-1] ^ 1 if random.random() < 0.5 else np.roll(order[piece], 1)
-        changed = route_from_order(instance, graph, order)
+        turns = random.random() < 0.5
+        order[piece] = turned[order[piece][::-1]] if turns else np.roll(order[piece], 1)
+        changed = route_from_order(instance, order, depot)
         if changed.units > 1.05 * route.units:
             too_dear.append(changed)
         elif changed.units > kept[-1].units:

@@ -14,21 +14,27 @@ import numpy as np
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.incumbent import Incumbent
-from ccpp_tools.core.paths import Graph, route_from_order
+from ccpp_tools.core.normal_form import PLAIN
+from ccpp_tools.core.paths import Graph
+from ccpp_tools.core.transit import route_from_order
 from ccpp_tools.exact import equal_cost, labels
+from ccpp_tools.exact.cpsat.circuit_model import circuit_model
 from ccpp_tools.exact.cpsat.direct_model import direct_model
 from ccpp_tools.exact.cpsat.network_model import network_model
 from ccpp_tools.exact.cpsat.search import search_model
 from ccpp_tools.exact.cpsat.twins import twin_tasks
+from ccpp_tools.exact.suffix import search as suffix
 from ccpp_tools.models import solve_l8
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.network import BYTES_PER_ARC
 from ccpp_tools.relaxations.layered.reduction import first_network_size
-from ccpp_tools.relaxations.simple import total_bound
-from ccpp_tools.relaxations.walk.bound import walk_bounds
+from ccpp_tools.relaxations.suffix.pricing import Detail
+from ccpp_tools.relaxations.timetable import timetable
+from ccpp_tools.relaxations.walk.bound import walk_lines
 from tests.graphs import MEMORY
-from tests.soundness import oracle
+from tests.soundness import general_oracle, oracle
 from tests.soundness.shapes import dearer_routes
+from tests.soundness.suffix_witness import watched_walks
 from tests.soundness.witness import WatchedReduction
 
 _SETTINGS = {"auto": {}, "special": {}, "enumeration": {}, "anneal": {"iterations": 2000}}
@@ -43,11 +49,14 @@ class Case:
     seconds: float = 5  # a search that is cut off is still held to its bound
 
     def __post_init__(self):
-        moves = 40 * self.instance.required_count**2
+        moves = 40 * self.instance.task_count**2
         known = ccpp.solve(self.instance, method="anneal", alpha=1, iterations=moves, threads=1)
         self.routes = dearer_routes(known.route, self.random)
         self.floor, self.ceiling = 0, known.route.units  # of the optimum
-        if self.has_oracle:
+        if self.has_oracle and self.instance.traits != PLAIN:
+            self.floor = self.ceiling = general_oracle.optimum(self.instance)
+            assert self.floor <= known.route.units, "a route below the oracle's optimum"
+        elif self.has_oracle:
             self.floor = self.ceiling = oracle.optimum(self.instance, at_most=self.ceiling)
 
     def incumbent(self):
@@ -89,7 +98,7 @@ def _search(case, reduced, route, width):
     with mock.patch.object(labels, "index_rows", wraps=labels.index_rows) as moved_table:
         outcome = labels.search_labels(reduced, to_beat, width, Budget())
     if outcome.order is not None:
-        route = route_from_order(case.instance, Graph.of(case.instance), outcome.order)
+        route = route_from_order(case.instance, outcome.order)
         assert route.units <= to_beat * reduced.moves.unit
     is_full = outcome.floor == math.inf
     case.judge(route, min(reduced.proved_bound(outcome.floor, to_beat), route.units), is_full)
@@ -139,12 +148,50 @@ def equal_costs(case):
 
 
 def walk_lp(case, rounds=16):
-    """Its bound on each service time holds on every route."""
-    for times in islice(walk_bounds(case.instance, Budget(), MEMORY), rounds):
+    """Each line lies below the known routes at all times, and so does the bound that it gives."""
+    instance, times = case.instance, timetable(case.instance)
+    case.judge(case.routes[0], times.bound, must_prove=False)
+    for line in islice(walk_lines(instance, Budget(), MEMORY), rounds):
+        times.raise_to(line)
         for route in case.routes:
-            assert (times <= route.times[route.serves]).all(), "a bound above a service time"
-        case.judge(case.routes[0], total_bound(case.instance, times), must_prove=False)
-    case.counts["walk LPs that met a route"] += total_bound(case.instance, times) == case.ceiling
+            ranked = np.argsort(route.times, kind="stable")
+            gained = instance.tasks.priority[instance.tasks.of_arc[route.arcs]] * route.serves
+            least = line.intercept + line.slope * np.cumsum(gained[ranked])
+            if instance.vehicles > 1:  # others may be in mid-step, but have not served it
+                least /= instance.vehicles
+            assert (least <= route.times[ranked]).all(), "a line above a route"
+        case.judge(case.routes[0], times.bound, must_prove=False)
+    case.counts["walk LPs that met a route"] += times.bound == case.ceiling
+    case.counts["walk LPs within 5%"] += times.bound > 0.95 * case.ceiling
+
+
+def suffix_labels(case):
+    """With coarse states and so few labels that early searches overflow."""
+    incumbent, random, counts = case.incumbent(), case.random, case.counts
+    if random.random() < 0.3:
+        incumbent = Incumbent(case.instance)
+        incumbent.offer_route(route_from_order(case.instance, case.instance.tasks.arcs[:, 0]), "")
+
+    def detail():
+        return Detail(int(random.choice([1, 3, 20])), int(random.integers(5)))
+
+    widths = (200, 1000, 10**6 if case.has_oracle else 10**5)
+    rounds = tuple(suffix.Round(detail(), int(random.choice([2, 30])), detail(), w) for w in widths)
+    search = suffix.SuffixSearch(incumbent, Budget(), MEMORY, rounds)
+    with mock.patch.object(suffix, "list_walks", watched_walks(case)):
+        for _ in search.run():
+            case.judge(incumbent.best, incumbent.bound, must_prove=False)
+    case.judge(incumbent.best, max(incumbent.bound, 0), must_prove=case.has_oracle)
+    counts["routes from suffix labels"] += incumbent.route_method == suffix.METHOD
+    counts["proofs by the suffix relaxation"] += incumbent.bound_method == suffix.RELAXATION
+    counts["fleets of three or more from labels"] += (
+        incumbent.route_method == suffix.METHOD and len(incumbent.best.by_vehicle) > 2
+    )
+
+
+def cpsat_circuit(case):
+    incumbent = case.incumbent()
+    _run_cpsat(case, circuit_model(incumbent.best, Budget()), incumbent)
 
 
 def l8(case):

@@ -11,21 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.budget import Budget
-from ccpp_tools.exact.cpsat.model import Model, Tuning, Variable, ones, weighted
+from ccpp_tools.exact.cpsat.model import LP_FIRST, Model, Variable, ones, weighted
 from ccpp_tools.instance import Instance
 from ccpp_tools.route import Route
-
-# The LP does the work here: it gets all rows at once, and little time goes to presolve.
-_TUNING = Tuning(
-    {
-        "linearization_level": 2,
-        "add_lp_constraints_lazily": False,
-        "root_lp_iterations": 100_000,
-        "cp_model_probing_level": 0,
-        "max_presolve_iterations": 1,
-    },
-    ("max_lp", "default_lp"),
-)
 
 
 class _Walk(NamedTuple):
@@ -36,7 +24,7 @@ class _Walk(NamedTuple):
 
 def direct_model(rival: Route, budget: Budget) -> Model:
     """All routes that cost no more than the rival, which is the hint."""
-    instance, model = rival.instance, Model(_TUNING, budget)
+    instance, model = rival.instance, Model(rival.instance, LP_FIRST, budget)
     walk, leaving = _variables(model, rival), _arcs_by_tail(instance)
 
     model.add_exactly_one(walk.starts)

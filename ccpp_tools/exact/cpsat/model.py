@@ -1,15 +1,17 @@
-"""What both formulations are made of: variables with hints, and an exact objective."""
+"""What all formulations are made of: variables with hints, and an exact objective."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ccpp_tools.core.arrays import Ints
 from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.transit import route_from_order
+from ccpp_tools.instance import Instance
+from ccpp_tools.route import Route
 
 Variable = Any
 Term = tuple[Variable, int]
@@ -27,11 +29,26 @@ class Tuning(NamedTuple):
     searches: tuple[str, ...]  # the subsolvers that get a thread each, if there are several
 
 
+# For a model whose LP does the work: it gets all rows at once, and little time goes to presolve.
+LP_FIRST = Tuning(
+    {
+        "linearization_level": 2,
+        "add_lp_constraints_lazily": False,
+        "root_lp_iterations": 100_000,
+        "cp_model_probing_level": 0,
+        "max_presolve_iterations": 1,
+    },
+    ("max_lp", "default_lp"),
+)
+
+
 class Model(cp_model.CpModel):
     """A model of routes. The hints of all its variables together describe one known route."""
 
-    def __init__(self, tuning: Tuning, budget: Budget) -> None:
+    def __init__(self, instance: Instance, tuning: Tuning, budget: Budget) -> None:
         super().__init__()
+        self._instance = instance
+        self.decode: Callable[[Sequence[int]], Route] = self._by_marked_services
         self.tuning, self._halt = tuning, budget.halt
         self._hints: list[int] = []
         self._services: list[tuple[int, int, int]] = []
@@ -100,8 +117,9 @@ class Model(cp_model.CpModel):
         """An objective value as a cost in the instance's inner unit."""
         return self._unit * (self._least + objective)
 
-    def order_of(self, solution: Sequence[int]) -> Ints:
-        return np.array([arc for _, index, arc in sorted(self._services) if solution[index]])
+    def _by_marked_services(self, solution: Sequence[int]) -> Route:
+        order = [arc for _, index, arc in sorted(self._services) if solution[index]]
+        return route_from_order(self._instance, np.array(order))
 
 
 def ones(variables: Iterable[Variable], factor: int = 1) -> list[Term]:

@@ -33,7 +33,7 @@ class _Made(NamedTuple):
 
 def network_model(reduced: Reduced, rival: Route, budget: Budget) -> Model:
     """The routes of the network that beat the rival, and the rival."""
-    moves, model = reduced.moves, Model(_TUNING, budget)
+    moves, model = reduced.moves, Model(rival.instance, _TUNING, budget)
     keeps_rival = model.variable(1)
     taken = [model.variable(0) for _ in range(reduced.network.arc_count)]
     made = _moves_made(model, reduced, taken, rival, keeps_rival)

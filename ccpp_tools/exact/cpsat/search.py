@@ -12,7 +12,6 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from ccpp_tools.core.incumbent import Incumbent
-from ccpp_tools.core.paths import Graph, route_from_order
 from ccpp_tools.exact.cpsat.model import Model
 
 # OR-Tools has made wrong proofs in presolve when coefficients total more than 2³¹.
@@ -29,7 +28,7 @@ def search_model(
     should_stop: Callable[[], bool],
 ) -> None:
     """Offer the incumbent what CP-SAT finds. The model must hold an optimal route."""
-    solver, graph = _solver(model, threads), Graph.of(incumbent.instance)
+    solver = _solver(model, threads)
     # CP-SAT calls back on its own threads, where an error could not be raised.
     arrivals: SimpleQueue[_Arrival] = SimpleQueue()
     solver.best_bound_callback = arrivals.put
@@ -37,8 +36,7 @@ def search_model(
     def take_next() -> None:
         arrival = arrivals.get(timeout=_POLL_SECONDS)
         if isinstance(arrival, list):
-            route = route_from_order(incumbent.instance, graph, model.order_of(arrival))
-            incumbent.offer_route(route, method)
+            incumbent.offer_route(model.decode(arrival), method)
         elif arrival is not None:
             incumbent.offer_bound(model.cost_of(_safe_integer(arrival)), method)
 

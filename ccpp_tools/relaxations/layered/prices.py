@@ -60,7 +60,7 @@ class Prices(NamedTuple):
     def tariff(self, moves: Moves) -> Floats:
         """(M + 1, moves) the priced cost of each move in each layer."""
         pricing = _Pricing.of(moves, self.cuts)
-        _fill_tariff(self.values, pricing)
+        _write_tariff(self.values, pricing)
         return pricing.tariff
 
     def margin(self, moves: Moves) -> float:
@@ -151,6 +151,11 @@ class _Adam(NamedTuple):
 
 
 @kernel
+def _write_tariff(values: Floats, pricing: _Pricing) -> None:
+    _fill_tariff(values, pricing)
+
+
+@helper
 def _fill_tariff(values: Floats, pricing: _Pricing) -> None:
     """Go back through the layers, adding the cuts of each prefix to those of the longer ones."""
     stops, tasks = len(pricing.around), values.shape[1]

@@ -1,7 +1,7 @@
-"""Bound each service time by the walk LP at a few values of k.
+"""Solve the walk LP at a few amounts of weight served, for lines below the shortest walks.
 
-Any duals y ≥ 0 give a line that is valid for every k, because the unknowns lie in a box. So the
-LP need not be solved to the end, and more time only raises the lines.
+Any duals y ≥ 0 give a line that is valid for every amount. So the LP need not be solved to the
+end, and more time only raises the lines.
 """
 
 from __future__ import annotations
@@ -12,55 +12,64 @@ from itertools import takewhile
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.arrays import Floats
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.instance import Instance
+from ccpp_tools.relaxations.timetable import Line
+from ccpp_tools.relaxations.walk.certificate import proved_line
+from ccpp_tools.relaxations.walk.columns import ONCE, USED, Digraph
 from ccpp_tools.relaxations.walk.pdhg import Iterate, Program, iterate
-from ccpp_tools.relaxations.walk.rows import Digraph, Rows, first_rows, violated_rows
+from ccpp_tools.relaxations.walk.rows import Rows, first_rows, violated_rows
 
 _FIRST_STEPS, _MOST_STEPS = 60, 400  # between two searches for cuts
 _ROUND_SECONDS_PER_EDGE = 4e-6
 _POINT_BYTES_PER_EDGE = 300
-_IDLE_PASSES = 8
+_IDLE_PASSES, _LEAST_GAIN, _PROBES = 8, 5e-5, 200  # it ends after passes that gain this little
 _SLACK = 0.1
 _NEVER = 1e9  # the scaled cost of an impossible way
 
 
 @dataclass(frozen=True)
 class _Point:
-    """The LP for one k, as far as it has been solved. Costs are in units of the mean cost."""
+    """The LP for one amount, as far as it has been solved. Costs are in units of the mean cost."""
 
     rows: Rows
     ways: np.ndarray
     duals: np.ndarray
 
 
-def walk_bounds(instance: Instance, budget: Budget, memory: int) -> Iterator[Ints]:
-    """Yield valid bounds on the service times 1..M, until the budget ends or they stop rising."""
-    graph, count = Digraph.of(instance), instance.required_count
+def walk_lines(instance: Instance, budget: Budget, memory: int) -> Iterator[Line]:
+    """Yield valid lines, until the budget ends or they stop rising."""
+    graph = Digraph.of(instance)
+    if not graph.mean_priority:
+        return
     scale = max(float(instance.costs.mean()), 1.0)
     rows = first_rows(graph)
     fixed = len(rows.right)
-    point = _Point(rows, np.zeros(graph.costs.size, np.float32), np.zeros(fixed, np.float32))
-    targets = count * _shares(instance.edge_count, budget, memory)
+    point = _Point(rows, np.zeros(graph.width, np.float32), np.zeros(fixed, np.float32))
+    size = max(instance.edge_count, graph.width // 6)
+    targets = instance.task_count * _shares(size, budget, memory)
+    probes = np.linspace(0, instance.task_count * graph.mean_priority, _PROBES)
     points: list[_Point] = []
-    best, steps, idle = np.zeros(count, np.int64), _FIRST_STEPS, 0
+    best, steps, idle = np.zeros(_PROBES), _FIRST_STEPS, 0
     while idle < _IDLE_PASSES:
-        before = int(best.sum())
+        before = best.sum()
         for index, served in enumerate(targets):
             point = points[index] if index < len(points) else point
             for _ in range(2):
                 if (revised := _with_new_rows(graph, point, fixed, budget)) is None:
                     return
                 point = _improve(graph, revised, served, scale, steps, budget)
-                yield (best := np.maximum(best, _line(graph, point, scale, count)))
+                duals = np.nan_to_num(point.duals.astype(np.float64), posinf=0) * scale
+                yield (line := proved_line(graph, point.rows, duals))
+                best = np.maximum(best, line.intercept + line.slope * probes)
             points[index : index + 1] = [point]
         steps = min(steps + 10, _MOST_STEPS)
-        idle = idle + 1 if best.sum() <= before * (1 + 5e-5) else 0
+        idle = idle + 1 if best.sum() <= before * (1 + _LEAST_GAIN) else 0
 
 
 def _shares(edges: int, budget: Budget, memory: int) -> Floats:
-    """The values of k / M, falling, and closer together where L(k) bends most."""
+    """The shares of the weight, falling, and closer together where the curve bends most."""
     rounds = budget.remaining / (_ROUND_SECONDS_PER_EDGE * edges)
     size = int(max(3, min(24, rounds / 3, memory / (2 * _POINT_BYTES_PER_EDGE * edges))))
     return 1 - ((np.arange(size) + 0.5) / size) ** 1.3
@@ -71,7 +80,7 @@ def _with_new_rows(graph: Digraph, point: _Point, fixed: int, budget: Budget) ->
     if budget.expired:
         return None
     columns = point.ways.copy()
-    columns[1::2] += columns[0::2]
+    graph.values(USED, columns)[:] += graph.values(ONCE, columns)
     kept = (point.duals > 0) | (point.rows.matrix @ columns < point.rows.right + _SLACK)
     kept[:fixed] = True
     old = np.flatnonzero(kept)
@@ -94,34 +103,30 @@ def _improve(
     matrix, right = point.rows.matrix, point.rows.right.copy()
     right[0] = served
     # Diagonal steps after Pock and Chambolle. A USED column sums two ways.
-    by_column = np.bincount(matrix.indices, minlength=matrix.shape[1]).reshape(-1, 4)
-    by_edge = np.maximum(by_column[:, 0] + by_column[:, 1], by_column[:, 2] + by_column[:, 3])
-    by_row = abs(matrix) @ np.tile(np.array([1, 2], np.float32), matrix.shape[1] // 2)
-    balance = max(float(point.duals[0]), 0.3)  # duals are about as large as an edge's prize
+    count, sizes = graph.ways.size, abs(matrix)
+    ways_per_column = np.ones(graph.width, np.float32)
+    ways_per_column[USED:count:2] = 2
+    by_column = np.bincount(sizes.indices, sizes.data, graph.width)
+    by_way = by_column[:count].reshape(-1, 4)
+    by_edge = np.maximum(by_way[:, 0] + by_way[:, 1], by_way[:, 2] + by_way[:, 3])
+    by_row = sizes @ ways_per_column
+    # Duals are about as large as an edge's prize, less what serving it takes.
+    surcharge = graph.others[-len(graph.weight) :].mean() / scale if graph.serves else 0
+    balance = max(float(point.duals[0]) - max(surcharge, 0), 0.3, surcharge / 4)
+    numbers = (
+        matrix.data,
+        right,
+        np.minimum(np.append(graph.ways, graph.others) / scale, _NEVER),
+        1 / (balance * np.maximum(by_edge, 1)),
+        1 / (balance * np.maximum(by_column[count:], 1)),
+        graph.most,
+        balance / np.maximum(by_row, 1),
+    )
     program = Program(
         matrix.indptr.astype(np.uint32),
         matrix.indices.astype(np.uint32),
-        matrix.data,
-        right.astype(np.float32),
-        np.minimum(graph.costs.ravel() / scale, _NEVER).astype(np.float32),
-        (1 / (balance * np.maximum(by_edge, 1))).astype(np.float32),
-        (balance / np.maximum(by_row, 1)).astype(np.float32),
+        *(part.astype(np.float32) for part in numbers),
     )
     state = Iterate.at(point.ways, point.duals)
     iterate(program, state, steps, budget.halt)
     return replace(point, ways=state.ways, duals=state.duals)
-
-
-def _line(graph: Digraph, point: _Point, scale: float, count: int) -> Ints:
-    """The Lagrangian bound of the point's duals for k = 1..count, rounded up after a margin."""
-    duals = np.nan_to_num(point.duals.astype(np.float64), posinf=0) * scale
-    matrix, right = point.rows
-    pull = (duals @ matrix).reshape(-1, 2)
-    pull[:, 0] += pull[:, 1]
-    reduced = (graph.costs - pull).ravel()
-    least = np.minimum.reduce([reduced[way::4] for way in range(4)]).clip(max=0)
-    line = least.sum() + (duals * right).sum() + duals[0] * np.arange(1, count + 1)
-    # No sum has more terms than this, and all terms together are smaller than `size`.
-    terms = len(duals) + len(reduced) + 8
-    size = 4 * float((duals * (np.diff(matrix.indptr) + np.abs(right))).sum())
-    return np.ceil(line - terms * size * 2.0**-52).clip(0, 2.0**62).astype(np.int64)

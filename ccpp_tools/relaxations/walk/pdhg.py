@@ -1,7 +1,8 @@
 """The compiled first-order method for the walk LP: PDHG with reflection and Halpern averaging.
 
 The unknowns of an edge are its four ways to be taken (two arcs, once or twice), which sum to at
-most 1. Single precision is enough, since the bound is recomputed from the duals afterwards.
+most 1. Any other unknowns follow those, each in a box of its own. Single precision is enough, since
+the bound is recomputed from the duals afterwards.
 """
 
 from typing import NamedTuple
@@ -21,8 +22,10 @@ class Program(NamedTuple):
     column: np.ndarray  # uint32
     coefficient: np.ndarray
     right: np.ndarray
-    costs: np.ndarray  # (4m,)
-    primal_step: np.ndarray  # (m,)
+    costs: np.ndarray  # by unknown
+    primal_step: np.ndarray  # by edge
+    other_step: np.ndarray  # by other unknown
+    most: np.ndarray  # by other unknown
     dual_step: np.ndarray  # by row
 
 
@@ -51,6 +54,7 @@ def iterate(program: Program, state: Iterate, steps: int, halt: np.ndarray) -> N
         blend = float32((step + 1) / (step + 2))
         for edge in range(len(program.primal_step)):
             _move_ways(program, state, uint64(edge), blend, last)
+        _move_others(program, state, blend, last)
         for row in range(len(program.right)):
             total = _ZERO
             for entry in range(program.first[row], program.first[row + 1]):
@@ -97,6 +101,21 @@ def _move_ways(program: Program, state: Iterate, edge: np.uint64, blend: float, 
             state.ways[index] = new
     state.columns[j] += state.columns[i]
     state.columns[l] += state.columns[k]
+
+
+@hot_helper
+def _move_others(program: Program, state: Iterate, blend: float, last: bool) -> None:
+    first = uint64(len(program.costs) - len(program.most))
+    for other in range(uint64(len(program.most))):
+        index = first + other
+        old = state.moving_ways[index]
+        new = old + program.other_step[other] * (state.pull[index] - program.costs[index])
+        new = min(max(new, _ZERO), program.most[other])
+        state.columns[index] = reflected = _TWO * new - old
+        state.moving_ways[index] = blend * reflected + (_ONE - blend) * state.ways[index]
+        state.pull[index] = _ZERO
+        if last:
+            state.ways[index] = new
 
 
 @hot_helper

@@ -1,9 +1,4 @@
-"""The rows of the walk LP, and the search for violated ones.
-
-A shortest walk over k edges takes each edge at most twice. Direct the edges taken once as a trail
-from the root plus cycles, and those taken twice away from the root. Arc a then has two columns:
-2a is 1 if it is taken exactly once, and 2a + 1 is 1 if it is taken at all. Each row reads "≥".
-"""
+"""The rows of the walk LP, each of which reads "≥", and the search for violated ones."""
 
 from __future__ import annotations
 
@@ -15,33 +10,11 @@ from scipy.sparse import csr_array, vstack
 from scipy.sparse.csgraph import connected_components
 
 from ccpp_tools.core.arrays import Flags, Floats, Ints
-from ccpp_tools.instance import Instance
+from ccpp_tools.core.normal_form import NONE
+from ccpp_tools.relaxations.walk.columns import AGAIN, MORE, ONCE, SERVE, USED, Digraph
 
-ONCE, USED = 0, 1
 _LEAST_VIOLATION = 0.04
-
-
-class Digraph(NamedTuple):
-    """The arcs of an instance. A free start is a new root with a one-way arc to each vertex."""
-
-    tail: Ints
-    head: Ints
-    costs: Floats  # (arcs, 2) of taking an arc once, and twice; infinite where that is impossible
-    required: Flags  # by arc
-    root: int
-    vertex_count: int
-
-    @classmethod
-    def of(cls, instance: Instance) -> Digraph:
-        n, tail = instance.vertex_count, instance.ends
-        costs = instance.costs.repeat(2)[:, None] * np.array([1.0, 2.0])
-        required = instance.required.repeat(2)
-        if instance.start is not None:
-            return cls(tail, tail[np.arange(len(tail)) ^ 1], costs, required, instance.start, n)
-        tail = np.append(tail, np.column_stack([np.full(n, n), np.arange(n)]))
-        costs = np.vstack([costs, np.tile([[0, np.inf], [np.inf, np.inf]], (n, 1))])
-        required = np.append(required, np.zeros(2 * n, np.bool_))
-        return cls(tail, tail[np.arange(len(tail)) ^ 1], costs, required, n, n + 1)
+_Term = tuple[Ints, Ints, int, float | Floats]  # rows, arcs or tasks, kind, coefficients
 
 
 class Rows(NamedTuple):
@@ -49,12 +22,14 @@ class Rows(NamedTuple):
     right: Floats
 
     @classmethod
-    def build(cls, graph: Digraph, right: np.ndarray, *terms: tuple[Ints, Ints, int, int]) -> Rows:
-        """Each term is (rows, arcs, ONCE or USED, coefficient)."""
+    def build(cls, graph: Digraph, right: np.ndarray, *terms: _Term) -> Rows:
+        terms = tuple(t for t in terms if graph.repeats or t[2] not in (AGAIN, MORE))
         rows = np.concatenate([term[0] for term in terms]).astype(np.int32)
-        columns = np.concatenate([2 * arcs + kind for _, arcs, kind, _ in terms]).astype(np.int32)
+        columns = np.concatenate([graph.column(t[2], t[1]) for t in terms]).astype(np.int32)
         values = np.concatenate([np.full(len(t[0]), t[3], np.float32) for t in terms])
-        matrix = csr_array((values, (rows, columns)), shape=(len(right), 2 * len(graph.tail)))
+        if graph.repeats:  # leave out the closed arcs
+            values *= np.append(np.isfinite(graph.ways[:, 0]).repeat(2), graph.most > 0)[columns]
+        matrix = csr_array((values, (rows, columns)), shape=(len(right), graph.width))
         matrix.eliminate_zeros()
         return cls(matrix, right.astype(np.float64))
 
@@ -68,28 +43,36 @@ class Rows(NamedTuple):
 
 
 def first_rows(graph: Digraph) -> Rows:
-    """Row 0 counts the served edges. Then, by vertex: only the root sends more than it gets."""
-    arcs, served = np.arange(len(graph.tail)), np.flatnonzero(graph.required)
-    right = np.zeros(1 + graph.vertex_count)
-    right[1 + graph.root] = -1
-    return Rows.build(
-        graph,
-        right,
-        (np.zeros_like(served), served, USED, 1),
-        (1 + graph.head, arcs, ONCE, 1),
-        (1 + graph.tail, arcs, ONCE, -1),
-    )
+    """Row 0 sums the weight served. Then, by vertex: only the root sends more than it gets.
+
+    With service times, a row for each task follows: it is served only if it is crossed.
+    """
+    arcs, tasks = np.arange(len(graph.tail)), np.arange(len(graph.weight))
+    right = np.zeros(1 + graph.vertex_count + graph.serves * len(tasks))
+    right[1 + graph.root] = -graph.vehicles
+    terms: list[_Term] = []
+    for kind in (ONCE, AGAIN, MORE):
+        terms += [(1 + graph.head, arcs, kind, 1), (1 + graph.tail, arcs, kind, -1)]
+
+    rows, factor = 0 * tasks, graph.weight
+    if graph.serves:
+        rows, factor = 1 + graph.vertex_count + tasks, np.ones(len(tasks))
+        terms += [(0 * tasks, tasks, SERVE, graph.weight), (rows, tasks, SERVE, -1)]
+    own, alone = graph.task_arcs[:, 0], graph.task_arcs[:, 1] == NONE
+    terms += [(rows, own, USED, factor), (rows, own ^ 1, USED, factor)]
+    terms.append((rows[alone], own[alone] ^ 1, ONCE, -factor[alone]))
+    return Rows.build(graph, right, *terms)
 
 
 def violated_rows(graph: Digraph, columns: np.ndarray) -> Iterator[Rows]:
     """Try single vertices, and the components that a few thresholds leave."""
-    once, used = columns[ONCE::2], columns[USED::2]
+    once, used = graph.values(ONCE, columns), graph.values(USED, columns)
     singles, taken = np.arange(graph.vertex_count), once[0::2] + once[1::2]
     yield _entry_rows(graph, used)
-    yield _parity_rows(graph, singles, once)
+    yield _parity_rows(graph, singles, columns)
     doubt = np.minimum(taken, 1 - taken).repeat(2)
     for threshold in (0.05, 0.25):
-        yield _parity_rows(graph, _components(graph, doubt > threshold, "weak"), once)
+        yield _parity_rows(graph, _components(graph, doubt > threshold, "weak"), columns)
     for threshold, connection in ((0.03, "strong"), (0.2, "strong"), (0.1, "weak"), (0.4, "weak")):
         yield _connection_rows(graph, _components(graph, used > threshold, connection), used)
 
@@ -137,17 +120,18 @@ def _connection_rows(graph: Digraph, part: Ints, used: np.ndarray) -> Rows:
     )
 
 
-def _parity_rows(graph: Digraph, part: Ints, once: np.ndarray) -> Rows:
-    """For border edges F: (once in, not by F) − (once out, by F) ≥ −⌊(|F| + root inside) / 2⌋.
+def _parity_rows(graph: Digraph, part: Ints, columns: np.ndarray) -> Rows:
+    """For border edges F: (once in, not by F) − (once out, by F) ≥ −⌊(|F| + starts inside) / 2⌋.
 
     This rounds the sum of the part's balance rows and of "an edge of F is taken once at most".
+    AGAIN counts as entering. MORE is left unrounded, so that its duals are a potential.
     """
-    parts = part.max() + 1
+    parts, once = part.max() + 1, graph.values(ONCE, columns)
     leaving = np.flatnonzero(part[graph.tail] != part[graph.head])
     source, out, back = part[graph.tail[leaving]], once[leaving], once[leaving ^ 1]
     chosen = out + back > 0.5
     size = np.bincount(source[chosen], minlength=parts)
-    size[part[graph.root]] += 1
+    size[part[graph.root]] += graph.vehicles
 
     # Only an odd size can be violated: change the choice that costs least.
     change = np.abs(1 - 2 * (out + back))
@@ -161,13 +145,21 @@ def _parity_rows(graph: Digraph, part: Ints, once: np.ndarray) -> Rows:
 
     right = -(size // 2)
     left = np.bincount(source, np.where(chosen, -out, back), parts)
-    violated = right - left > _LEAST_VIOLATION / 2
+    if graph.repeats:
+        again, more = graph.values(AGAIN, columns), graph.values(MORE, columns)
+        left += np.bincount(
+            source, again[leaving ^ 1] + (more[leaving ^ 1] - more[leaving]) / 2, parts
+        )
+    violated = (right - left > _LEAST_VIOLATION / 2) & (size % 2 == 1)
     row, kept = np.cumsum(violated) - 1, violated[source]
     return Rows.build(
         graph,
         right[violated],
         (row[source[kept & ~chosen]], leaving[kept & ~chosen] ^ 1, ONCE, 1),
         (row[source[kept & chosen]], leaving[kept & chosen], ONCE, -1),
+        (row[source[kept]], leaving[kept] ^ 1, AGAIN, 1),
+        (row[source[kept]], leaving[kept] ^ 1, MORE, 0.5),
+        (row[source[kept]], leaving[kept], MORE, -0.5),
     )
 
 

@@ -1,19 +1,15 @@
-"""The exact stage: the layered network is tightened, and labels or CP-SAT search what is left."""
+"""The exact stage of the plain problem: tighten the layered network, and search what is left."""
 
 from __future__ import annotations
 
 import time
 from collections.abc import Iterator
 
-from ccpp_tools.core.budget import Budget
-from ccpp_tools.core.incumbent import Incumbent
-from ccpp_tools.core.paths import Graph
 from ccpp_tools.core.stages import Stage
 from ccpp_tools.core.wording import counted
 from ccpp_tools.dispatch import labels
+from ccpp_tools.dispatch.context import Run
 from ccpp_tools.dispatch.cpsat import CpsatTurns
-from ccpp_tools.dispatch.options import Options
-from ccpp_tools.dispatch.scheduler import Scheduler
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.reduction import STEPS, Reduced, Reduction
 from ccpp_tools.route import Route
@@ -23,60 +19,59 @@ _NETWORK = "layered-network"
 _SQUARED_TASKS_PER_STEP = 50
 
 
-class Proof:
+class NetworkProof:
     """Its activities are `tighten` beside `search`, or `alternate_with_cpsat` alone."""
 
-    def __init__(
-        self, graph: Graph, incumbent: Incumbent, budget: Budget, options: Options, notes: list[str]
-    ) -> None:
-        self._graph, self._incumbent, self._budget = graph, incumbent, budget
-        self._options, self._notes = options, notes
+    def __init__(self, run: Run) -> None:
+        incumbent, budget, options = run.incumbent, run.budget, run.options
+        self._run, self._incumbent, self._budget, self._options = run, incumbent, budget, options
         self._network_memory = int(NETWORK_SHARE * options.working_memory)
         label_memory = options.working_memory - self._network_memory
-        self._labels = labels.LabelSearches(graph, incumbent, budget, label_memory, options.proves)
+        self._labels = labels.LabelSearches(incumbent, budget, label_memory, options.proves)
         self._cpsat = CpsatTurns(incumbent, budget)
         self._reduction: Reduction | None = None
         self._latest: Reduced | None = None
         self._rival: Route | None = None  # the best route when the last round began
         self._tightening = True
-        # On a small graph a full round would leave CP-SAT nothing, so its rounds start short.
-        short = 1 + incumbent.instance.required_count**2 // _SQUARED_TASKS_PER_STEP
-        self._steps = min(short, STEPS) if options.method == "cpsat" else STEPS
+        self._steps, self._falls_back = STEPS, False
 
     def tighten(self) -> Iterator[None]:
         yield from Stage(_NETWORK, self._incumbent).over(self._rounds())
 
-    def search(self) -> Iterator[None]:
-        """Search by labels. In `auto`, CP-SAT takes over when they stall or run out of memory."""
+    def search(self, falls_back: bool) -> Iterator[None]:
+        """Search by labels. If it `falls_back`, CP-SAT takes over when they stall or overflow."""
+        self._falls_back = falls_back
         while not self._budget.expired:
             if not self._labels_are_spent():
                 yield from Stage(labels.METHOD, self._incumbent).over(self._label_searches())
             if self._budget.expired:
                 return
             if self._labels_are_spent() and self._options.proves:
-                self._note("the label search reached the memory limit")
+                self._run.note("the label search reached the memory limit")
             if not self._cpsat_may_take_over():
                 return
             self._cpsat.take(max(1, self._options.workers - 1))
             yield
 
-    def alternate_with_cpsat(self, scheduler: Scheduler) -> Iterator[None]:
+    def alternate_with_cpsat(self) -> Iterator[None]:
         """Tighten only until CP-SAT has a chance, and again whenever it does not finish."""
+        # On a small graph a full round would leave CP-SAT nothing, so its rounds start short.
+        self._steps = min(1 + self._run.instance.task_count**2 // _SQUARED_TASKS_PER_STEP, STEPS)
         while not self._budget.expired:
             if self._can_tighten():
                 yield from Stage(_NETWORK, self._incumbent).over(self._rounds_for_cpsat())
             if self._budget.expired:
                 return
             if not self._cpsat_fits():
-                self._note("the model for CP-SAT would pass the memory limit")
+                self._run.note("the model for CP-SAT would pass the memory limit")
                 return
-            with scheduler.alone():
+            with self._run.scheduler.alone():
                 self._cpsat.take(self._options.workers)
             yield
 
     def _rounds(self) -> Iterator[str]:
         if self._reduction is None:
-            moves = Moves.of(self._incumbent.instance, self._graph)
+            moves = Moves.of(self._incumbent.instance, self._run.graph)
             self._reduction = Reduction(moves, self._incumbent, self._budget, self._network_memory)
         reduction, self._tightening = self._reduction, True
         before, rounds = reduction.reduced.network.arc_count, 0
@@ -126,14 +121,10 @@ class Proof:
         return is_final and (reduced is None or self._labels.have_exhausted(reduced))
 
     def _cpsat_may_take_over(self) -> bool:
-        return self._options.method == "auto" and self._options.proves and self._cpsat_fits()
+        return self._falls_back and self._cpsat_fits()
 
     def _cpsat_fits(self) -> bool:
         """CP-SAT has the labels' memory, and the network's too once that has stopped growing."""
         return self._cpsat.fits(
             self._options.working_memory - self._tightening * self._network_memory
         )
-
-    def _note(self, text: str) -> None:
-        if text not in self._notes:
-            self._notes.append(text)

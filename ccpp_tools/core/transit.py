@@ -1,0 +1,198 @@
+"""How a vehicle gets from one service to the next, and routes made from orders of service."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ccpp_tools.core.arrays import Ints, adjacency
+from ccpp_tools.core.kernels import kernel
+from ccpp_tools.core.normal_form import NONE, Roads, Trait
+from ccpp_tools.core.paths import Graph, Search, distance_between
+from ccpp_tools.errors import InputError
+from ccpp_tools.instance import Instance
+from ccpp_tools.route import Route
+
+NEXT_VEHICLE = -1  # in an order of arcs, it ends one vehicle's part and begins the next one's
+MAX_TURNS = 20_000_000
+
+
+class Transit(NamedTuple):
+    """The directed graph in which links are shortest paths.
+
+    Its nodes are the vertices. If U-turns cost time, a node is instead "has just crossed this
+    arc", and two more stand for leaving and for reaching the depot. A path to such a node ends
+    with the arc itself, so the link from arc a to arc b takes
+
+        distance(after[a], before[b]) − overlap[before[b]].
+    """
+
+    forward: Graph
+    backward: Graph
+    crosses: Ints  # by arc of `backward`: the instance's arc that it stands for, or NONE
+    before: Ints  # (2m,) the node where each arc's service begins
+    after: Ints  # (2m,)
+    overlap: Ints  # by node
+    depot: int  # a vertex
+    source: int  # the nodes where a walk from that depot begins, and ends
+    home: int
+
+    @property
+    def is_symmetric(self) -> bool:
+        return self.forward is self.backward
+
+
+_latest: WeakKeyDictionary[Instance, Transit] = WeakKeyDictionary()
+
+
+def transit_of(instance: Instance, depot: int) -> Transit:
+    transit = _latest.get(instance)
+    if instance.u_turn:
+        if transit is None or transit.depot != depot:
+            transit = _latest[instance] = _between_arcs(instance.roads, depot)
+        return transit
+    if transit is None:
+        transit = _latest[instance] = _between_vertices(instance)
+    return transit._replace(depot=depot, source=depot, home=depot)
+
+
+def _between_vertices(instance: Instance) -> Transit:
+    roads, n = instance.roads, instance.vertex_count
+    arcs = np.arange(len(roads.ends))
+    tails, heads = roads.ends, roads.ends[arcs ^ 1]
+    if Trait.SYMMETRIC in instance.traits:
+        forward = backward = Graph.of(instance)
+        crosses = arcs ^ 1
+    else:
+        crosses = arcs[roads.is_open]
+        forward = Graph.directed(tails[crosses], heads[crosses], roads.crossing[crosses], n)
+        backward = Graph.directed(heads[crosses], tails[crosses], roads.crossing[crosses], n)
+    return Transit(forward, backward, crosses, tails, heads, np.zeros(n, np.int64), 0, 0, 0)
+
+
+def _between_arcs(roads: Roads, depot: int) -> Transit:
+    arcs = np.flatnonzero(roads.is_open)
+    tails, heads, times = roads.ends[arcs], roads.ends[arcs ^ 1], roads.crossing[arcs]
+    first, leaving = adjacency(tails, int(roads.ends.max()) + 1)
+    choices = np.diff(first)[heads]
+    if (turns := int(choices.sum())) > MAX_TURNS:
+        raise InputError(
+            f"the junctions allow {turns:,} turns; the limit with --u-turn is {MAX_TURNS:,}"
+        )
+    into = np.repeat(np.arange(len(arcs)), choices)
+    onto = leaving[np.arange(turns) + np.repeat(first[heads] - choices.cumsum() + choices, choices)]
+    goes_back = (arcs[onto] == arcs[into] ^ 1) & (tails != heads)[into]
+
+    source, home = len(arcs), len(arcs) + 1
+    outward, inward = (
+        np.flatnonzero(tails == depot),
+        np.append(np.flatnonzero(heads == depot), source),
+    )
+    origins = np.concatenate([into, np.full_like(outward, source), inward])
+    goals = np.concatenate([onto, outward, np.full_like(inward, home)])
+    overlap = np.append(times, [0, 0])
+    lengths = overlap[goals]
+    lengths[:turns] += roads.u_turn * goes_back
+    node = np.cumsum(roads.is_open) - 1
+    return Transit(
+        Graph.directed(origins, goals, lengths, home + 1),
+        Graph.directed(goals, origins, lengths, home + 1),
+        np.append(arcs, [NONE, NONE])[goals],
+        node,
+        node,
+        overlap,
+        depot,
+        source,
+        home,
+    )
+
+
+def order_of(route: Route) -> Ints:
+    """The arcs that a route serves, with a part for each vehicle that could be of use."""
+    order, instance = route.arcs[route.serves], route.instance
+    if instance.vehicles == 1:
+        return order
+    drivers = 0 * order if route.vehicles is None else route.vehicles[route.serves]
+    changes = np.flatnonzero(np.diff(drivers)) + 1
+    idle = min(instance.vehicles, len(order)) - 1 - len(changes)
+    return np.insert(order, np.append(changes, np.full(idle, len(order))), NEXT_VEHICLE)
+
+
+def route_from_order(instance: Instance, order: Ints, depot: int | None = None) -> Route:
+    """Join services by shortest paths. The route costs no more than the order does.
+
+    With a free start and no `depot`, the route starts at its first service.
+    """
+    if depot is None:
+        first = order[order != NEXT_VEHICLE][0]
+        depot = int(instance.ends[first]) if instance.start is None else instance.start
+    transit = transit_of(instance, depot)
+    route = _linked(instance, transit, order)
+    if instance.vehicles > 1 and instance.service is None:
+        # A vehicle may have driven to a task that another had crossed by then.
+        route = min(route, _linked(instance, transit, order_of(route)), key=lambda r: r.units)
+    return route
+
+
+class _Walk(NamedTuple):
+    arcs: Ints
+    serves: np.ndarray
+    vehicles: Ints
+    crossed_by: Ints  # by task, the last vehicle that crossed it; an unused entry follows
+
+
+def _linked(instance: Instance, transit: Transit, order: Ints) -> Route:
+    # With service times a crossing serves nothing, and so stands in for no service.
+    task = instance.tasks.of_arc if instance.service is None else np.full(len(instance.ends), NONE)
+    size, steps = len(order), -1
+    while steps < 0:
+        size *= 4
+        crossed_by = np.zeros(instance.task_count + 1, np.int64)
+        arcs, drivers = np.empty((2, size), np.int64)
+        walk = _Walk(arcs, np.zeros(size, np.bool_), drivers, crossed_by)
+        search = Search.on(transit.backward)
+        steps = _link_order(transit, search, task, order, instance.return_to_depot, walk)
+    vehicles = walk.vehicles[:steps] if instance.vehicles > 1 else None
+    if vehicles is None and instance.service is None:
+        return Route.replay(instance, walk.arcs[:steps])
+    return Route.trimmed(instance, walk.arcs[:steps], walk.serves[:steps], vehicles)
+
+
+@kernel
+def _link_order(
+    transit: Transit, search: Search, task: Ints, order: Ints, closed: bool, walk: _Walk
+) -> int:
+    """Fill `walk` and return its length, or -1 if it does not fit.
+
+    A task that its vehicle has crossed on a link is skipped.
+    """
+    steps, at, vehicle = 0, transit.source, 1
+    for index in range(len(order) + 1):
+        arc = order[index] if index < len(order) else NEXT_VEHICLE
+        if arc == NEXT_VEHICLE:
+            target = transit.home if closed else at
+        elif task[arc] != NONE and walk.crossed_by[task[arc]] == vehicle:
+            continue
+        else:
+            target = transit.before[arc]
+        distance_between(transit.backward, search, target, at)  # so that `via` reads forwards
+        while at != target and steps < len(walk.arcs):
+            step, onward = transit.crosses[search.via[at]], transit.backward.ends[search.via[at]]
+            if step == arc != NONE:
+                break  # the overlap: this crossing is the service
+            if step != NONE:
+                walk.arcs[steps], walk.vehicles[steps] = step, vehicle
+                walk.crossed_by[task[step]] = vehicle
+                steps += 1
+            at = onward
+        if steps == len(walk.arcs):
+            return -1
+        if arc == NEXT_VEHICLE:
+            at, vehicle = transit.source, vehicle + 1
+        elif task[arc] == NONE or walk.crossed_by[task[arc]] != vehicle:
+            walk.arcs[steps], walk.serves[steps], walk.vehicles[steps] = arc, True, vehicle
+            walk.crossed_by[task[arc]] = vehicle
+            at, steps = transit.after[arc], steps + 1
+    return steps

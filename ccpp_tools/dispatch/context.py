@@ -1,0 +1,62 @@
+"""What a stage is, and what the stages of one run share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.incumbent import Incumbent
+from ccpp_tools.core.normal_form import ANY_PROBLEM, Trait
+from ccpp_tools.core.paths import Graph
+from ccpp_tools.dispatch.options import Options
+from ccpp_tools.dispatch.scheduler import Scheduler
+from ccpp_tools.instance import Instance
+
+SKIP = ""  # an obstacle that the user need not hear of
+
+
+@dataclass
+class Run:
+    incumbent: Incumbent
+    budget: Budget
+    options: Options
+    scheduler: Scheduler
+    notes: list[str] = field(default_factory=list)
+    has_prover: bool = False  # whether the plan holds an exact search
+
+    @property
+    def instance(self) -> Instance:
+        return self.incumbent.instance
+
+    @cached_property
+    def graph(self) -> Graph:
+        return Graph.of(self.instance)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+
+class StageSpec(NamedTuple):
+    """`work` does its job at once, does it in steps, or adds activities to the scheduler."""
+
+    work: Callable[[Run], Iterable[None] | None]
+    needs: Trait = ANY_PROBLEM
+    kernels: str = "paths"  # a group of `warm_up`
+    # Why it does not run, such as its size or its memory: a note for the user, SKIP, or None.
+    obstacle: Callable[[Run], str | None] = lambda _: None
+    is_prover: bool = False
+    is_vital: bool = False  # whether it runs even after the deadline
+    uncompiled: int = 0  # the edges up to which it is quick without the compiler
+
+
+def drive(run: Run, stages: Iterable[StageSpec]) -> Iterator[None]:
+    """Work through the stages, until one of them has a proof."""
+    for stage in stages:
+        if run.incumbent.proved:
+            return
+        if stage.is_vital or not run.budget.expired:
+            yield from stage.work(run) or ()

@@ -1,0 +1,89 @@
+"""Carry out a run: choose its stages, compile what they need, and let the threads work."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.incumbent import Incumbent
+from ccpp_tools.core.kernels import uncompiled
+from ccpp_tools.core.stages import Stage
+from ccpp_tools.dispatch.context import Run, StageSpec, drive
+from ccpp_tools.dispatch.options import Options
+from ccpp_tools.dispatch.scheduler import Activity, Scheduler
+from ccpp_tools.dispatch.warm_up import compile_kernels, missing_groups
+from ccpp_tools.result import Progress, relative_gap
+from ccpp_tools.route import Route
+from ccpp_tools.special.classes import Classification
+
+_UNCOMPILED_SPECIAL_EDGES = 400  # a quadratic DP on this many takes Python half a second
+
+
+def carry_out(
+    incumbent: Incumbent,
+    budget: Budget,
+    options: Options,
+    found: Classification,
+    report: Callable[[Progress], None],
+) -> tuple[list[str], bool]:
+    """Return the run's notes, and whether Ctrl-C ended it."""
+    run = Run(incumbent, budget, options, Scheduler(incumbent, budget, options.workers))
+    if found.is_special and options.takes_special:
+        work = partial(_solve_special, found=found)
+        limit = _UNCOMPILED_SPECIAL_EDGES
+        stages = [StageSpec(work, kernels="special", is_vital=True, uncompiled=limit)]
+    else:
+        stages = _general_stages(run)
+    try:
+        stages = _compile(run, stages, lambda: report(_snapshot(run)._replace(compiling=True)))
+        run.scheduler.add(Activity(drive(run, stages)))
+        run.scheduler.run(lambda: report(_snapshot(run)))
+    except KeyboardInterrupt:
+        if incumbent.route is None:
+            raise
+        return run.notes, True
+    return run.notes, False
+
+
+def _compile(run: Run, stages: list[StageSpec], announce: Callable[[], None]) -> list[StageSpec]:
+    """On a cold cache, first run what is quick without the compiler. Return the other stages."""
+    if not missing_groups(stage.kernels for stage in stages):
+        return stages
+    quick = [stage for stage in stages if run.instance.edge_count <= stage.uncompiled]
+    with uncompiled():
+        list(drive(run, quick))
+    others = [stage for stage in stages if stage not in quick]
+    if others and not run.incumbent.proved:
+        compile_kernels(announce, [stage.kernels for stage in others])
+    return others
+
+
+def _solve_special(run: Run, found: Classification) -> Iterator[None]:
+    from ccpp_tools.special.solvers import optimal_walk
+
+    with Stage(found.method, run.incumbent):
+        walk = optimal_walk(run.instance, found, run.budget, run.options.working_memory)
+        if walk is not None:
+            route = Route.trimmed(run.instance, walk)
+            run.incumbent.offer_route(route, found.method)
+            run.incumbent.offer_bound(route.units, found.method)
+            return
+    run.note(f"{found.method} would pass the time or memory limit, so heuristics ran")
+    yield from drive(run, _general_stages(run))
+
+
+def _general_stages(run: Run) -> list[StageSpec]:
+    from ccpp_tools.dispatch.plan import choose_stages  # a special class loads none of these
+
+    return choose_stages(run)
+
+
+def _snapshot(run: Run) -> Progress:
+    route, bound = run.incumbent.route, max(run.incumbent.bound, 0)
+    return Progress(
+        run.budget.elapsed,
+        None if route is None else route.cost,
+        run.instance.cost_in_user_unit(bound),
+        None if route is None else relative_gap(route.units, bound),
+    )

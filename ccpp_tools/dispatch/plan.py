@@ -1,0 +1,70 @@
+"""The plan for a general graph: the table of stages, and each method as a list of them."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ccpp_tools.core.normal_form import ANY_PROBLEM, PLAIN
+from ccpp_tools.dispatch import bounding, proving, routes
+from ccpp_tools.dispatch.context import Run, StageSpec
+
+_SMALL, _TINY = 400, 6  # edges on which a first route, and the enumeration of all, need no compiler
+
+
+_first = partial(StageSpec, is_vital=True, uncompiled=_SMALL)
+_prover = partial(StageSpec, is_prover=True)
+_pairs_alone = partial(routes.enumerate_pairs, alone=True)
+STAGES = {
+    "sorted": _first(bounding.sorted_bound),
+    "parity": _first(bounding.parity_bound, PLAIN, "paths", bounding.parity_obstacle),
+    "depth-first": _first(routes.depth_first, PLAIN, "paths", routes.depth_first_obstacle),
+    "greedy": _first(routes.greedy, PLAIN, "enumeration"),
+    "ratio": _first(routes.greedy, ANY_PROBLEM, "ratio"),
+    "pairs": StageSpec(routes.enumerate_pairs, PLAIN, "enumeration", uncompiled=_TINY),
+    "ratio-pairs": StageSpec(routes.enumerate_pairs, ANY_PROBLEM, "ratio"),
+    "pairs-alone": StageSpec(_pairs_alone, PLAIN, "enumeration", is_vital=True),
+    "ratio-pairs-alone": StageSpec(_pairs_alone, ANY_PROBLEM, "ratio", is_vital=True),
+    "anneal": StageSpec(routes.anneal, ANY_PROBLEM, "anneal"),
+    "anneal-beside": StageSpec(routes.anneal, PLAIN, "anneal"),
+    "anneal-first": StageSpec(routes.anneal_first, ANY_PROBLEM, "anneal"),
+    "walk-lp": StageSpec(bounding.walk_lp, ANY_PROBLEM, "walk-lp", bounding.walk_lp_obstacle),
+    "equal-cost": StageSpec(
+        proving.search_equal_costs, PLAIN, "equal-cost", proving.equal_cost_obstacle
+    ),
+    "labels": _prover(proving.network_and_labels, PLAIN, "network", proving.network_obstacle),
+    "network-model": _prover(proving.network_and_cpsat, PLAIN, "network", proving.network_obstacle),
+    "direct-model": _prover(proving.direct_model, PLAIN, "paths", proving.direct_obstacle),
+    "suffix-labels": _prover(proving.suffix_labels, ANY_PROBLEM, "suffix", proving.suffix_obstacle),
+    "circuit-model": _prover(proving.circuit_model, ANY_PROBLEM, "paths", proving.circuit_obstacle),
+    "thesis": _prover(proving.thesis_algorithm, ANY_PROBLEM, "paths", proving.thesis_obstacle),
+}
+
+# Of stages joined by "|", the first whose needs are met stands for all.
+_BOUNDS, _ROUTE, _PAIRS = "sorted parity", "depth-first greedy|ratio", "pairs|ratio-pairs"
+METHODS = {
+    "auto": f"{_BOUNDS} {_ROUTE} equal-cost walk-lp {_PAIRS} anneal labels|suffix-labels",
+    "enumeration": f"{_BOUNDS} {_ROUTE} pairs-alone|ratio-pairs-alone",
+    "anneal": f"{_BOUNDS} {_ROUTE} {_PAIRS} anneal",
+    "labels": f"{_BOUNDS} {_ROUTE} {_PAIRS} anneal labels|suffix-labels",
+    "cpsat": f"{_BOUNDS} {_ROUTE} {_PAIRS} anneal-beside|anneal-first network-model|circuit-model",
+    # A second opinion: our own bounds come only afterwards, if it has no proof.
+    "cpsat-direct": f"{_ROUTE} {_PAIRS} anneal-first direct-model|circuit-model {_BOUNDS}",
+    **dict.fromkeys(("bc1", "bpc1", "bpc2"), f"{_BOUNDS} {_ROUTE} {_PAIRS} anneal-first thesis"),
+}
+METHODS["special"] = METHODS["anneal"]  # if the class's own method passes a limit
+
+
+def choose_stages(run: Run) -> list[StageSpec]:
+    """The stages of the run's method that fit its instance, in order."""
+    traits, stages = run.instance.traits, []
+    for choice in METHODS[run.options.method].split():
+        stages += [STAGES[name] for name in choice.split("|") if STAGES[name].needs in traits][:1]
+    # Provers first, since the others make way for one.
+    for stage in sorted(stages, key=lambda stage: not stage.is_prover):
+        if (obstacle := stage.obstacle(run)) is None:
+            run.has_prover |= stage.is_prover
+            continue
+        stages.remove(stage)
+        if obstacle:
+            run.note(obstacle)
+    return stages

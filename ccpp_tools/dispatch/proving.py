@@ -1,0 +1,141 @@
+"""The stages that search for a proof, and what keeps each from trying."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ccpp_tools.core.stages import Stage
+from ccpp_tools.dispatch import cpsat
+from ccpp_tools.dispatch.context import SKIP, Run
+from ccpp_tools.dispatch.network import NETWORK_SHARE, NetworkProof
+from ccpp_tools.dispatch.scheduler import Activity
+from ccpp_tools.exact import equal_cost
+from ccpp_tools.exact.suffix import search as suffix
+from ccpp_tools.relaxations.layered import reduction
+from ccpp_tools.relaxations.suffix import legs
+
+_NETWORK_ARCS_PER_SECOND = 3e5  # of time limit, for the network to overtake the walk LP
+_PROOF_SHARE, _EQUAL_COST_SHARE = 3, 6  # against 1 for the walk LP
+_EQUAL_COST_MEMORY = 2**27  # a larger memo is no faster
+_QUICK_SUFFIX_ROUNDS = 3  # for `bounds`; they take about a second
+
+
+def _no_proof(run: Run, reason: str) -> str:
+    """Only a user who named a prover is told that it stayed away."""
+    return f"no proof was tried: {reason}" if run.options.names_prover else SKIP
+
+
+def equal_cost_obstacle(run: Run) -> str | None:
+    is_small = run.instance.vertex_count <= equal_cost.MAX_VERTICES
+    return (
+        None if run.options.may_search and is_small and equal_cost.applies(run.instance) else SKIP
+    )
+
+
+def search_equal_costs(run: Run) -> None:
+    memo = min(_EQUAL_COST_MEMORY, run.options.working_memory // 8)
+    steps = equal_cost.search_equal_costs(run.incumbent, run.budget, memo)
+    stage = Stage(equal_cost.METHOD, run.incumbent)
+    run.scheduler.add(Activity(stage.over(steps), _EQUAL_COST_SHARE))
+
+
+def network_seconds(run: Run) -> float:
+    return reduction.first_network_size(run.instance) / _NETWORK_ARCS_PER_SECOND
+
+
+def network_obstacle(run: Run) -> str | None:
+    if (count := run.instance.task_count) > reduction.MAX_TASKS:
+        limit = f"the exact stage takes up to {reduction.MAX_TASKS} edges to serve"
+        return _no_proof(run, f"{limit}, and this graph has {count:,}")
+    if not reduction.network_fits(run.instance, int(NETWORK_SHARE * run.options.working_memory)):
+        return _no_proof(run, "its network would pass the memory limit")
+    return (
+        None if run.options.names_prover or network_seconds(run) <= run.budget.remaining else SKIP
+    )
+
+
+def network_and_labels(run: Run) -> None:
+    proof = NetworkProof(run)
+    run.scheduler.add(Activity(proof.tighten(), _PROOF_SHARE, essential=run.options.may_search))
+    if run.options.may_search:
+        run.scheduler.add(Activity(proof.search(falls_back=_falls_back(run))))
+
+
+def network_and_cpsat(run: Run) -> None:
+    run.scheduler.add(Activity(NetworkProof(run).alternate_with_cpsat(), _PROOF_SHARE))
+
+
+def _falls_back(run: Run) -> bool:
+    """Whether CP-SAT may take over from labels."""
+    return run.options.proves and not run.options.names_prover
+
+
+def suffix_obstacle(run: Run) -> str | None:
+    if not legs.legs_fit(run.instance):
+        return _no_proof(
+            run,
+            f"with these options the exact stage takes up to {legs.MAX_TASKS} services, and a "
+            f"free start among {legs.MAX_FREE_DEPOTS:,} vertices",
+        )
+    return None if run.options.may_search else SKIP
+
+
+def suffix_labels(run: Run) -> None:
+    if _costs_fit(run):
+        run.scheduler.add(Activity(_suffix_steps(run), _PROOF_SHARE))
+
+
+def _costs_fit(run: Run) -> bool:
+    if not (fits := run.incumbent.best.units < suffix.MAX_COST):
+        run.note("no proof was tried: priority × time passes 62 bits; use fewer decimals")
+    return fits
+
+
+def _suffix_steps(run: Run) -> Iterator[None]:
+    options = run.options
+    rounds = suffix.ROUNDS if options.proves else suffix.ROUNDS[:_QUICK_SUFFIX_ROUNDS]
+    search = suffix.SuffixSearch(run.incumbent, run.budget, options.working_memory, rounds)
+    yield from Stage(suffix.METHOD, run.incumbent).over(search.run())
+    if options.proves and not (run.budget.expired or run.incumbent.proved):
+        run.note("the label search reached the memory limit")
+        if _falls_back(run) and circuit_obstacle(run) is None:
+            cpsat.search_circuit_model(run.incumbent, run.budget, max(1, options.workers - 1))
+
+
+def circuit_obstacle(run: Run) -> str | None:
+    if legs.legs_fit(run.instance) and cpsat.circuit_fits(run.instance, run.options.working_memory):
+        return None
+    return _no_proof(run, "with these options CP-SAT takes up to about 25 edges, in 1 GB")
+
+
+def circuit_model(run: Run) -> None:
+    if _costs_fit(run):
+        cpsat.search_circuit_model(run.incumbent, run.budget, run.options.workers)
+
+
+def direct_obstacle(run: Run) -> str | None:
+    if cpsat.direct_model_fits(run.instance, run.options.working_memory):
+        return None
+    limit = "the direct model takes up to about 70 edges, and a memory limit of 500 MB for those"
+    return _no_proof(run, limit)
+
+
+def direct_model(run: Run) -> None:
+    cpsat.search_direct_model(run.incumbent, run.budget, run.options.method, run.options.workers)
+
+
+def thesis_obstacle(run: Run) -> str | None:
+    from ccpp_tools.models.algorithms import running
+
+    name = run.options.method
+    running.check_problem(name, run.instance)
+    reason = running.size_obstacle(name, run.instance, run.options.working_memory)
+    return None if reason is None else _no_proof(run, reason)
+
+
+def thesis_algorithm(run: Run) -> None:
+    from ccpp_tools.models.algorithms import running
+
+    name = run.options.method
+    steps = running.search(name, run.incumbent, run.budget, run.options.working_memory)
+    run.scheduler.add(Activity(Stage(name, run.incumbent).over(steps), _PROOF_SHARE))

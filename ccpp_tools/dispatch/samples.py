@@ -1,0 +1,118 @@
+"""For each group of kernels, a small job that calls them all."""
+
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.incumbent import Incumbent
+from ccpp_tools.core.paths import Graph, shortest_path_tree
+from ccpp_tools.core.trails import depth_first_walk, euler_trail
+from ccpp_tools.core.transit import route_from_order, transit_of
+from ccpp_tools.exact.equal_cost import search_equal_costs
+from ccpp_tools.exact.labels import search_labels
+from ccpp_tools.exact.suffix.partition import best_partition
+from ccpp_tools.exact.suffix.walks import list_walks
+from ccpp_tools.heuristics.annealing import Annealer
+from ccpp_tools.heuristics.atlas import build_atlas
+from ccpp_tools.heuristics.enumeration import enumerate_order
+from ccpp_tools.heuristics.ratio import ratio_order
+from ccpp_tools.instance import Instance
+from ccpp_tools.relaxations.layered.moves import Moves
+from ccpp_tools.relaxations.layered.reduction import Reduction
+from ccpp_tools.relaxations.suffix.legs import measure_legs
+from ccpp_tools.relaxations.suffix.pricing import Detail, Pricing
+from ccpp_tools.relaxations.walk.bound import walk_lines
+from ccpp_tools.special.line import line_walk
+from ccpp_tools.special.star import star_walk
+
+_MEMORY = 2**26
+
+
+def _line() -> Instance:
+    return Instance.from_edges([(0, 1), (1, 2), (2, 3)])
+
+
+def _complete(vertices: int = 8) -> Instance:
+    return Instance.from_edges([(u, v, 1 + u * v % 7) for u in range(vertices) for v in range(u)])
+
+
+def _general() -> Instance:
+    return replace(_complete(4), vehicles=2, u_turn=1)
+
+
+def _started(instance: Instance) -> Incumbent:
+    incumbent = Incumbent(instance)
+    incumbent.offer_route(route_from_order(instance, 2 * np.arange(instance.edge_count)), "")
+    return incumbent
+
+
+def _paths() -> None:
+    graph = Graph.of(_line())
+    shortest_path_tree(graph, 0)
+    depth_first_walk(graph, 0)
+    _started(_line())
+
+
+def _special() -> None:
+    line_walk(_line(), Budget(), _MEMORY)
+    star_walk(_line(), Budget(), _MEMORY)
+    euler_trail(Graph.of(_line()), 0, _line().required)
+
+
+def _enumeration() -> None:
+    enumerate_order(_line(), Graph.of(_line()), 1, 1, Budget())
+
+
+def _ratio() -> None:
+    instance = _general()
+    ratio_order(instance, transit_of(instance, 0), 1, 1, Budget())
+
+
+def _anneal() -> None:
+    instance = _general()
+    transit = transit_of(instance, 0)
+    atlas = build_atlas(transit, Budget(), max_hubs=3)
+    assert atlas is not None
+    list(Annealer(transit, atlas, _started(instance), Budget(), (0,), iterations=10).run())
+
+
+def _walk_lp() -> None:
+    list(islice(walk_lines(_general(), Budget(), _MEMORY), 1))
+
+
+def _equal_cost() -> None:
+    list(search_equal_costs(Incumbent(_line()), Budget(), _MEMORY))
+
+
+def _network() -> None:
+    incumbent = _started(_complete())
+    moves = Moves.of(incumbent.instance, Graph.of(incumbent.instance))
+    reduction = Reduction(moves, incumbent, Budget(), _MEMORY)
+    search_labels(reduction.reduced, incumbent.best.units, 100, Budget())
+    reduction.tighten()
+
+
+def _suffix() -> None:
+    legs, (depot,) = measure_legs(_general())
+    pricing, ceiling = Pricing(legs, Budget()), 10**4
+    states = pricing.states(depot, Detail(1, 1))
+    pricing.ascend(depot, states, 20, ceiling)
+    priced = pricing.price(depot, states)
+    walks = None if priced is None else list_walks(priced, ceiling, 10**4, Budget())
+    assert priced is not None and walks is not None
+    best_partition(priced, walks, ceiling, 10**4, Budget())
+
+
+SAMPLES = {
+    "paths": _paths,
+    "special": _special,
+    "enumeration": _enumeration,
+    "ratio": _ratio,
+    "anneal": _anneal,
+    "walk-lp": _walk_lp,
+    "equal-cost": _equal_cost,
+    "network": _network,
+    "suffix": _suffix,
+}

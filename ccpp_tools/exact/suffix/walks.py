@@ -1,0 +1,135 @@
+"""List the walks that one vehicle could make in a route within a cost limit.
+
+A label is a suffix: its tasks, its first arc and its cost. Of the labels that agree in the first
+two, the cheapest is kept. A label is dropped if its completion bound passes the limit.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.kernels import helper, int64, kernel, uint64
+from ccpp_tools.relaxations.suffix.completion import mask_of
+from ccpp_tools.relaxations.suffix.pricing import Priced
+
+BYTES_PER_LABEL = 64
+_SCRAMBLE = 0x2545F4914F6CDD1D
+_OPEN, _OVERFLOW = -1, -1
+
+
+class _Labels(NamedTuple):
+    served: Ints
+    cost: Ints
+    closed: Ints  # the cost when the walk comes to it from the depot, or _OPEN if that is too dear
+    arc: np.ndarray  # int16
+    parent: np.ndarray  # int32; -1 at the walk's last service
+    slots: np.ndarray  # int32, an open-addressing table of labels; -1 where empty
+
+
+class _Limits(NamedTuple):
+    cost: float
+    priced: float  # of one vehicle's walk
+
+
+class Walks(NamedTuple):
+    """The cheapest walk found for each set of tasks, by rising set."""
+
+    served: Ints
+    cost: Ints
+    label: Ints
+    arc: np.ndarray  # by label
+    parent: np.ndarray
+
+    def arcs(self, walk: int) -> list[int]:
+        arcs, label = [], self.label[walk]
+        while label >= 0:
+            arcs.append(int(self.arc[label]))
+            label = self.parent[label]
+        return arcs
+
+
+def list_walks(priced: Priced, limit: int, capacity: int, budget: Budget) -> Walks | None:
+    """None if the labels overflow, or the budget ends."""
+    margin = priced.margin(limit)
+    limits = _Limits(limit + margin, limit + margin - priced.value + priced.per_vehicle)
+    served, cost, closed = np.empty((3, capacity), np.int64)
+    arc, parent = np.empty(capacity, np.int16), np.empty(capacity, np.int32)
+    slots = np.full(1 << (3 * capacity // 2).bit_length(), -1, np.int32)
+    labels = _Labels(served, cost, closed, arc, parent, slots)
+    count = _search(priced, labels, limits, budget.halt)
+    if count == _OVERFLOW:
+        return None
+    ends = np.flatnonzero(labels.closed[:count] != _OPEN)
+    ends = ends[np.lexsort((labels.closed[ends], labels.served[ends]))]
+    ends = ends[np.diff(labels.served[ends], prepend=0) > 0]
+    return Walks(labels.served[ends], labels.closed[ends], ends, labels.arc[:count], labels.parent)
+
+
+@kernel
+def _search(priced: Priced, labels: _Labels, limits: _Limits, halt: np.ndarray) -> int:
+    """Labels are expanded in the order made, so each is final by then. Return their count."""
+    legs, depot, states, table = priced.legs, priced.depot, priced.states, priced.table
+    label, count = -1, int64(0)
+    while label < count:
+        if halt[0] or count + len(legs.task) > len(labels.cost):
+            return _OVERFLOW
+        served = labels.served[label] if label >= 0 else 0
+        cost, first = (labels.cost[label], labels.arc[label]) if label >= 0 else (0, -1)
+        weight, size, earned = _totals(priced, served)
+        if label >= 0:
+            labels.closed[label], total = _OPEN, cost + float(weight) * depot.outward[first]
+            is_whole = legs.vehicles > 1 or size == len(table) - 1
+            is_cheap = total <= limits.cost and total - earned <= limits.priced
+            if is_whole and is_cheap and served & depot.passes[first] == 0:
+                labels.closed[label] = cost + weight * depot.outward[first]
+        for arc in range(len(legs.task)):
+            task = legs.task[arc]
+            if served & (1 << task | legs.passes[arc, first]):
+                continue
+            link = legs.link[arc, first] if label >= 0 else depot.homeward[arc]
+            heavier = weight + legs.priority[task]
+            grown = cost + float(weight) * link + float(heavier) * legs.service[arc]
+            room = limits.priced - grown + earned + priced.prices[task]
+            onward = table[size + states.size[arc], arc]
+            if grown > limits.cost or onward[0] > room:
+                continue
+            if onward[mask_of(states.neighbours[arc], served)] <= room:
+                exact = cost + weight * link + heavier * legs.service[arc]
+                count = _keep(labels, count, served | 1 << task, arc, exact, label)
+        label += 1
+    return count
+
+
+@helper
+def _totals(priced: Priced, served: int) -> tuple[int, int, float]:
+    """The weight, with the return's, the size and the prices of a set of tasks."""
+    legs, prices = priced.legs, priced.prices
+    weight, size, earned = legs.return_weight, 0, 0.0
+    for task in range(len(prices)):
+        is_served = (served >> task) & 1
+        weight += is_served * legs.priority[task]
+        size += is_served * priced.states.task_size[task]
+        earned += is_served * prices[task]
+    return weight, size, earned
+
+
+@helper
+def _keep(labels: _Labels, count: int, served: int, arc: int, cost: int, parent: int) -> int:
+    code = uint64(served) * uint64(_SCRAMBLE)
+    slot = int64((code ^ (code >> uint64(29))) * uint64(_SCRAMBLE) >> uint64(32)) + 7 * arc
+    while True:
+        slot &= len(labels.slots) - 1
+        twin = labels.slots[slot]
+        if twin < 0:
+            labels.slots[slot], labels.served[count], labels.arc[count] = count, served, arc
+            labels.cost[count], labels.parent[count] = cost, parent
+            return count + 1
+        if labels.served[twin] == served and labels.arc[twin] == arc:
+            if cost < labels.cost[twin]:
+                labels.cost[twin], labels.parent[twin] = cost, parent
+            return count
+        slot += 1

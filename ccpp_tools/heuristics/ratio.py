@@ -1,0 +1,183 @@
+"""enumeration(α, β) for the general problem, where services are ranked by time per priority.
+
+The vehicle whose clock is earliest looks α services ahead, takes the sequence that adds the least
+cost for the weight that it serves, and keeps the first β. (1, 1) is Smith's ratio rule with links.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ccpp_tools.core.arrays import Flags, Floats, Ints, adjacency
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.kernels import helper, int64, kernel
+from ccpp_tools.core.normal_form import NONE
+from ccpp_tools.core.paths import FAR, Search, distance_between, restart, settle_next
+from ccpp_tools.core.transit import NEXT_VEHICLE, Transit
+from ccpp_tools.heuristics.tour import Services
+from ccpp_tools.instance import Instance
+
+_CANDIDATES = 5  # at each depth, unless the look reaches the end of the route
+# Once a candidate is found, the search for one of higher priority may settle this many more
+# nodes, and this multiple of those that it took.
+_SPARE_NODES, _SPARE_FACTOR = 300, 4
+_LEAST_WEIGHT = 1e-9  # times the largest, so that tasks of priority 0 have a ratio too
+
+
+class _Plan(NamedTuple):
+    first: Ints  # the arcs that are served from node v are starting[first[v]:first[v + 1]]
+    starting: Ints
+    waiting: Flags  # by task
+    order: Ints  # (t,) the arcs kept, in the order chosen
+    vehicle: Ints  # (t,) who serves each
+    at: Ints  # by vehicle
+    clock: Floats  # by vehicle
+    heaviest: float
+    work: Ints  # (1,) nodes settled so far
+
+
+class _Lookahead(NamedTuple):
+    """A depth-first search with one row per depth."""
+
+    arcs: Ints  # (α, candidates) by rising ratio
+    times: Floats  # (α, candidates) of the link and the service
+    tried: Ints  # (α,) the column in use
+    filled: Ints  # (α,)
+    spent: Floats  # (α + 1,) what the sequence adds before this depth
+    gained: Floats  # (α + 1,) the weight that it serves before this depth
+    best_arcs: Ints  # (α,)
+    best_times: Floats
+
+
+def ratio_order(
+    instance: Instance, transit: Transit, alpha: int, beta: int, budget: Budget, max_work: int = FAR
+) -> Ints | None:
+    """Return the order of service, or None if the budget was stopped or `max_work` ran out."""
+    tasks, services = instance.task_count, Services.of(instance, transit)
+    alpha, vehicles = min(alpha, tasks), min(instance.vehicles, tasks)
+    heaviest = max(float(instance.tasks.priority.max()), 1.0)
+    np.maximum(services.weight, _LEAST_WEIGHT * heaviest, out=services.weight)
+    arcs = np.flatnonzero(instance.tasks.of_arc != NONE)
+    first, by_node = adjacency(transit.before[arcs], len(transit.overlap))
+    order, drivers, work = (np.zeros(size, np.int64) for size in (tasks, tasks, 1))
+    fleet = np.full(vehicles, transit.source), np.zeros(vehicles)
+    waiting = np.ones(tasks, np.bool_)
+    plan = _Plan(first, arcs[by_node], waiting, order, drivers, *fleet, heaviest, work)
+    table = (alpha, max(_CANDIDATES, 2 * alpha))
+    rows = [(table, int), (table, float), (alpha, int), (alpha, int)]
+    rows += [(alpha + 1, float), (alpha + 1, float), (alpha, int), (alpha, float)]
+    look = _Lookahead(*(np.zeros(shape, kind) for shape, kind in rows))
+    total = float(services.weight[instance.tasks.arcs[:, 0]].sum())
+    search, beta = Search.on(transit.forward), min(beta, alpha)
+    if not _enumerate(transit, search, services, plan, look, beta, total, max_work, budget.halt):
+        return None
+    by_vehicle = np.argsort(drivers, kind="stable")
+    changes = np.searchsorted(drivers[by_vehicle], np.arange(1, vehicles))
+    return np.insert(order[by_vehicle], changes, NEXT_VEHICLE)
+
+
+@kernel
+def _enumerate(
+    transit: Transit,
+    search: Search,
+    services: Services,
+    plan: _Plan,
+    look: _Lookahead,
+    beta: int,
+    unserved: float,
+    max_work: int,
+    halt: np.ndarray,
+) -> bool:
+    kept = 0
+    while kept < len(plan.order):
+        vehicle = 0
+        for other in range(len(plan.clock)):
+            vehicle = other if plan.clock[other] < plan.clock[vehicle] else vehicle
+        horizon = min(len(look.tried), len(plan.order) - kept)
+        finishes = kept + horizon == len(plan.order) and len(plan.clock) == 1
+        behind = unserved + services.weight[NEXT_VEHICLE]
+        least, depth, at = np.inf, 0, plan.at[vehicle]
+        while depth >= 0:
+            if halt[0] or plan.work[0] > max_work:
+                return False
+            if at >= 0:
+                wanted = 2 * horizon if finishes else 1 if depth == horizon - 1 else _CANDIDATES
+                _collect(transit, search, services, plan, look, depth, at, wanted, finishes)
+            else:
+                plan.waiting[services.task[look.arcs[depth, look.tried[depth]]]] = True
+                look.tried[depth] += 1
+            at = int64(-1)
+            if look.tried[depth] == look.filled[depth]:
+                depth -= 1
+                continue
+            arc, time = look.arcs[depth, look.tried[depth]], look.times[depth, look.tried[depth]]
+            plan.waiting[services.task[arc]] = False
+            spent = look.spent[depth] + time * (behind - look.gained[depth])
+            gained = look.gained[depth] + services.weight[arc]
+            look.spent[depth + 1], look.gained[depth + 1] = spent, gained
+            score = spent if finishes else spent / (gained + (horizon - depth - 1) * plan.heaviest)
+            if score < least and depth + 1 < horizon:
+                depth, at = depth + 1, services.after[arc]
+            elif score < least:
+                if finishes and services.before[NEXT_VEHICLE] >= 0:
+                    way = distance_between(
+                        transit.forward, search, services.after[arc], transit.home
+                    )
+                    score += services.weight[NEXT_VEHICLE] * way
+                for index in range(horizon if score < least else 0):
+                    look.best_arcs[index] = look.arcs[index, look.tried[index]]
+                    look.best_times[index] = look.times[index, look.tried[index]]
+                least = min(least, score)
+        for index in range(horizon if finishes else min(beta, horizon)):
+            arc = look.best_arcs[index]
+            plan.order[kept], plan.vehicle[kept], plan.at[vehicle] = (
+                arc,
+                vehicle,
+                services.after[arc],
+            )
+            plan.waiting[services.task[arc]] = False
+            plan.clock[vehicle] += look.best_times[index]
+            kept, unserved = kept + 1, unserved - services.weight[arc]
+    return True
+
+
+@helper
+def _collect(
+    transit: Transit,
+    search: Search,
+    services: Services,
+    plan: _Plan,
+    look: _Lookahead,
+    depth: int,
+    at: int,
+    wanted: int,
+    wants_all: bool,
+) -> None:
+    """Fill this depth's row with the waiting arcs of least time per weight from a node."""
+    arcs, times = look.arcs[depth], look.times[depth]
+    count, worst, nodes_left = 0, np.inf, FAR
+    restart(search, at)
+    for settled in range(len(plan.first)):
+        node = settle_next(transit.forward, search)
+        if node < 0 or settled > nodes_left:
+            break
+        link = search.distance[node] - transit.overlap[node]
+        if link >= worst * plan.heaviest:
+            break
+        plan.work[0] += 1
+        for arc in plan.starting[plan.first[node] : plan.first[node + 1]]:
+            time = link + services.duration[arc]
+            ratio = time / services.weight[arc]
+            if not plan.waiting[services.task[arc]] or ratio >= worst:
+                continue
+            if count == 0 and not wants_all:
+                nodes_left = _SPARE_FACTOR * settled + _SPARE_NODES
+            count = min(count + 1, wanted)
+            column = count - 1
+            while column and times[column - 1] / services.weight[arcs[column - 1]] > ratio:
+                arcs[column], times[column] = arcs[column - 1], times[column - 1]
+                column -= 1
+            arcs[column], times[column] = arc, time
+            if count == wanted:
+                worst = times[count - 1] / services.weight[arcs[count - 1]]
+    look.tried[depth], look.filled[depth] = 0, count

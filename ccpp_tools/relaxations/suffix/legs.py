@@ -1,0 +1,118 @@
+"""A general problem as a table: the time from each service to each other one."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.normal_form import NONE
+from ccpp_tools.core.paths import FAR, shortest_path_tree
+from ccpp_tools.core.transit import NEXT_VEHICLE, Transit, route_from_order, transit_of
+from ccpp_tools.instance import Instance
+from ccpp_tools.route import Route
+
+MAX_TASKS = 63  # a set of tasks is one word
+MAX_FREE_DEPOTS = 5000
+_FIRST_SERVICE = -1  # as a depot: the walk begins with its first service, wherever that is
+
+
+class Legs(NamedTuple):
+    """The A arcs that can be served, numbered from 0. Times are divided by `unit`.
+
+    If a link could serve a task at no delay, and that gains time, then no optimal route serves that
+    task later. `passes` lists those tasks.
+    """
+
+    arcs: Ints  # (A,) in the instance
+    task: Ints  # (A,)
+    service: Ints  # (A,)
+    link: Ints  # (A, A)
+    passes: Ints  # (A, A) sets of tasks
+    priority: Ints  # (t,)
+    return_weight: int  # 0 without a return
+    vehicles: int
+    unit: int
+
+
+class Depot(NamedTuple):
+    vertex: int
+    outward: Ints  # (A,) the link from the depot to each arc
+    passes: Ints  # (A,)
+    homeward: Ints  # (A,)
+
+
+def legs_fit(instance: Instance) -> bool:
+    too_many_depots = _tries_every_vertex(instance) and instance.vertex_count > MAX_FREE_DEPOTS
+    return instance.task_count <= MAX_TASKS and not too_many_depots
+
+
+def measure_legs(instance: Instance) -> tuple[Legs, list[Depot]]:
+    """The table, and the depots among which an optimal route has its own."""
+    tasks, roads = instance.tasks, instance.roads
+    arcs, vertices = np.flatnonzero(tasks.of_arc != NONE), _depot_choices(instance)
+    times = np.concatenate([roads.crossing[roads.is_open], tasks.service[arcs], [roads.u_turn]])
+    unit = max(1, int(np.gcd.reduce(times)))
+    transit = transit_of(instance, max(int(vertices[0]), 0))
+    measured = [_from_and_to(instance, transit, arc, arcs, vertices) for arc in arcs.tolist()]
+    link, outward, homeward = (np.array(part) // unit for part in zip(*measured, strict=True))
+    np.fill_diagonal(link, FAR // 4)
+
+    task, service = tasks.of_arc[arcs], tasks.service[arcs] // unit
+    gains = tasks.priority > 0
+    gains[task[(service == 0) | (tasks.service < roads.crossing)[arcs]]] = False
+    bits = np.where(gains[task], 1 << task, 0)[:, None]
+
+    def passed(first_links: Ints) -> Ints:
+        is_free = (first_links + service)[:, None] + link <= first_links
+        return np.bitwise_or.reduce(bits * is_free, axis=0)
+
+    weight = instance.return_to_depot * instance.return_weight
+    vehicles = min(instance.vehicles, instance.task_count)
+    passes = np.array([passed(row) for row in link])
+    legs = Legs(arcs, task, service, link, passes, tasks.priority, weight, vehicles, unit)
+    return legs, [
+        Depot(vertex, out.copy(), passed(out), home.copy())
+        for vertex, out, home in zip(vertices.tolist(), outward.T, homeward.T, strict=True)
+    ]
+
+
+def route_on_legs(instance: Instance, legs: Legs, depot: Depot, walks: list[list[int]]) -> Route:
+    """The route in which each vehicle serves its list of the table's arcs."""
+    order = [arc for walk in walks for arc in (*legs.arcs[walk], NEXT_VEHICLE)][:-1]
+    vertex = None if depot.vertex == _FIRST_SERVICE else depot.vertex
+    return route_from_order(instance, np.array(order), vertex)
+
+
+def _tries_every_vertex(instance: Instance) -> bool:
+    """A tour that begins with a deadhead can begin later instead, unless that adds a U-turn."""
+    turning_tour = instance.u_turn > 0 and instance.return_to_depot
+    return instance.start is None and (instance.vehicles > 1 or turning_tour)
+
+
+def _depot_choices(instance: Instance) -> Ints:
+    if instance.start is not None:
+        return np.array([instance.start])
+    if _tries_every_vertex(instance):
+        return np.arange(instance.vertex_count)
+    if instance.return_to_depot:
+        return np.unique(instance.ends[instance.tasks.of_arc != NONE])
+    return np.array([_FIRST_SERVICE])
+
+
+def _from_and_to(
+    instance: Instance, transit: Transit, arc: int, arcs: Ints, depots: Ints
+) -> tuple[Ints, Ints, Ints]:
+    """The links from an arc to the arcs, from each depot to it, and from it to each depot."""
+    ahead, _ = shortest_path_tree(transit.forward, transit.after[arc])
+    behind, _ = shortest_path_tree(transit.backward, transit.before[arc])
+    links = (ahead - transit.overlap)[transit.before[arcs]]
+    if depots[0] == _FIRST_SERVICE:
+        return links, 0 * depots, 0 * depots
+    streets = np.flatnonzero(instance.roads.is_open)
+    first = transit.before[streets]
+    outward, homeward = np.full((2, instance.vertex_count), FAR)
+    np.minimum.at(outward, instance.ends[streets], transit.overlap[first] + behind[first])
+    np.minimum.at(homeward, instance.ends[streets ^ 1], ahead[transit.after[streets]])
+    return links, outward[depots] - transit.overlap[transit.before[arc]], homeward[depots]

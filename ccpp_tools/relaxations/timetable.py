@@ -1,0 +1,111 @@
+"""Lower bounds on the time by which each amount of weight is served, and so on the cost.
+
+A timetable starts from what a sort and one Dijkstra run can show. Lines of the walk LP raise it.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+from typing import NamedTuple
+
+import numpy as np
+
+from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.normal_form import NONE, Trait
+from ccpp_tools.core.paths import FAR, Graph, shortest_path_tree
+from ccpp_tools.instance import Instance
+
+_CELLS = 2**14
+_MARGIN = 1e-8  # relative; a float sum of five million terms loses less than 1e-9
+
+
+class Line(NamedTuple):
+    """Walks that serve the weight x are together at least intercept + slope × x long."""
+
+    intercept: float
+    slope: float
+
+
+def timetable(instance: Instance) -> ByCount | ByWeight:
+    counts = Trait.EQUAL_PRIORITIES | Trait.ONE_VEHICLE
+    return ByCount(instance) if counts in instance.traits else ByWeight(instance)
+
+
+class ByCount:
+    """One vehicle and equal priorities: a bound on the time of the k-th service, for each k."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        service, approach, finish = _earliest(instance)
+        self.times = np.maximum(np.cumsum(np.sort(service)) + approach, np.sort(finish))
+
+    def raise_to(self, line: Line) -> None:
+        weights = float(self._instance.tasks.priority[0]) * np.arange(1, len(self.times) + 1)
+        times = np.ceil(line.intercept + line.slope * weights).clip(0, 2.0**62)
+        np.maximum(self.times, times.astype(np.int64), out=self.times)
+
+    @property
+    def bound(self) -> int:
+        instance = self._instance
+        returns = instance.return_to_depot * instance.return_weight * int(self.times[-1])
+        return int(instance.tasks.priority[0]) * int(self.times.sum()) + returns
+
+
+class ByWeight:
+    """Any priorities and fleets: a bound on M(x), the time by which the weight x is served.
+
+    If a task's weight is served evenly while its service lasts, the cost is the integral of M, plus
+    half of each priority × service.
+
+    A line holds during services too, since a vehicle's state there is a mean of two between them.
+    K vehicles drive at most K × M(x) by that time, so M(x) is at least the line over K.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        service, approach, finish = _earliest(instance)
+        weight = instance.tasks.priority.astype(np.float64)
+        self._instance, self._total = instance, float(weight.sum())
+        self._vehicles = min(instance.vehicles, instance.task_count)
+        self._halves = float(weight @ service) / 2
+        self._each_alone = sum(map(operator.mul, instance.tasks.priority.tolist(), finish.tolist()))
+        self._longest = max(int(service.sum()) + approach, int(finish.max()))
+
+        # The middle of a cell is safe for convex curves, and its left end for rising ones.
+        self._middles: Floats = (np.arange(_CELLS) + 0.5) * self._total / _CELLS
+        by_ratio = np.argsort(service / np.maximum(weight, 1e-30), kind="stable")
+        by_ratio = by_ratio[weight[by_ratio] > 0]
+        served, busy = (np.append(0, np.cumsum(part[by_ratio])) for part in (weight, service))
+        smith = np.interp(self._middles, served, busy) / self._vehicles + approach
+        by_start = np.argsort(finish - service, kind="stable")
+        left_ends = np.arange(_CELLS) * self._total / _CELLS * (1 - _MARGIN)
+        nearest = np.searchsorted(np.cumsum(weight[by_start]), left_ends)
+        self._times = np.maximum(smith, (finish - service)[by_start[nearest]])
+
+    def raise_to(self, line: Line) -> None:
+        lengths = line.intercept + line.slope * self._middles
+        np.maximum(self._times, lengths / self._vehicles, out=self._times)
+        self._longest = max(self._longest, math.ceil(line.intercept + line.slope * self._total))
+
+    @property
+    def bound(self) -> int:
+        instance = self._instance
+        integral = (float(self._times.mean()) * self._total + self._halves) * (1 - _MARGIN)
+        returns = instance.return_to_depot * instance.return_weight * self._longest
+        return max(math.ceil(integral), self._each_alone) + returns
+
+
+def _earliest(instance: Instance) -> tuple[Ints, int, Ints]:
+    """Each task's least service, the shortest way to any task, and each task's earliest end."""
+    arcs = instance.tasks.arcs
+    arcs = np.where(arcs == NONE, arcs[:, :1], arcs)
+    service, way = instance.tasks.service[arcs], np.zeros_like(arcs)
+    if instance.start is not None:
+        # The way may serve other tasks, and serving can be faster than crossing.
+        roads, tasks = instance.roads, instance.tasks
+        times = np.minimum(roads.crossing, np.where(tasks.of_arc == NONE, FAR, tasks.service))
+        streets = np.flatnonzero(roads.is_open)
+        tails, heads = roads.ends[streets], roads.ends[streets ^ 1]
+        graph = Graph.directed(tails, heads, times[streets], instance.vertex_count)
+        way = shortest_path_tree(graph, instance.start)[0][roads.ends[arcs]]
+    return service.min(axis=1), int(way.min()), (way + service).min(axis=1)

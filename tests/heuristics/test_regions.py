@@ -1,0 +1,114 @@
+"""The annealer's prices and tables, against links that networkx measures."""
+
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import ccpp_tools as ccpp
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.normal_form import Trait
+from ccpp_tools.core.paths import Graph, Search
+from ccpp_tools.core.transit import NEXT_VEHICLE, route_from_order, transit_of
+from ccpp_tools.heuristics.atlas import build_atlas
+from ccpp_tools.heuristics.chain import Chain
+from ccpp_tools.heuristics.regions import Region, Visit, anneal_region
+from ccpp_tools.heuristics.tour import Services, Tour
+from tests.soundness.shapes import awkward_graph, general_graph
+
+REVERSIBLE = Trait.SYMMETRIC | Trait.ONE_TASK_PER_EDGE | Trait.FREE_TURNS
+
+
+def link_times(instance, depot):
+    """A function of two arcs, where NEXT_VEHICLE stands for the depot."""
+    ends, crossing = instance.ends.tolist(), instance.roads.crossing.tolist()
+    graph, arcs = nx.DiGraph(), [arc for arc, time in enumerate(crossing) if time >= 0]
+    graph.add_edge(("after", NEXT_VEHICLE), ("before", NEXT_VEHICLE), weight=0)
+    for arc in arcs:
+        graph.add_edge(("before", arc), ("after", arc), weight=crossing[arc])
+        if ends[arc] == depot:
+            graph.add_edge(("after", NEXT_VEHICLE), ("before", arc), weight=0)
+        if ends[arc ^ 1] == depot or not instance.return_to_depot:
+            graph.add_edge(("after", arc), ("before", NEXT_VEHICLE), weight=0)
+        for other in (other for other in arcs if ends[other] == ends[arc ^ 1]):
+            turn = instance.u_turn * (other == arc ^ 1 and ends[arc] != ends[other])
+            graph.add_edge(("after", arc), ("before", other), weight=turn)
+    distance = dict(nx.all_pairs_dijkstra_path_length(graph))
+    return lambda a, b: distance["after", a]["before", b]
+
+
+def links_of(link, order):
+    return list(map(link, [NEXT_VEHICLE, *order], [*order, NEXT_VEHICLE]))
+
+
+def order_cost(instance, link, order):
+    tasks, total, clock = instance.tasks, 0, 0
+    for arc, time in zip([*order, NEXT_VEHICLE], links_of(link, order), strict=True):
+        if arc == NEXT_VEHICLE:
+            total += instance.return_to_depot * instance.return_weight * (clock + time)
+            clock = 0
+        else:
+            clock += time + int(tasks.service[arc])
+            total += int(tasks.priority[tasks.of_arc[arc]]) * clock
+    return total
+
+
+def shuffled_tour(instance, random, max_hubs=1500):
+    depot = instance.start or 0
+    marks = [NEXT_VEHICLE] * (min(instance.vehicles, instance.task_count) - 1)
+    order = random.permutation([*instance.tasks.arcs[:, 0], *marks])
+    transit = transit_of(instance, depot)
+    services, atlas = Services.of(instance, transit), build_atlas(transit, Budget(), max_hubs)
+    tour = Tour.of(services, atlas, order, transit.source, int(services.before[NEXT_VEHICLE]))
+    return services, atlas, tour, link_times(instance, depot)
+
+
+@settings(max_examples=3 * settings().max_examples)
+@given(st.integers(0, 2**60), st.integers(6, 30), st.integers(1, 3), st.booleans())
+def test_a_cold_region_never_makes_the_order_worse(seed, cuts, spread, is_plain):
+    """So each move's O(1) price has the sign of the true change, whatever the blocks are."""
+    random = np.random.default_rng(seed)
+    edges = int(random.integers(1, 25))
+    if is_plain:
+        instance = awkward_graph(random, edges, "streets")
+    else:
+        instance = general_graph(random, edges, costs="streets")
+    services, atlas, tour, link = shuffled_tour(instance, random)
+    cuts, streets = min(cuts + 2 * instance.vehicles, len(tour.link)), Graph.of(instance)
+    region = Region.empty(cuts, len(tour.order), len(atlas.overlap))
+    chain = Chain.empty(cuts + 1, REVERSIBLE in instance.traits, seed)
+    served = sorted(services.task[tour.order])
+    for moves in (1, 3, 3, 3, 3, 3, 10, 10, 30, 100):
+        before = order_cost(instance, link, tour.order.tolist())
+        visit = Visit(spread, moves, 1e-9, 1e-9, True)
+        anneal_region(streets, Search.on(streets), services, atlas, tour, region, chain, visit)
+        order = tour.order.tolist()
+        assert order_cost(instance, link, order) <= before
+        assert tour.link == pytest.approx(links_of(link, order))
+        turned = links_of(link, services.turned[order][::-1].tolist())[::-1]
+        inner = np.flatnonzero(np.minimum(tour.order[1:], tour.order[:-1]) >= 0) + 1
+        assert tour.back_link[inner] == pytest.approx(np.array(turned)[inner])
+    assert sorted(services.task[tour.order]) == served
+
+
+@given(st.integers(0, 2**60))
+def test_a_route_costs_no_more_than_its_order(seed):
+    random = np.random.default_rng(seed)
+    instance = general_graph(random, int(random.integers(1, 20)))
+    *_, tour, link = shuffled_tour(instance, random)
+    route = route_from_order(instance, tour.order, instance.start or 0)
+    assert route.units <= order_cost(instance, link, tour.order.tolist())
+
+
+@pytest.mark.parametrize("options", [{}, {"one_way": True}, {"one_way": True, "u_turn": 50}])
+def test_the_atlas_never_underestimates_and_is_exact_nearby(options):
+    town = ccpp.generate("streets", 300, one_way=options.get("one_way", False))
+    town = replace(town, u_turn=options.get("u_turn", 0), return_to_depot=True)
+    *_, tour, link = shuffled_tour(town, np.random.default_rng(0), max_hubs=30)
+    true = np.array(links_of(link, tour.order.tolist()))
+    assert (tour.link >= true).all()
+    assert tour.link.sum() < 1.7 * true.sum()
+    assert (tour.link == true)[true < 200].all()
