@@ -9,6 +9,7 @@ from ccpp_tools.cli.parameters import FLAG, option
 from ccpp_tools.io.formats.detection import PARSERS
 
 _problem = functools.partial(option, panel="Problem")
+_streets = functools.partial(option, panel="Streets of a map")
 _file = functools.partial(option, panel="Reading the file")
 _Text = str | None
 _Number = float | None
@@ -45,10 +46,18 @@ class Reading:
     return_weight: Annotated[_Number, _problem("Return to the depot, at weight W.", "W")] = None
     u_turn: Annotated[_Number, _problem("The time that turning back takes.", "COST")] = None
     vehicles: Annotated[int | None, _problem("The size of the fleet.", "K")] = None
-    keep_all: Annotated[bool, _file("Keep the lines that are not streets.", FLAG, "--keep-all")] = (
-        False
+    network: Annotated[_Text, _streets("One of drive, walk, bike and all.", "NAME")] = None
+    serve: Annotated[_Text, _streets("Serve only these, and drive on all.", "COLUMN=VALUE,...")] = (
+        None
     )
+    within: Annotated[_Text, _streets("Serve only inside this file's polygon.", "AREA")] = None
+    snap: Annotated[_Number, _streets("Join ends that are so near.", "METRES")] = None
+    speed: Annotated[_Number, _streets("Turn lengths into seconds.", "KMH")] = None
+    keep_all: Annotated[
+        bool, _streets("Keep the lines that are not streets.", FLAG, "--keep-all")
+    ] = False
     format: Annotated[_Text, _file(f"One of {', '.join(PARSERS)}.", "NAME")] = None
+    layer: Annotated[_Text, _file("The layer or sheet that holds the streets.", "NAME")] = None
     weight: Annotated[_Text, _file("The column or attribute of the costs, or 'unit'.", "NAME")] = (
         None
     )

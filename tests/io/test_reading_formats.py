@@ -88,7 +88,7 @@ def test_geojson_lines_are_measured_and_joined_at_shared_points(read):
         ('{"nodes":' + "[" * 200_000, "nested too deeply"),
         ("graph [ " + "a [ " * 5000, "nested too deeply"),
         ('{"nodes": [],\n"links": [}', "line 2: not valid JSON"),
-        ('<osm version="0.6"></osm>', "OSMnx"),
+        ('<osm version="0.6"></osm>', "no way with a 'highway' tag"),
         (geojson(([[0, 0]], {})), "feature 0: a line needs two"),
     ],
     ids=lambda value: value[:30],

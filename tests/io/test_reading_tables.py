@@ -152,7 +152,7 @@ def test_an_unclear_file_asks_and_takes_the_answer(read, text, options, cost):
         ("A B 1\nC D 1\nD E 1\n", "2 parts have 2, 1 edges; --reachable-only"),
         ("Côte A 1\nA Mühle 2\n".encode() + b"A \xeb 3", "line 3: a byte here is not UTF-8"),
         ("A " * 2000, "2,000 fields"),
-        (b"PK\x03\x04....", "save the sheet as CSV"),
+        (b"PK\x03\x04....", "the zip archive is damaged"),
     ],
     ids=lambda value: repr(value[:30]),
 )

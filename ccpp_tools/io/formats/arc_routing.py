@@ -61,14 +61,14 @@ def parse_arc_routing(source: Source, options: Options) -> Records:
         return _parse_adjacency_list(source)
     counts: dict[str, int] = {}
     rows: list[tuple[Any, ...]] = []
-    depot, section, is_danish = None, "", False
+    depot, depot_line, section, is_danish = None, 0, "", False
     for number, line in source.lines(("//", "%", "# ")):
         key, colon, value = (part.strip() for part in line.partition(":"))
         key = plain(key) if colon or len(line) < 8 else ""
         if key == "end":
             break
         if key in _DEPOT:
-            depot = vertex_number(source, value, number)
+            depot, depot_line = vertex_number(source, value, number), number
         elif "list" in key and "req" in key:
             section = key
         elif key == "start":
@@ -91,7 +91,14 @@ def parse_arc_routing(source: Source, options: Options) -> Records:
     for kind, found in (("arcs", arcs), ("edges", len(rows) - arcs)):
         if f"required {kind}" in counts:
             counts[kind] = counts[f"required {kind}"] + counts.get(f"optional {kind}", 0)
-        check_count(source, counts.get(kind), found, kind)
+        declared = counts.get(kind, found)
+        # Published mixed files miscount. The depot comes last in them, so nothing is cut off.
+        if declared != found and "required arcs" in counts and depot_line > rows[-1][0]:
+            source.notes.append(
+                f"the header says {declared:,} {kind}, but the file lists {found:,}"
+            )
+        else:
+            check_count(source, declared, found, kind)
     records.separate_arcs = True
     records.has_directions = "arcs" in counts
     source.read_anew |= bool(re.search(r"^\s*(REQ_EDGES|RISTAS_REQ)", source.text, re.I | re.M))

@@ -1,8 +1,4 @@
-"""Formats with attributes on nodes and edges: GraphML, GML and node-link JSON.
-
-networkx forgets the order of edges and can fold parallel ones, so each edge is stamped with its
-position before networkx reads the text.
-"""
+"""Formats with attributes on nodes and edges: GML and node-link JSON."""
 
 from __future__ import annotations
 
@@ -11,7 +7,6 @@ import re
 import warnings
 from collections.abc import Callable
 from typing import Any
-from xml.etree import ElementTree
 
 from ccpp_tools.io.reading.graphs import graph_records
 from ccpp_tools.io.reading.options import Options
@@ -20,52 +15,33 @@ from ccpp_tools.io.reading.source import Source
 
 _STAMP = "ccppPosition"
 _GML_TOKEN = re.compile(
-    r'"[^"]*"|#.*|\b(graph|edge)\s*\[|\b(?:key|multigraph)\s+(?:"[^"]*"|[\w.+-]+)'
+    r'"[^"]*"|#.*|\b(?P<block>graph|edge)\s*\[|(?<![\w.])(?P<whole>\d+)(?P<exponent>[eE][+-]?\d+)\b'
+    r'|\b(?P<key>key|multigraph|directed)\s+(?P<value>"[^"]*"|[\w.+-]+)'
 )
-_GRAPHML = "http://graphml.graphdrawing.org/xmlns"
-
-
-def parse_graphml(source: Source, options: Options) -> Records:
-    import networkx as nx
-
-    root = _parse_xml(source)
-    for element in root.iter():
-        if not element.tag.startswith("{"):
-            element.tag = f"{{{_GRAPHML}}}{element.tag}"
-    if len(root.findall("{*}graph")) != 1:
-        raise source.error(f"expected one <graph>, not {len(root.findall('{*}graph'))}")
-    elements = root.findall(".//{*}edge")
-    for position, element in enumerate(elements):
-        if not (element.get("source") and element.get("target")):
-            raise source.error(f"edge {position} lacks its source or target")
-        element.set("id", str(position))
-    for key in root.findall("{*}key"):  # as text, so that a bad cost is reported with its edge
-        key.set("attr.type", "string")
-
-    graph = _through_networkx(
-        source, lambda: nx.parse_graphml(ElementTree.tostring(root), force_multigraph=True)
-    )
-    defaults = graph.graph.get("edge_default", {})
-    edges = sorted(graph.edges(keys=True, data=True), key=lambda edge: edge[2])
-    if len(edges) != len(elements):
-        raise source.error("nested graphs are not read; flatten the graph")
-    rows = [(u, v, defaults | data) for u, v, _, data in edges]
-    return graph_records(source, graph.nodes, rows, graph.graph, graph.is_directed())
 
 
 def parse_gml(source: Source, options: Options) -> Records:
+    """networkx forgets the order of edges, can fold parallel ones, and reads 5e-05 as 5.
+
+    So it gets the text of a directed multigraph, with each edge's position and with 5.0e-05.
+    """
     import networkx as nx
 
-    positions = itertools.count()
+    positions, directed = itertools.count(), []
 
-    def stamp(token: re.Match[str]) -> str:
-        if token[1]:
-            return token[0] + (
-                " multigraph 1 " if token[1] == "graph" else f" {_STAMP} {next(positions)} "
-            )
-        return token[0] if token[0][0] in '"#' else ""
+    def rewrite(token: re.Match[str]) -> str:
+        if token["block"] == "graph":
+            return f"{token[0]} multigraph 1 directed 1 "
+        if token["block"]:
+            return f"{token[0]} {_STAMP} {next(positions)} "
+        if token["whole"]:
+            source.read_anew = True
+            return f"{token['whole']}.0{token['exponent']}"
+        if token["key"] == "directed":
+            directed.append(token["value"] != "0")
+        return "" if token["key"] else token[0]
 
-    text = _GML_TOKEN.sub(stamp, source.text)
+    text = _GML_TOKEN.sub(rewrite, source.text)
     graph = _through_networkx(source, lambda: nx.parse_gml(text, label=None))
     labels = {node: str(data.get("label", node)) for node, data in graph.nodes.items()}
     if len(set(labels.values())) < len(labels):
@@ -74,7 +50,7 @@ def parse_gml(source: Source, options: Options) -> Records:
     edges = sorted(graph.edges(data=True), key=lambda edge: edge[2].pop(_STAMP, 0))
     nodes = {labels[node]: data for node, data in graph.nodes.items()}
     rows = [(labels[u], labels[v], data) for u, v, data in edges]
-    return graph_records(source, nodes, rows, graph.graph, graph.is_directed())
+    return graph_records(source, nodes, rows, graph.graph, any(directed[:1]))
 
 
 def parse_node_link(source: Source, options: Options) -> Records:
@@ -85,28 +61,28 @@ def parse_node_link(source: Source, options: Options) -> Records:
     if not (isinstance(nodes, list) and isinstance(links, list)):
         hint = "; this is a saved route" if "walk" in document else ""
         raise source.error(f'expected GeoJSON, or lists of "nodes" and of "edges" or "links"{hint}')
-    rows = []
     for position, link in enumerate(links):
         if not isinstance(link, dict) or None in (link.get("source"), link.get("target")):
             raise source.error(f'edge {position} lacks its "source" or "target"')
-        rows.append((vertex_name(link.pop("source")), vertex_name(link.pop("target")), link))
-    named = {
-        vertex_name(node.get("id", position)): node
-        for position, node in enumerate(nodes)
-        if isinstance(node, dict)
-    }
+    nodes = [node if isinstance(node, dict) else {"id": node} for node in nodes]
+    names = [vertex_name(node.get("id", position)) for position, node in enumerate(nodes)]
+    ends = [link.pop(end) for link in links for end in ("source", "target")]
+    ends = _named_ends(source, ends, names)
+    rows = list(zip(ends[0::2], ends[1::2], links, strict=True))
     about = document["graph"] if isinstance(document.get("graph"), dict) else {}
+    named = dict(zip(names, nodes, strict=True))
     return graph_records(source, named, rows, about, document.get("directed") is True)
 
 
-def _parse_xml(source: Source) -> ElementTree.Element:
-    if "<!ENTITY" in source.text:
-        raise source.error("the XML declares entities, which are not expanded; remove them")
-    try:
-        # The text is already decoded, and expat accepts nothing before a declaration.
-        return ElementTree.fromstring(re.sub(r"<\?xml[^>]*>", "", source.text, count=1))
-    except ElementTree.ParseError as fault:
-        raise source.error(f"not valid XML: {fault}") from None
+def _named_ends(source: Source, ends: list[Any], names: list[str]) -> list[str]:
+    """D3 and old networkx link by position in the list of nodes. D3 may put the node itself."""
+    as_ids = [vertex_name(end.get("id") if isinstance(end, dict) else end) for end in ends]
+    source.read_anew |= any(isinstance(end, dict) for end in ends)
+    if {*as_ids} <= {*names} or not all(type(e) is int and 0 <= e < len(names) for e in ends):
+        return as_ids
+    source.notes.append("the links give positions in the list of nodes, not ids")
+    source.read_anew = True
+    return [names[end] for end in ends]
 
 
 def _through_networkx(source: Source, parse: Callable[[], Any]) -> Any:

@@ -6,6 +6,8 @@ import re
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from ccpp_tools.io.reading import columns
+from ccpp_tools.io.reading.packing import ZIP, members
 from ccpp_tools.io.reading.source import Source
 
 if TYPE_CHECKING:
@@ -17,7 +19,7 @@ PARSERS = {
     "csv": ("table", "parse_table"),
     "edges": ("table", "parse_table"),
     "carp": ("arc_routing", "parse_arc_routing"),
-    "graphml": ("attributed", "parse_graphml"),
+    "graphml": ("graphml", "parse_graphml"),
     "gml": ("attributed", "parse_gml"),
     "json": ("attributed", "parse_node_link"),
     "pajek": ("pajek", "parse_pajek"),
@@ -25,12 +27,28 @@ PARSERS = {
     "tntp": ("numbered", "parse_tntp"),
     "mtx": ("numbered", "parse_matrix_market"),
     "geojson": ("geojson", "parse_geojson"),
+    "osm": ("osm", "parse_osm"),
+    "overpass": ("osm", "parse_overpass"),
+    **dict.fromkeys(("shp", "gpkg", "fgb", "kml"), ("gis", "parse_gis")),
+    "sheet": ("sheets", "parse_sheet"),
 }
+TABLES = ("csv", "edges", "sheet", "geojson", "shp", "gpkg", "fgb", "kml")  # they take --columns
+LAYERED = ("sheet", "shp", "gpkg", "fgb", "kml")
+GIS_SIGNS = {
+    "shp": rb"\x00\x00\x27\x0a",
+    "gpkg": rb"SQLite format 3\x00.{52}GP",
+    "fgb": rb"fgb.fgb",
+}
+_BINARY_SIGNS = GIS_SIGNS | {"osm": rb"\x00\x00.{4}OSMHeader", "sheet": rb"\xd0\xcf\x11\xe0"}
+_SHEET_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_TEXT_ENDINGS = (".csv", ".tsv", ".geojson", ".json", ".graphml", ".gml", ".osm", ".pbf")
 ADJACENCY_LIST = r"\A(\s*\d+[ \t]*\n){4}\s*\d+([ \t]+\S+){4}"
 _SIGNS = {
     "graphml": r"<(\w+:)?graphml\b",
+    "osm": r"\A\s*(<[?!][^>]*>\s*)*<osm[\s>]",
+    "kml": r"\A\s*(<[?!][^>]*>\s*)*<(\w+:)?kml\b",
     "tntp": r"^[ \t]*<(NUMBER OF (NODES|LINKS)|END OF METADATA)>",
-    "mtx": r"^%%MatrixMarket",
+    "mtx": r"^%+ ?MatrixMarket",
     "pajek": r"^[ \t]*\*vertices[ \t]",
     "gml": r"^[ \t]*graph\s*\[",
     "dimacs": r"^[ \t]*p[ \t]+(sp|edges?|col)[ \t]+\S+[ \t]+\d",
@@ -39,10 +57,8 @@ _SIGNS = {
     rf"[ \t]*:|^[ \t]*#arcs:|{ADJACENCY_LIST}",
 }
 _REFUSED = {
-    r"<osm\b": "raw OpenStreetMap data holds buildings and borders as well as streets; make "
-    "GraphML with OSMnx: osmnx.save_graphml(osmnx.graph_from_xml(FILE), 'town.graphml')",
-    r"\A\s*<(\?xml|!|html|svg|gpx|kml|gexf)": "the file is XML or HTML, but not GraphML; "
-    "convert it to GraphML or GeoJSON",
+    r"\A\s*<(\?xml|!|html|svg|gpx|gexf)": "the file is XML or HTML, but not GraphML, KML or "
+    "OpenStreetMap data; convert it to GraphML or GeoJSON",
     r"^[ \t]*(EDGE_WEIGHT|NODE_COORD)_SECTION": "TSPLIB files hold cities, not streets; "
     "list the edges to serve as 'from to cost'",
     r"\A\s*(strict\s+)?(di)?graph\b[^\n\[]*\{": "Graphviz files are not read; "
@@ -52,15 +68,55 @@ _REFUSED = {
 
 def parse(source: Source, kind: str, options: Options) -> Records:
     module, function = PARSERS[kind]
-    return getattr(import_module(f"{__package__}.{module}"), function)(source, options)
+    parser = getattr(import_module(f"{__package__}.{module}"), function)
+    return parser(source, options, kind) if module == "gis" else parser(source, options)
 
 
-def detect_format(source: Source) -> str:
+def detect_format(source: Source, encoding: str | None = None, told: str | None = None) -> str:
+    """Know a loaded file by its content, unless its format is `told`. Text gets decoded."""
+    kind = _archive_format(source) if source.data.startswith(ZIP) else None
+    signs = _BINARY_SIGNS.items()
+    kind = kind or next((name for name, sign in signs if re.match(sign, source.data, re.S)), None)
+    if kind is None:
+        source.decode(encoding)
+    elif told not in (None, kind):
+        raise source.error(f"the file is {kind}, not {told}; drop --format")
+    return kind or told or _text_format(source)
+
+
+def choose_layer(source: Source, names: list[str], wanted: str | None) -> str:
+    """The layer or sheet that is `wanted`, or else the only one."""
+    name = columns.find(names, wanted) if wanted else names[0] if len(names) == 1 else None
+    if name is None:
+        fault = f"there is no layer {wanted!r}." if wanted else "which layer holds the streets?"
+        raise source.error(f"{fault} Choose with --layer from {columns.listing(names)}")
+    return name
+
+
+def _archive_format(source: Source) -> str | None:
+    """None if the archive held one other file, which then stands in its place."""
+    files = members(source, source.data)
+    source.read_anew = True
+    kinds = [k for k in (*GIS_SIGNS, "kml") if any(n.lower().endswith(f".{k}") for n in files)]
+    if kinds or _SHEET_MEMBERS & files.keys():
+        source.members = files
+        return kinds[0] if kinds else "sheet"
+    likely = [name for name in files if name.lower().endswith(_TEXT_ENDINGS)] or list(files)
+    if len(likely) != 1:
+        raise source.error(f"the archive holds {columns.listing(files)}; unpack the graph")
+    source.data = files[likely[0]]
+    return None
+
+
+def _text_format(source: Source) -> str:
     head = source.text[:100_000]
     if re.match(r'(\s*(//|```).*\n)?\s*(\{\s*["}]|\[\s*[\[\]{"])', head):
-        has_lines = re.search(r'"type"\s*:\s*"(Feature|(Multi)?LineString)', source.text, re.I)
+        shapes = r'"type"\s*:\s*"(Feature|(Multi)?(LineString|Polygon))'
+        has_shapes = re.search(shapes, source.text, re.I)
         is_node_link = re.search(r'"(edges|links)"\s*:', source.text)
-        return "geojson" if has_lines and ('"features"' in head or not is_node_link) else "json"
+        if re.search(r'"elements"\s*:\s*\[', head) and not (is_node_link or '"features"' in head):
+            return "overpass"
+        return "geojson" if has_shapes and ('"features"' in head or not is_node_link) else "json"
     for name, sign in _SIGNS.items():
         if re.search(sign, head, re.I | re.M):
             return name

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
+
 from ccpp_tools.io.reading import columns
+from ccpp_tools.io.reading.maps.tags import note_left_out
 from ccpp_tools.io.reading.options import Options
 from ccpp_tools.io.reading.records import (
     Records,
     check_count,
     declared_size,
     vertex_number,
+    whole_number,
 )
 from ccpp_tools.io.reading.source import Source
 
@@ -38,12 +42,14 @@ def parse_dimacs(source: Source, options: Options) -> Records:
 
 def parse_tntp(source: Source, options: Options) -> Records:
     """Metadata in angle brackets, column names after a tilde, then a row for each arc."""
-    names, declared = _TNTP_COLUMNS, None
+    names, declared, first_street = _TNTP_COLUMNS, None, 0
     rows: list[tuple[int | str, ...]] = []
     for number, line in source.lines():
         line = line.rstrip("; \t")
         if links := re.match(r"<NUMBER OF LINKS>\s*(\S*)", line, re.I):
             declared = declared_size(source, links[1], "links", number)
+        elif thru := re.match(r"<FIRST THRU NODE>\s*(\S*)", line, re.I):
+            first_street = whole_number(source, thru[1], "the first thru node", number)
         elif line.startswith("~") and not rows:
             cells = re.split(r"\s*\t\s*" if "\t" in line else r"\s+", line.strip("~ \t"))
             if columns.end_pairs(cells[:2]):
@@ -55,12 +61,19 @@ def parse_tntp(source: Source, options: Options) -> Records:
             u, v = (vertex_number(source, cell, number) for cell in cells[:2])
             rows.append((number, u, v, *(cells[2:] + [""] * len(names))[: len(names)]))
     check_count(source, declared, len(rows), "links")
-    return Records.from_rows(source, names, rows, directed=True).sort_numbered_vertices()
+    records = Records.from_rows(source, names, rows, directed=True)
+    is_street = np.array([min(int(row[1]), int(row[2])) >= first_street for row in rows])
+    if first_street > 1 and is_street.any() and not is_street.all() and not options.keep_all:
+        kinds = f" (connectors of the zones, which are the vertices below {first_street})"
+        note_left_out(source, int((~is_street).sum()), kinds)
+        records = records.only(is_street)
+    return records.sort_numbered_vertices()
 
 
 def parse_matrix_market(source: Source, options: Options) -> Records:
     """A sparse square matrix: a line with its size, then "row column value" for each entry."""
     banner = source.text.lstrip().partition("\n")[0].lower()
+    source.read_anew |= not banner.startswith("%%matrixmarket")
     lines = list(source.lines(("%",)))
     if "coordinate" not in banner or "complex" in banner or not lines:
         raise source.error("only real matrices in coordinate form are graphs", 1)

@@ -38,7 +38,13 @@ class Table:
 def split_table(source: Source, is_header: Callable[[list[str]], bool]) -> Table:
     """`is_header` knows the usual column names; other headers are known by their place."""
     delimiter = _find_delimiter(source, is_header)
-    rows, comments = _drop_comments(_split(source, source.text, delimiter))
+    return find_table(source, _split(source, source.text, delimiter), is_header, delimiter)
+
+
+def find_table(
+    source: Source, rows: list[Row], is_header: Callable[[list[str]], bool], delimiter: str
+) -> Table:
+    rows, comments = _drop_comments(rows)
     if not rows:
         raise source.error("the file holds only comments")
     header, start = _find_header(rows, comments, is_header)
@@ -59,7 +65,9 @@ def split_table(source: Source, is_header: Callable[[list[str]], bool]) -> Table
         )
     for line, cells in skipped:
         if header is None or len(cells) == width:
-            source.notes.append(f"took line {line} as a title: {' '.join(cells)[:60]!r}")
+            source.notes.append(
+                f"took {source.line_word} {line} as a title: {' '.join(cells)[:60]!r}"
+            )
     for line, cells in rows:
         if len(cells) > width:
             where = "the header has" if header else "most rows have"

@@ -32,7 +32,19 @@ _UNIT_NAMES = {"km", "metres", "meters", "kilometres", "kilometers", "miles", "m
 _EDGE_WORDS = {"segment", "edge", "link", "arc", "road", "street", "shape"}
 _NEVER_COSTS = {"id", "fid", "osmid", "key", "index", "unnamed", "required", "oneway", "name"}
 _NEVER_COSTS |= {"priority", "service", "direction"}
-STREET_NAMES = ("street", "streetname", "name", "road", "roadname", "trail", "label")
+_LENGTH_WORDS = {"length", "len", "leng", "distance", "dist"}
+_TIME_WORDS = {"time", "duration", "minutes", "seconds", "hours", "min", "sec", "s", "h"}
+_METRES = {
+    **dict.fromkeys(("m", "metres", "meters"), 1.0),
+    **dict.fromkeys(("km", "kilometres", "kilometers"), 1000.0),
+    **dict.fromkeys(("ft", "feet"), 0.3048),
+    **dict.fromkeys(("mi", "miles"), 1609.344),
+}
+STREET_NAMES = (
+    *("street", "streetname", "name", "road", "roadname", "trail", "label"),
+    *("fullname", "fullstreetname", "stname", "strname", "rdname", "stlabel"),
+)
+SHAPE_NAMES = ("geometry", "wkt", "geom", "the_geom", "geo_shape", "shape")
 _REVERSE_FORMS = ("reverse {}", "{} reverse", "backward {}", "{} backward")
 
 
@@ -86,6 +98,19 @@ def cost_names(names: Iterable[str]) -> tuple[list[str], list[str]]:
             is_clear = parts <= _COST_WORDS | _UNIT_NAMES | _UNITS | _EDGE_WORDS
             (clear if is_clear else hinted).append(name)
     return clear, hinted
+
+
+def is_length(name: str) -> bool:
+    return bool(_LENGTH_WORDS.intersection(words(name)))
+
+
+def is_time(name: str) -> bool:
+    return bool(_TIME_WORDS.intersection(words(name)))
+
+
+def metres_in_unit(name: str) -> float | None:
+    """The unit of length that a name such as "length_km" states."""
+    return None if is_time(name) else next(filter(None, map(_METRES.get, words(name))), None)
 
 
 def reverse_of(names: Collection[str], name: str) -> str | None:

@@ -10,7 +10,7 @@ import numpy as np
 from ccpp_tools.core.arrays import Floats, Ints
 from ccpp_tools.errors import UnknownDepotError
 from ccpp_tools.io.reading.draft import Draft
-from ccpp_tools.io.reading.geometry import distances
+from ccpp_tools.io.reading.maps.systems import DEGREES, distances, on_the_globe
 from ccpp_tools.io.reading.numbers import as_float
 from ccpp_tools.io.reading.options import Options
 from ccpp_tools.io.reading.reach import Parts
@@ -23,8 +23,9 @@ def find_depot(
 ) -> tuple[int | None, str, list[str]]:
     """Return the depot's number (None for "any"), where the choice came from, and notes."""
     # A map's first vertex is an accident, and may lie on a scrap or in a one-way trap.
-    is_map = draft.geographic or draft.crs is not None
-    may_move = is_map and (draft.read_anew or options.one_way) and bool(parts.work.any())
+    may_move = (
+        draft.system.is_known and (draft.read_anew or options.one_way) and bool(parts.work.any())
+    )
     origin = "given"
     if depot is None:
         depot, origin = draft.depot, "file"
@@ -52,6 +53,8 @@ def find_depot(
     advice = _suggest(str(depot), names)
     if point is not None:
         advice = f"a position needs coordinates, which --nodes adds; {advice}"
+    elif any("--keep-all" in note for note in draft.notes):
+        advice += " (--keep-all keeps the lines that were left out)"
     raise draft.error(f"the depot {depot!r} is not a vertex; {advice}", UnknownDepotError)
 
 
@@ -66,6 +69,8 @@ def _nearest(draft: Draft, point: Floats, among: Ints) -> tuple[int, list[str]]:
     points, geographic, notes = draft.coordinates[among], draft.geographic, []
     if np.isnan(points).any(axis=1).all():
         raise draft.error("no vertex has a position; name the depot", UnknownDepotError)
+    if draft.system.is_known and not geographic and _is_in_degrees(point, points):
+        points, geographic = draft.system.convert(points, DEGREES), True
     away, swapped = (distances(at, points, geographic) for at in (point, point[::-1]))
     if geographic and np.nanmin(swapped) < np.nanmin(away) / 10:
         away = swapped
@@ -77,6 +82,13 @@ def _nearest(draft: Draft, point: Floats, among: Ints) -> tuple[int, list[str]]:
         *notes,
         f"the vertex nearest to the depot's position is {name!r}, {distance} away",
     ]
+
+
+def _is_in_degrees(point: Floats, projected: Floats) -> bool:
+    """Whether a position is on the globe, and far from a map that is not in degrees."""
+    size = np.hypot(*(np.nanmax(projected, axis=0) - np.nanmin(projected, axis=0)))
+    is_far = np.nanmin(distances(point, projected, False)) > max(size, 1000)
+    return bool(is_far) and (on_the_globe(point) or on_the_globe(point[::-1]))
 
 
 def _suggest(wanted: str, names: list[str]) -> str:

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Flags, Floats, Ints
+from ccpp_tools.core.arrays import Flags, Ints
 from ccpp_tools.core.wording import counted
 from ccpp_tools.errors import InputError
 from ccpp_tools.io.reading import columns
 from ccpp_tools.io.reading.marks import Way, likely_columns, read_marks
-from ccpp_tools.io.reading.numbers import as_float
+from ccpp_tools.io.reading.numbers import as_floats
 from ccpp_tools.io.reading.opposites import looks_directed, merge_note, pair_opposites
 from ccpp_tools.io.reading.options import Options
 from ccpp_tools.io.reading.records import Records, is_blank
@@ -76,7 +76,7 @@ def _read_columns(source: Source, records: Records, cost: str | None, options: O
         if not (name and reverse) or all(map(is_blank, records.attributes[reverse])):
             continue
         written = numbers_in(records, reverse, "cost")
-        there, back = _floats(numbers_in(records, name, "cost")), _floats(written)
+        there, back = as_floats(numbers_in(records, name, "cost")), as_floats(written)
         no_along = (there < 0) | np.isin(ways, (Way.AGAINST, Way.NEITHER))
         no_against = (back < 0) | np.isin(ways, (Way.ALONG, Way.NEITHER))
         cases = [no_along & no_against, no_along, no_against, ~np.isnan(back)]
@@ -130,7 +130,7 @@ def _obeyed_note(edges: Edges, origins: list[str]) -> str:
     ways = np.full(len(is_first), 2) if edges.is_open is None else edges.is_open.sum(axis=1)
     windy = 0
     if edges.back_costs is not None:
-        windy = int((_floats(edges.costs) != _floats(edges.back_costs))[ways == 2].sum())
+        windy = int((as_floats(edges.costs) != as_floats(edges.back_costs))[ways == 2].sum())
     found = _counts(int((ways == 1).sum()), windy) or "no one-way edge"
     origin = f" come from {' and '.join(origins)}" if origins else ""
     return f"directions{origin}: {found}, among {counted(int(is_first[ways > 0].sum()), 'edge')}"
@@ -166,7 +166,3 @@ def _windy(records: Records, said: _Said, cost: str | None) -> InputError:
 
 def _is_paired(first: Ints) -> Flags:
     return np.bincount(first, minlength=len(first))[first] > 1
-
-
-def _floats(values: Sequence[Any]) -> Floats:
-    return np.array([as_float(value) for value in values])

@@ -8,6 +8,7 @@ from typing import Any
 
 from ccpp_tools.core.arrays import Flags, Floats, Ints
 from ccpp_tools.errors import InputError
+from ccpp_tools.io.reading.maps.systems import System
 
 MAX_EDGES = 5_000_000
 
@@ -39,6 +40,14 @@ class Draft:
     metres: Floats | None = None
     in_seconds: bool = False
     read_anew: bool = False  # as in `Source`
+    may_snap: bool = False  # whether the edges are lines that their shapes could join
+
+    @property
+    def system(self) -> System:
+        return System(self.crs, self.geographic)
+
+    def short_place(self, edge: int) -> str:
+        return self.place(edge).removeprefix(f"{self.name}, ").partition(" (")[0]
 
     def error(self, message: str, kind: type[InputError] = InputError) -> InputError:
         return kind(f"{self.name}: {message}" if self.name else message)

@@ -11,7 +11,7 @@ from ccpp_tools.core.arrays import Flags
 from ccpp_tools.core.costs import exact_values
 from ccpp_tools.errors import InputError
 from ccpp_tools.io.reading import columns
-from ccpp_tools.io.reading.numbers import as_float
+from ccpp_tools.io.reading.numbers import as_float, as_floats
 from ccpp_tools.io.reading.options import Options
 from ccpp_tools.io.reading.records import Records, each_distinct, is_blank, keywords, texts
 from ccpp_tools.io.reading.source import Source
@@ -61,10 +61,7 @@ def priorities(
         return lengths, None
     name = named_column(source, records, rule, "--priority")
     filled = [value for value in records.attributes[name] if not is_blank(value)]
-    if (
-        filled
-        and np.isnan([as_float(value) for value in numbers_in(records, name, "priority")]).all()
-    ):
+    if filled and np.isnan(as_floats(numbers_in(records, name, "priority"))).all():
         found = list(dict.fromkeys(texts(value)[0] for value in filled))
         raise source.error(
             f"{name!r} holds text: {columns.listing(found)}. Give the values numbers, as in "

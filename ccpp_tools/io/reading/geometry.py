@@ -1,72 +1,77 @@
-"""Coordinates of vertices and shapes of streets, wherever a file keeps them."""
+"""Coordinates of vertices and shapes of streets, in an input that names its vertices."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.wording import counted
 from ccpp_tools.io.reading import columns
+from ccpp_tools.io.reading.maps.lines import Lines
+from ccpp_tools.io.reading.maps.measuring import MEASURED, rounded_lengths
+from ccpp_tools.io.reading.maps.shapes import lines_in, parse_cells, shape_column, whole_shapes
+from ccpp_tools.io.reading.maps.systems import (
+    DEGREES,
+    System,
+    guessed_system,
+    named_system,
+    on_the_globe,
+)
 from ccpp_tools.io.reading.numbers import as_float
 from ccpp_tools.io.reading.records import Position, Records
+from ccpp_tools.io.reading.source import Source
 
-_EARTH_RADIUS = 6_371_009  # metres, the mean
-
-
-def on_the_globe(points: Floats) -> bool:
-    """Whether the points could be longitudes and latitudes."""
-    return not (np.abs(points) > (180, 90)).any()
+_Nodes = Mapping[Any, Mapping[str, Any]]
 
 
-def distances(starts: Floats, ends: Floats, geographic: bool) -> Floats:
-    """Great-circle metres between (longitude, latitude) points, or else distances in the plane."""
-    if not geographic:
-        return np.hypot(*(ends - starts).T)
-    a, b = np.radians(starts), np.radians(ends)
-    half = np.sin((b - a) / 2) ** 2
-    haversine = half[..., 1] + np.cos(a[..., 1]) * np.cos(b[..., 1]) * half[..., 0]
-    return 2 * _EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
-
-
-def axis_names(names: Sequence[str]) -> tuple[str, str, bool] | None:
-    """The names for x and y, and whether they are longitude and latitude."""
+def axis_names(
+    names: Sequence[str], kinds: Sequence[bool] = (True, False)
+) -> tuple[str, str, bool] | None:
+    """The names for x and y, and whether they are longitude and latitude: the first of `kinds`."""
     found = {columns.axis(name): name for name in reversed(names)}
-    for geographic in (True, False):
+    for geographic in kinds:
         if (0, geographic) in found and (1, geographic) in found:
             return found[0, geographic], found[1, geographic], geographic
     return None
 
 
-def node_positions(nodes: Mapping[Any, Mapping[str, Any]]) -> tuple[dict[Any, Position], bool]:
-    """Positions from node attributes, and whether they are called longitude and latitude."""
-    axes = axis_names(list({str(key): None for data in nodes.values() for key in data}))
+def node_positions(source: Source, nodes: _Nodes, crs: Any) -> tuple[dict[Any, Position], System]:
+    """A graph's `crs` speaks of x and y, and of its shapes, even if nodes have lon and lat too."""
+    names = list({str(key): None for data in nodes.values() for key in data})
+    axes = axis_names(names, (False, True) if crs else (True, False))
     positions = {}
     for name, data in nodes.items():
         pair = data.get("pos")
-        if axes and not isinstance(pair, list | tuple | np.ndarray):
-            pair = data.get(axes[0]), data.get(axes[1])
-        if not axes and isinstance(data.get("graphics"), dict):
+        if isinstance(data.get("graphics"), dict) and pair is None:
             pair = data["graphics"].get("x"), data["graphics"].get("y")
+        if axes and axes[0] in data:
+            pair = data[axes[0]], data.get(axes[1])
         if isinstance(pair, list | tuple | np.ndarray) and len(pair) >= 2:
             positions[name] = as_float(pair[0]), as_float(pair[1])
-    return positions, bool(axes and axes[2])
+    if axes and axes[2]:
+        return positions, DEGREES
+    points = np.array(list(positions.values())).reshape(-1, 2)
+    return positions, named_system(source, crs, points) if crs and positions else System()
 
 
-def add_edge_geometry(records: Records) -> None:
-    """Take shapes from a WKT attribute, and positions from columns such as from_x."""
-    wkt = columns.find(records.attributes, "geometry", "wkt", "geom")
-    if records.shapes is None and wkt is not None:
-        records.shapes = [_line_string(text) for text in records.attributes[wkt]]
+def add_edge_geometry(source: Source, records: Records, weight: str | None) -> None:
+    """Take positions from columns such as from_x, and shapes from a column of lines."""
     for end, names in enumerate((records.sources, records.targets)):
         axes = axis_names([name for name in records.attributes if columns.end_of(name) == end])
         if axes is not None:
             xs, ys = (map(as_float, records.attributes[name]) for name in axes[:2])
             found = dict(zip(names, zip(xs, ys, strict=True), strict=True))
             records.positions = found | records.positions
-            records.geographic |= axes[2]
+            if axes[2] and not records.system.is_known:
+                records.system = DEGREES
+    positions = records.positions.values() if records.system.geographic else ()
+    if positions and not on_the_globe(np.array(list(positions))):
+        records.system = System()
+    if records.shapes is None and (name := shape_column(records.attributes)):
+        _add_shapes(source, records, name, measure=weight == MEASURED)
 
 
 def locate(
@@ -75,23 +80,55 @@ def locate(
     """The coordinates of the vertices, and each record's shape from its source to its target."""
     if not records.positions and records.shapes is None:
         return None, None
-    unknown = (np.nan, np.nan)
-    points = np.array([records.positions.get(vertex, unknown) for vertex in vertices])
+    points = np.full((len(vertices), 2), np.nan)
+    if records.positions:
+        points[:] = [records.positions.get(vertex, (np.nan, np.nan)) for vertex in vertices]
     shapes = None if records.shapes is None else list(records.shapes)
-    for record, shape in enumerate(shapes or ()):
-        if shapes and shape is not None:
-            pair = ends[2 * record : 2 * record + 2]
-            tips, known = shape[[0, -1]], points[pair]
-            if np.nansum(np.abs(tips[::-1] - known)) < np.nansum(np.abs(tips - known)):
-                shapes[record], tips = shape[::-1], tips[::-1]
-            points[pair] = np.where(np.isnan(known), tips, known)
+    if shapes is not None:
+        _orient(shapes, points, ends)
     return (None, None) if np.isnan(points).any(axis=1).all() else (points, shapes)
 
 
-def _line_string(text: Any) -> Floats | None:
-    match = re.fullmatch(r"\s*(?:MULTI)?LINESTRING[ ZM]*\(+([^()]+)\)+\s*", str(text), re.I)
-    pairs = [point.split()[:2] for point in match[1].split(",")] if match else []
-    if len(pairs) < 2 or any(len(pair) < 2 for pair in pairs):
-        return None
-    shape = np.array([(as_float(x), as_float(y)) for x, y in pairs])
-    return None if np.isnan(shape).any() else shape
+def _add_shapes(source: Source, records: Records, name: str, measure: bool) -> None:
+    geometries, crs, unread = parse_cells(records.attributes[name])
+    if unread:
+        where = records.place(unread[0]).removeprefix(f"{source.name}, ")
+        source.notes.append(f"could not read {counted(len(unread), 'shape')}, from {where}")
+    lines = lines_in(geometries, records.place)
+    if not len(lines.owner):
+        return
+    if records.positions and records.system.geographic and not on_the_globe(lines.points):
+        source.notes.append(f"{name!r} is ignored: it is not in degrees, as the vertices are")
+        return
+    if crs and not records.system.is_known:
+        records.system = named_system(source, crs, lines.points)
+    elif not records.system.is_known:
+        records.system = guessed_system(source, lines.points, lines.lengths(False))
+    records.shapes = whole_shapes(lines, len(geometries))
+    if measure and all(shape is not None for shape in records.shapes):
+        lengths = lines.lengths_by_owner(records.system.geographic)
+        records.attributes[MEASURED] = rounded_lengths(lengths, records.system)
+
+
+def _orient(shapes: list[Floats | None], points: Floats, ends: Ints) -> None:
+    """Turn the shapes that run backwards, and place each unplaced vertex at a tip."""
+    lines = Lines.of_edges(points[ends], shapes)
+    tips, guessed = lines.points[lines.tips], points.copy()
+    guessed[ends[::-1]] = tips.reshape(-1, 2)[::-1]
+    guessed = np.where(np.isnan(points), guessed, points)
+    if not (
+        np.isnan(guessed[ends]).any() or _is_backwards(tips, guessed[ends.reshape(-1, 2)]).any()
+    ):
+        points[:] = guessed
+        return
+    for record, shape in enumerate(shapes):
+        if shape is not None:
+            pair, own = ends[2 * record : 2 * record + 2], tips[record]
+            if _is_backwards(own, points[pair]):
+                shapes[record], own = shape[::-1], own[::-1]
+            points[pair] = np.where(np.isnan(points[pair]), own, points[pair])
+
+
+def _is_backwards(tips: Floats, known: Floats) -> Any:
+    turned, kept = (np.nansum(np.abs(t - known), axis=(-2, -1)) for t in (tips[..., ::-1, :], tips))
+    return turned < kept

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -21,7 +20,7 @@ def graph_records(
     directed: Sequence[bool] | bool,
 ) -> Records:
     """`about` holds the attributes of the graph itself."""
-    positions, geographic = node_positions(nodes)
+    positions, system = node_positions(source, nodes, about.get("crs"))
     within = f"{source.name}, " if source.name else ""
     return Records(
         [edge[0] for edge in edges],
@@ -32,5 +31,5 @@ def graph_records(
         depot=str(about["depot"]) if "depot" in about else None,
         vertices=nodes,
         positions=positions,
-        geographic=geographic or re.search("4326|longlat", str(about.get("crs"))) is not None,
+        system=system,
     )

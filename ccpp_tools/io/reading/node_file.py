@@ -9,6 +9,7 @@ import numpy as np
 from ccpp_tools.io.reading import columns
 from ccpp_tools.io.reading.cells import split_table
 from ccpp_tools.io.reading.geometry import axis_names
+from ccpp_tools.io.reading.maps.systems import DEGREES
 from ccpp_tools.io.reading.numbers import as_float, is_number
 from ccpp_tools.io.reading.records import Records
 from ccpp_tools.io.reading.source import Source
@@ -44,7 +45,8 @@ def add_node_file(nodes: Source, records: Records) -> list[str]:
     if len(missing) == len(used):
         raise nodes.error(f"no row names a vertex of the graph, such as {missing[0]!r}")
     records.positions = {vertex_of[name]: positions[name] for name in used & positions.keys()}
-    records.geographic = geographic
+    if geographic:
+        records.system = DEGREES
     notes = [f"{nodes.name}: {note}" for note in nodes.notes]
     if missing:
         notes.append(f"{nodes.name} has no position for {columns.listing(missing)}")

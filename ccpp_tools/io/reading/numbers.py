@@ -8,6 +8,9 @@ from collections.abc import Callable, Sequence
 from numbers import Number
 from typing import Any
 
+import numpy as np
+
+from ccpp_tools.core.arrays import Floats
 from ccpp_tools.errors import InputError
 
 _NUMBER = re.compile(r"[+-]?(\d[\d.,'’\u00a0\u202f ]*|[.,]\d+)([eE][+-]?\d+)?")
@@ -35,6 +38,10 @@ def as_float(value: Any) -> float:
     except (TypeError, ValueError, OverflowError):
         return math.nan
     return number if math.isfinite(number) else math.nan
+
+
+def as_floats(values: Sequence[Any]) -> Floats:
+    return np.array([as_float(value) for value in values])
 
 
 def with_decimal_points(

@@ -10,7 +10,7 @@ import numpy as np
 
 from ccpp_tools.core.arrays import Flags, Ints
 from ccpp_tools.core.wording import counted
-from ccpp_tools.io.reading.numbers import as_float
+from ccpp_tools.io.reading.numbers import as_floats
 
 
 def pair_opposites(ends: Ints, costs: Sequence[Any], directed: Flags) -> Ints:
@@ -19,7 +19,7 @@ def pair_opposites(ends: Ints, costs: Sequence[Any], directed: Flags) -> Ints:
     arcs = np.flatnonzero(directed)
     tails, heads = ends[2 * arcs], ends[2 * arcs + 1]
     low, high = np.minimum(tails, heads), np.maximum(tails, heads)
-    lengths = np.array([as_float(costs[arc]) for arc in arcs.tolist()])
+    lengths = as_floats([costs[arc] for arc in arcs.tolist()])
     order = np.lexsort((lengths, high, low))
     rows = zip(*(part[order].tolist() for part in (arcs, low, high, tails, lengths)), strict=True)
 

@@ -12,8 +12,9 @@ from ccpp_tools.errors import InputError
 from ccpp_tools.io.reading.numbers import as_float
 from ccpp_tools.io.reading.source import FilePath
 
-_NUMBERS = ("service_factor", "return_weight", "u_turn")
-_TEXTS = ("direction", "service", "priority")
+_NUMBERS = ("service_factor", "return_weight", "u_turn", "snap", "speed")
+_TEXTS = ("direction", "service", "priority", "layer", "network", "serve")
+_NETWORKS = ("drive", "walk", "bike", "all")
 _LARGEST = 1e100
 
 
@@ -40,6 +41,12 @@ class Options:
     u_turn: float = 0
     vehicles: int = 1
     keep_all: bool = False
+    layer: str | None = None
+    network: str | None = None
+    serve: str | None = None
+    within: Any = None
+    snap: float | None = None
+    speed: float | None = None
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
@@ -59,6 +66,12 @@ class Options:
             raise InputError(f"--vehicles takes a whole number from 1, not {self.vehicles!r}")
         if self.service is not None and self.service_factor is not None:
             raise InputError("give --service or --service-factor, not both")
+        if self.network is not None and self.network not in _NETWORKS:
+            raise InputError(f"--network takes {', '.join(_NETWORKS)}, not {self.network!r}")
+        if self.speed == 0:
+            raise InputError("--speed takes kilometres an hour, above 0")
+        if self.snap is not None and self.columns:
+            raise InputError("--snap joins lines by their shapes, and --columns by ids; give one")
         self.vehicles = int(self.vehicles)
         self.weight = None if self.weight in (None, "") else str(self.weight)
         self.columns = _column_list(self.columns) or None
@@ -74,12 +87,22 @@ class Options:
         weighted = (self.service_factor, self.return_weight) != (None, None)
         return not (any(general) or weighted or self.vehicles > 1)
 
+    @property
+    def filters_streets(self) -> bool:
+        return self.network is not None or not self.keep_all
+
+    @property
+    def named_columns(self) -> tuple[str | None, ...]:
+        """The values that hold the name of a column."""
+        return self.weight, self.direction, self.service, self.priority, self.serve
+
     def saved(self, read_anew: bool) -> dict[str, Any]:
         """What reads the input again. `keep_all` marks one that release 0.2 read otherwise."""
         used = {
             field.name: value
             for field in dataclasses.fields(self)
-            if (value := getattr(self, field.name)) != field.default
+            if (value := getattr(self, field.name)) is not None
+            and value != field.default
             and field.name not in ("nodes", "keep_all")
         }
         return used | {"keep_all": self.keep_all} if read_anew else used

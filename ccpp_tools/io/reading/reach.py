@@ -82,6 +82,10 @@ class Parts(NamedTuple):
             faults.append(
                 f"the graph is disconnected: its {len(sizes):,} parts have {listed} edges"
             )
+            if draft.coordinates is not None:
+                from ccpp_tools.io.reading.maps.gaps import describe_gap
+
+                faults += describe_gap(draft, part == label[home], lost & ~trapped)
         both_ways = " and can return from" * (draft.is_open is not None)
         return "; ".join(
             [*faults, f"--reachable-only keeps the {kept} that the depot reaches{both_ways}"]
@@ -96,9 +100,9 @@ class Parts(NamedTuple):
                 str(draft.vertices[v]) for v in pair
             )
             street = f"{draft.streets[edge]}, " if draft.streets and draft.streets[edge] else ""
-            where = draft.place(edge).removeprefix(f"{draft.name}, ").partition(" (")[0]
-            if draft.geographic and draft.coordinates is not None:
-                where += ", at {1:.5f},{0:.5f}".format(*draft.coordinates[pair[0]])
+            where = draft.short_place(edge)
+            if draft.system.is_known and draft.coordinates is not None and "," not in name:
+                where += ", at {:.10g},{:.10g}".format(*draft.coordinates[pair[0]])
             names.append(f"{name} ({street}{where})")
         more = len(edges) - len(names)
         return ", ".join(names) + f" and {more:,} more" * bool(more)

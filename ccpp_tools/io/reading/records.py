@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import ast
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
-from ccpp_tools.core.arrays import Floats
+import numpy as np
+
+from ccpp_tools.core.arrays import Flags, Floats, Ints
 from ccpp_tools.io.reading.draft import MAX_EDGES
+from ccpp_tools.io.reading.maps.systems import System
 from ccpp_tools.io.reading.source import Source
 
 Position = tuple[float, float]
 _T = TypeVar("_T")
+_MOST_ATTRIBUTES = 500
 
 
 @dataclass
@@ -29,10 +34,10 @@ class Records:
     depot: str | None = None
     vertices: Iterable[Any] = ()  # the file's own order, if it has one
     positions: dict[Any, Position] = field(default_factory=dict)
-    geographic: bool = False  # whether the file calls its coordinates longitude and latitude
+    system: System = field(default_factory=System)
     shapes: Sequence[Floats | None] | None = None
     decimal_comma: bool = False  # whether the file's dialect makes 1,234 a decimal
-    crs: str | None = None
+    ids: Ints | None = None  # each record's position in the file, if some were left out
     cost_names: Sequence[str] | None = None  # if set, no other attribute is taken for the cost
     any_names: bool = False  # whether "" is a vertex, as it may be among a program's own objects
     has_directions: bool = False  # whether the format makes a street two-way by saying nothing
@@ -50,6 +55,18 @@ class Records:
         attributes: dict[str, Sequence[Any]] = dict(zip(names, values, strict=True))
         return cls(sources, targets, attributes, lambda row: source.place(lines[row]), **rest)
 
+    def only(self, kept: Flags) -> Records:
+        rows = np.flatnonzero(kept)
+        directed = np.broadcast_to(self.directed, len(kept))[rows].tolist()
+        return replace(
+            self,
+            **rows_of({"sources": self.sources, "targets": self.targets}, rows),
+            attributes=rows_of(self.attributes, rows),
+            place=lambda record: self.place(int(rows[record])),
+            directed=directed,
+            ids=rows,
+        )
+
     def sort_numbered_vertices(self) -> Records:
         """For formats that number their vertices, so that the lowest is the first vertex."""
         self.vertices = sorted({*self.sources, *self.targets}, key=lambda v: (len(v), v))
@@ -58,8 +75,18 @@ class Records:
 
 def by_attribute(items: Sequence[Mapping[str, Any]]) -> dict[str, Sequence[Any]]:
     """Turn a mapping for each record into a list for each attribute."""
-    names = dict.fromkeys(name for item in items for name in item)
-    return {str(name): [item.get(name) for item in items] for name in list(names)[:500]}
+    uses = Counter(name for item in items for name in item)
+    common = dict(uses.most_common(_MOST_ATTRIBUTES))
+    table: dict[Any, list[Any]] = {name: [None] * len(items) for name in uses if name in common}
+    for row, item in enumerate(items):
+        for name in item.keys() & table.keys():
+            table[name][row] = item[name]
+    return {str(name): values for name, values in table.items()}
+
+
+def rows_of(attributes: Mapping[str, Sequence[Any]], rows: Ints) -> dict[str, Any]:
+    wanted = rows.tolist()
+    return {name: [values[row] for row in wanted] for name, values in attributes.items()}
 
 
 def vertex_name(value: Any) -> str:

@@ -1,4 +1,4 @@
-"""Open a file however it was saved, and hand out its text."""
+"""Open a file however it was saved, and hand out its bytes or its text."""
 
 from __future__ import annotations
 
@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from ccpp_tools.errors import InputError
+from ccpp_tools.io.reading.packing import MAX_BYTES, ZIP, decompressed
 
 FilePath = str | os.PathLike[str]
-MAX_BYTES = 2**30
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,11 +25,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BINARY = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet; save the sheet as CSV",
-    b"\x1f\x8b": "compressed with gzip; unpack it first",
-    b"\x00\x00\x27\x0a": "a shapefile; convert it with: ogr2ogr -f GeoJSON out.geojson in.shp",
-    b"SQLite format": "a GeoPackage or a database; export its lines as GeoJSON",
+    ZIP: "a zip archive or a spreadsheet, where text was expected",
+    b"SQLite format": "a database, but no GeoPackage; export its lines as one",
+    b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
+    b"Rar!\x1a": "a RAR archive; unpack it first",
+    b"\xfd7zXZ": "compressed with xz; unpack it first",
     b"\x89PNG": "a picture, not a graph",
     b"%PDF": "a PDF document, not a graph",
 }
@@ -44,20 +44,51 @@ class Source:
     text: str = ""  # with \n as its line end
     notes: list[str] = field(default_factory=list)
     read_anew: bool = False  # whether release 0.2 refused this input, or made another graph of it
+    data: bytes = b""  # until it is decoded
+    members: dict[str, bytes] = field(default_factory=dict)  # of a zip archive
+    line_word: str = "line"
+
+    @classmethod
+    def load(cls, path: FilePath) -> Source:
+        """Read the bytes of a file, or of standard input for "-"."""
+        source = cls("standard input" if path == "-" else os.fspath(path))
+        source.data = decompressed(source, source._load(path))
+        return source
 
     @classmethod
     def open(cls, path: FilePath, encoding: str | None = None) -> Source:
-        """Read a file, or standard input for "-"."""
-        source = cls("standard input" if path == "-" else os.fspath(path), "")
-        text = source._decode(source._load(path), encoding)
+        """Read a file that must be text."""
+        source = cls.load(path)
+        source.decode(encoding)
+        return source
+
+    def decode(self, encoding: str | None) -> None:
+        for start, kind in _BINARY.items():
+            if self.data.startswith(start):
+                raise self.error(f"the file is {kind}")
+        text, self.data = self._decode(self.data, encoding), b""
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         text = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a\0")
         if "\0" in text:
-            raise source.error("the file is not text; if it is, name its --encoding")
-        if not text.strip():
-            raise source.error("the file is empty")
-        source.text = unicodedata.normalize("NFC", text)
-        return source
+            raise self.error("the file is not text; if it is, name its --encoding")
+        if not text or text.isspace():
+            raise self.error("the file is empty")
+        self.text = unicodedata.normalize("NFC", text)
+
+    def companions(self, endings: tuple[str, ...]) -> dict[str, bytes]:
+        """The files beside this one that have its name and these endings."""
+        return {
+            ending: Source.load(path).data
+            for ending in endings
+            for spelling in (ending.upper(), ending)
+            if (path := Path(self.name).with_suffix(spelling)).is_file()
+        }
+
+    def xml(self) -> str:
+        """The text without its declaration, which may name an encoding that it no longer has."""
+        if "<!ENTITY" in self.text:
+            raise self.error("the XML declares entities, which are not expanded; remove them")
+        return re.sub(r"<\?xml[^>]*>", "", self.text, count=1)
 
     def lines(self, comments: tuple[str, ...] = ("#",)) -> Iterator[tuple[int, str]]:
         """The lines that hold something, stripped, with their numbers."""
@@ -77,29 +108,28 @@ class Source:
             raise self.error("the JSON holds a number with thousands of digits") from None
 
     def place(self, line: int) -> str:
-        return f"{self.name}, line {line}"
+        return f"{self.name}, {self.line_word} {line}"
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         where = self.name if line is None else self.place(line)
         return InputError(f"{where}: {cause}" if where else cause)
 
     def _load(self, path: FilePath) -> bytes:
+        size = 0
         try:
             if path == "-":
                 data = sys.stdin.buffer.read(MAX_BYTES + 1)
             else:
                 with Path(path).open("rb") as file:
-                    data = file.read(MAX_BYTES + 1)
+                    size = os.fstat(file.fileno()).st_size
+                    data = b"" if size > MAX_BYTES else file.read(MAX_BYTES + 1)
         except FileNotFoundError:
             raise self.error("no such file") from None
         except OSError as fault:
             cause = "it is a folder" if Path(path).is_dir() else fault.strerror
             raise self.error(f"cannot read the file: {cause}") from None
-        if len(data) > MAX_BYTES:
+        if max(size, len(data)) > MAX_BYTES:
             raise self.error(f"the file is larger than {MAX_BYTES // 2**20:,} MB")
-        for start, kind in _BINARY.items():
-            if data.startswith(start):
-                raise self.error(f"the file is {kind}")
         return data
 
     def _decode(self, data: bytes, encoding: str | None) -> str:

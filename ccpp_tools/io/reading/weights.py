@@ -66,6 +66,8 @@ def _usual_name(source: Source, records: Records, options: Options) -> str | Non
     if records.cost_names is not None:
         likely = [name for name in records.attributes if name in records.cost_names]
         likely = [name for name in likely if name not in taken] or likely
+    if options.speed is not None:
+        likely = [name for name in likely if not columns.is_time(name)] or likely
     if len(likely) == 1:
         others = [name for name in hinted if name not in likely]
         choice = f" (--weight also takes {columns.listing(others)})" if others else ""

@@ -1,0 +1,191 @@
+"""OpenStreetMap's own formats: XML and PBF through osmium, and the JSON of Overpass."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Iterable
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.wording import counted
+from ccpp_tools.errors import InputError
+from ccpp_tools.io.extras import require
+from ccpp_tools.io.reading.draft import MAX_EDGES
+from ccpp_tools.io.reading.maps.features import Features, map_records
+from ccpp_tools.io.reading.maps.lines import Lines
+from ccpp_tools.io.reading.maps.systems import DEGREES
+from ccpp_tools.io.reading.maps.tags import USED_TAGS, note_left_out
+from ccpp_tools.io.reading.options import Options
+from ccpp_tools.io.reading.records import Records, by_attribute
+from ccpp_tools.io.reading.source import Source
+
+_NOWHERE = (np.nan, np.nan)
+_MOST_POINTS = 10 * MAX_EDGES
+
+
+class _Ways:
+    """The ways of a file, with only those tags that something will ask for."""
+
+    def __init__(self, source: Source, options: Options) -> None:
+        self.source, self.options = source, options
+        self.ids, self.counts, self.nodes, self.skipped = (array("q") for _ in range(4))
+        self.tags: list[dict[str, str]] = []
+        self.inline: dict[int, tuple[float, float]] = {}  # positions that the ways carry
+        self._passed, self._seen, self._texts = 0, set[int](), dict[str, str]()
+        self._named = " ".join(filter(None, options.named_columns)).lower()
+
+    def wants(self, way: int, tags: Any) -> bool:
+        if way in self._seen:
+            return False
+        if self.options.filters_streets and "highway" not in tags:
+            self._passed += 1
+            return False
+        return True
+
+    def add(self, way: int, nodes: list[int], tags: Iterable[tuple[str, str]]) -> None:
+        self._seen.add(way)
+        self.ids.append(way)
+        self.counts.append(len(nodes))
+        self.nodes.extend(nodes)
+        self.skipped.append(self._passed)
+        once = self._texts.setdefault
+        used = ((key, value) for key, value in tags if key in USED_TAGS or key in self._named)
+        self.tags.append({once(key, key): once(value, value) for key, value in used})
+        if len(self.ids) > MAX_EDGES or len(self.nodes) > _MOST_POINTS:
+            raise self.source.error(
+                f"the map has over {MAX_EDGES:,} streets; cut a smaller extract"
+            )
+
+    def records(self, locate: Callable[[list[int]], Any]) -> Records:
+        """`locate` gives the longitude and latitude of each node, or NaN."""
+        source, ids = self.source, self.ids
+        if not ids:
+            advice = "; --keep-all takes the other ways" * bool(self._passed)
+            raise source.error(f"the map has no way with a 'highway' tag{advice}")
+        if self._passed:
+            note_left_out(source, self._passed, " (no 'highway' tag)")
+        node_ids, nodes = np.unique(np.array(self.nodes), return_inverse=True)
+        points = np.array(locate(node_ids.tolist()), np.float64).reshape(-1, 2)
+        points[(np.abs(points) > (180, 90)).any(axis=1)] = np.nan
+        lines = self._clipped(points[nodes], nodes)
+        for tags in self.tags:
+            if "ref" in tags:
+                tags.setdefault("name", tags["ref"])
+        features = Features(
+            len(ids),
+            lines,
+            by_attribute(self.tags),
+            lambda way: f"{source.name}, way {ids[way]}",
+            DEGREES.crs,
+            node_ids,
+            np.array(self.skipped),
+            may_have_ids=False,
+        )
+        self.tags, source.read_anew = [], True
+        records = map_records(source, features, self.options)
+        records.has_directions = True
+        return records
+
+    def _clipped(self, points: Floats, nodes: Ints) -> Lines:
+        """Each run of nodes that the extract holds is a line."""
+        way = np.repeat(np.arange(len(self.ids)), self.counts)
+        is_held = ~np.isnan(points).any(axis=1)
+        run = np.cumsum(~is_held) + way
+        kept = is_held & (np.bincount(run, is_held)[run] > 1)
+        if not kept.any():
+            raise self.source.error(
+                "the ways' nodes are not in the file; in Overpass, ask for them with 'out geom;'"
+            )
+        if clipped := len(np.unique(way[~is_held])):
+            ways = counted(clipped, "way")
+            self.source.notes.append(f"clipped {ways} at nodes that lie outside the extract")
+        _, starts, counts = np.unique(run[kept], return_index=True, return_counts=True)
+        return Lines.counted(points[kept], counts, way[kept][starts], nodes[kept])
+
+
+def parse_osm(source: Source, options: Options) -> Records:
+    require("osmium", f"{source.name}: reading OpenStreetMap data")
+    import osmium
+
+    kind, data = ("osm", source.xml().encode()) if source.text else ("pbf", source.data)
+    source.text, file, ways = "", osmium.io.FileBuffer(data, kind), _Ways(source, options)
+    try:
+        for way in osmium.FileProcessor(file, osmium.osm.WAY):
+            tags = way.tags
+            if ways.wants(way.id, tags) and way.visible:
+                nodes = list(way.nodes)
+                # Running off the end of the tags throws in C++, which costs more than they do.
+                ways.add(way.id, [node.ref for node in nodes], islice(tags, len(tags)))
+                if nodes and (
+                    nodes[0].location.valid() or nodes[-1].location.valid() or ways.inline
+                ):
+                    ways.inline |= {
+                        n.ref: _degrees(n.location) for n in nodes if n.location.valid()
+                    }
+        positions = _node_positions(file, min(ways.nodes, default=0) < 0)
+    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as fault:
+        if isinstance(fault, InputError):
+            raise
+        raise source.error(f"the file is damaged or cut short: {str(fault)[:200]}") from None
+    return ways.records(lambda nodes: [ways.inline.get(node) or positions(node) for node in nodes])
+
+
+def _node_positions(file: Any, has_drafts: bool) -> Callable[[int], tuple[float, float]]:
+    """A pass of its own, because Overpass may list the nodes after the ways."""
+    import osmium
+
+    index = osmium.index.create_map("flex_mem")
+    store = osmium.NodeLocationsForWays(index)
+    store.ignore_errors()
+    for kind in (osmium.osm.NODE, osmium.osm.WAY):  # the first way makes it sort the nodes
+        with osmium.io.Reader(file, kind) as reader:
+            osmium.apply(reader, store)
+    drafts = {}
+    if has_drafts:  # an editor's new nodes, which the index does not take
+        nodes = osmium.FileProcessor(file, osmium.osm.NODE)
+        drafts = {node.id: _degrees(node.location) for node in nodes if node.id < 0}
+
+    def position(node: int) -> tuple[float, float]:
+        try:
+            return drafts[node] if node < 0 else _degrees(index.get(node))
+        except KeyError:
+            return _NOWHERE
+
+    return position
+
+
+def _degrees(location: Any) -> tuple[float, float]:
+    return (location.lon, location.lat) if location.valid() else _NOWHERE
+
+
+def parse_overpass(source: Source, options: Options) -> Records:
+    document, ways = source.json(), _Ways(source, options)
+    elements = document.get("elements") if isinstance(document, dict) else None
+    if not isinstance(elements, list):
+        raise source.error('expected the JSON of Overpass, with a list of "elements"')
+    if "error" in (remark := str(document.get("remark", ""))):
+        raise source.error(f"Overpass did not finish, so streets are missing: {remark[:200]}")
+    for index, element in enumerate(elements):
+        try:
+            _add_element(ways, element)
+        except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as fault:
+            if isinstance(fault, InputError):
+                raise
+            cause = "expected a node with id, lat and lon, or a way with id and nodes"
+            raise source.error(f"element {index}: {cause}") from None
+    return ways.records(lambda nodes: [ways.inline.get(node, _NOWHERE) for node in nodes])
+
+
+def _add_element(ways: _Ways, element: dict[str, Any]) -> None:
+    tags = element.get("tags") or {}
+    if element["type"] == "node" and "lon" in element:
+        ways.inline[int(element["id"])] = float(element["lon"]), float(element["lat"])
+    elif element["type"] == "way" and ways.wants(int(element["id"]), tags):
+        nodes = [int(node) for node in element["nodes"]]
+        ways.add(int(element["id"]), nodes, ((key, str(value)) for key, value in tags.items()))
+        for node, point in zip(nodes, element.get("geometry", ()), strict=False):
+            if point is not None:
+                ways.inline[node] = float(point["lon"]), float(point["lat"])

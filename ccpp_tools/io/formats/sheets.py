@@ -1,0 +1,97 @@
+"""Excel and OpenDocument sheets, through python-calamine. A sheet is read as a CSV file is."""
+
+from __future__ import annotations
+
+import io
+import re
+import unicodedata
+from typing import Any
+
+from ccpp_tools.errors import InputError
+from ccpp_tools.io.extras import require
+from ccpp_tools.io.formats.detection import choose_layer
+from ccpp_tools.io.formats.table import file_records, header_test
+from ccpp_tools.io.reading import columns
+from ccpp_tools.io.reading.cells import Row, find_table
+from ccpp_tools.io.reading.options import Options
+from ccpp_tools.io.reading.records import Records, vertex_name
+from ccpp_tools.io.reading.source import Source
+
+_MOST_CELLS = 30_000_000  # calamine holds the whole rectangle, empty cells too
+
+
+def parse_sheet(source: Source, options: Options) -> Records:
+    sheets, is_header = _sheets(source, options.layer), header_test(options)
+    if not sheets:
+        raise source.error("the sheet is empty")
+    headed = [n for n, rows in sheets.items() if any(is_header(cells) for _, cells in rows[:30])]
+    name = choose_layer(source, headed or list(sheets), None)
+    if len(sheets) > 1:
+        others = columns.listing(other for other in sheets if other != name)
+        source.notes.append(f"read the sheet {name!r}; --layer also takes {others}")
+    source.read_anew, source.line_word = True, "row"
+    return file_records(source, find_table(source, sheets[name], is_header, ""), options)
+
+
+def _sheets(source: Source, wanted: str | None) -> dict[str, list[Row]]:
+    require("python_calamine", f"{source.name}: reading a spreadsheet")
+    from python_calamine import CalamineWorkbook
+
+    _check_extent(source)
+    try:
+        with CalamineWorkbook.from_filelike(io.BytesIO(source.data)) as book:
+            names = [choose_layer(source, book.sheet_names, wanted)] if wanted else book.sheet_names
+            grids = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as fault:  # a panic in Rust is no Exception
+        raise source.error(f"the spreadsheet is damaged or locked: {str(fault)[:200]}") from None
+    return {name: rows for name, grid in grids.items() if (rows := _rows(grid))}
+
+
+def _rows(grid: list[list[Any]]) -> list[Row]:
+    """The rows that hold something, as text, without the empty columns around the table."""
+    rows = []
+    for number, values in enumerate(grid, 1):
+        if values.count("") < len(values):
+            cells = [unicodedata.normalize("NFC", _text(value).strip()) for value in values]
+            while cells and not cells[-1]:
+                cells.pop()
+            rows += [(number, cells)] * bool(cells)
+    margin = min((next(i for i, cell in enumerate(c) if cell) for _, c in rows), default=0)
+    return [(number, cells[margin:]) for number, cells in rows]
+
+
+def _text(value: Any) -> str:
+    """A sheet shows 15 digits, so 0.1 + 0.2 is 0.3 there."""
+    return vertex_name(float(f"{value:.15g}") if isinstance(value, float) else value)
+
+
+def _check_extent(source: Source) -> None:
+    for name, data in source.members.items():
+        rows = width = 0
+        if name.startswith("xl/worksheets/"):
+            rows = max(map(int, re.findall(rb"\sr=[\"'][A-Z]*(\d{1,12})", data)), default=0)
+            for letters in set(re.findall(rb"\sr=[\"']([A-Z]{1,9})", data)):
+                width = max(width, sum((c - 64) * 26**i for i, c in enumerate(letters[::-1])))
+        elif name == "content.xml":
+            rows, width = _open_document_extent(data)
+        if rows * width > _MOST_CELLS:
+            raise source.error(
+                f"a sheet spans {rows:,} rows and {width:,} columns; delete the stray cells"
+            )
+
+
+def _open_document_extent(data: bytes) -> tuple[int, int]:
+    """The last row and column that hold a value. Empty ones repeat to the sheet's edge."""
+    row = column = rows = width = 0
+    for kind, about in re.findall(rb"<table:table(-row|-cell|)(\s[^>]*|)>", data):
+        repeated = re.search(rb"-repeated=[\"'](\d{1,12})", about)
+        step = int(repeated[1]) if repeated else 1
+        if kind != b"-cell":
+            row, column = row + step if kind else 0, 0
+            continue
+        column += step
+        if b"value-type" in about:
+            rows, width = max(rows, row), max(width, column)
+    return rows, width

@@ -1,0 +1,1 @@
+"""Streets drawn on a map: their shapes, coordinate systems, junctions and lengths."""

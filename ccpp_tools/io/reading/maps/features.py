@@ -1,0 +1,163 @@
+"""Turn the features of a map into the table of edges: pick the streets, join and measure them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.wording import counted
+from ccpp_tools.io.reading import columns
+from ccpp_tools.io.reading.maps import junctions, tags
+from ccpp_tools.io.reading.maps.lines import Lines
+from ccpp_tools.io.reading.maps.measuring import add_lengths
+from ccpp_tools.io.reading.maps.shapes import whole_shapes
+from ccpp_tools.io.reading.maps.systems import System, guessed_system, named_system
+from ccpp_tools.io.reading.options import Options
+from ccpp_tools.io.reading.records import Records, rows_of, vertex_name
+from ccpp_tools.io.reading.source import Source
+
+
+@dataclass
+class Features:
+    """Things on a map. Each has a row of attributes, and any number of lines."""
+
+    count: int
+    lines: Lines
+    attributes: dict[str, Sequence[Any]]
+    place: Callable[[int], str]
+    crs: Any = None
+    node_ids: Ints | None = None  # the name of each of `lines.nodes`, if the file numbers points
+    skipped: Ints | None = None  # how many lines the parser passed over before each feature
+    may_have_ids: bool = True  # whether attributes may name the ends
+    decimal_comma: bool = False
+
+
+def map_records(source: Source, features: Features, options: Options) -> Records:
+    if not len(features.lines.owner):
+        raise source.error("there are no lines (LineString or MultiLineString) to take as streets")
+    if options.columns and options.columns[2:]:
+        options.weight = options.weight or options.columns[2]
+    lines, system, left_before = _streets(source, features, options)
+    ends = _end_columns(source, features, lines, options)
+    if ends is None:
+        lines = _joined(source, features, lines, system, options)
+        owner, shapes = lines.owner, list[Floats | None](lines.shapes())
+        sources, targets = _vertex_names(lines, features.node_ids)
+        attributes = rows_of(features.attributes, owner)
+    else:
+        owner = np.unique(lines.owner)
+        source.read_anew |= len(owner) < len(lines.owner)
+        lines = lines._replace(owner=np.searchsorted(owner, lines.owner))
+        shapes, attributes = whole_shapes(lines, len(owner)), rows_of(features.attributes, owner)
+        sources, targets = (list(map(vertex_name, attributes.pop(end))) for end in ends)
+    place = features.place
+    records = Records(
+        sources,
+        targets,
+        attributes,
+        lambda record: place(int(owner[record])),
+        directed=ends is not None,
+        shapes=shapes,
+        system=system,
+        ids=np.arange(len(owner)) + left_before[owner],
+        decimal_comma=features.decimal_comma,
+        drawn=True,
+    )
+    add_lengths(source, records, lines, owner, options)
+    return records
+
+
+def _streets(source: Source, features: Features, options: Options) -> tuple[Lines, System, Ints]:
+    """The lines to keep, their system, and how many were left out before each feature."""
+    lines = features.lines
+    parts = np.bincount(lines.owner, minlength=features.count)
+    drawn = np.flatnonzero(parts)
+    if others := features.count - len(drawn):
+        what = counted(others, "feature that is not a line", "features that are not lines")
+        source.notes.append(f"left out {what}")
+        features.attributes, place = rows_of(features.attributes, drawn), features.place
+        features.place = lambda feature: place(int(drawn[feature]))
+        lines, parts = lines._replace(owner=np.searchsorted(drawn, lines.owner)), parts[drawn]
+    features.count = len(drawn)
+    tags.unpack_other_tags(features.attributes)
+    is_street = tags.choose_streets(source, features.attributes, features.count, options)
+    lines = lines.only(is_street[lines.owner])
+    if features.node_ids is None:
+        lines = lines.without_repeats((lines.points[1:] == lines.points[:-1]).all(axis=1))
+    else:
+        lines = lines.without_repeats(lines.nodes[1:] == lines.nodes[:-1])
+    if features.crs is None:
+        system = guessed_system(source, lines.points, lines.lengths(False))
+    else:
+        system = named_system(source, features.crs, lines.points)
+    skipped = 0 if features.skipped is None else features.skipped[drawn]
+    return lines, system, np.cumsum(parts * ~is_street) + skipped
+
+
+def _end_columns(
+    source: Source, features: Features, lines: Lines, options: Options
+) -> tuple[str, str] | None:
+    """The attributes that name each line's ends, if the lines bear them out."""
+    attributes = features.attributes
+    if options.columns:
+        u, v = (columns.find(attributes, name) for name in options.columns[:2])
+        if u is None or v is None or u == v:
+            raise source.error(f"--columns takes two of {columns.listing(attributes)}")
+        return u, v
+    if options.snap is not None or not (features.may_have_ids and np.diff(lines.owner).all()):
+        return None
+    for pair in columns.end_pairs(attributes):
+        us, vs = ([vertex_name(attributes[n][row]) for row in lines.owner.tolist()] for n in pair)
+        names, tips = {*us, *vs}, junctions.count_ends(lines)
+        if "" not in names and abs(len(names) - tips) <= tips // 10:
+            if junctions.ids_are_places(us, vs, lines):
+                source.notes.append(f"the ends are {pair[0]!r} and {pair[1]!r}")
+                return pair
+            note_false_ends(source, pair)
+    return None
+
+
+def note_false_ends(source: Source, pair: Sequence[str]) -> None:
+    source.read_anew = True
+    source.notes.append(
+        f"{pair[0]!r} and {pair[1]!r} do not name places, so the lines are joined by their shapes"
+    )
+
+
+def _joined(
+    source: Source, features: Features, lines: Lines, system: System, options: Options
+) -> Lines:
+    """Cut the lines into pieces that meet only at their ends."""
+    levels = tags.levels(features.attributes, features.count)
+    if features.node_ids is not None:  # a node that two ways share is a junction on any level
+        cuts = junctions.junctions(lines, np.zeros_like(lines.owner))
+    else:
+        lines = lines._replace(nodes=junctions.number_points(lines.points))
+        cuts = shared = junctions.shared_points(lines)
+        if options.directed or not options.keep_all:
+            cuts = junctions.junctions(lines, levels[lines.owner])
+            source.read_anew |= bool((cuts != shared).any())
+    lines = lines.cut(cuts)
+    if options.snap is not None:
+        from ccpp_tools.io.reading.maps.snapping import snap
+
+        lines, joins = snap(lines, levels[lines.owner], system, options.snap)
+        unit = "m" if system.is_known else "in the unit of the coordinates"
+        source.notes.append(f"closed {counted(joins, 'gap')} of up to {options.snap:g} {unit}")
+        lines = lines.cut(np.isin(lines.nodes, lines.nodes[lines.tips]))
+    return lines
+
+
+def _vertex_names(lines: Lines, node_ids: Ints | None) -> tuple[list[str], list[str]]:
+    tips = lines.tips.ravel()
+    nodes, at, vertex = np.unique(lines.nodes[tips], return_index=True, return_inverse=True)
+    if node_ids is None:
+        names = list(map(junctions.point_name, lines.points[tips[at]].tolist()))
+    else:
+        names = list(map(str, node_ids[nodes].tolist()))
+    ends = np.array(names, object)[vertex]
+    return ends[0::2].tolist(), ends[1::2].tolist()
