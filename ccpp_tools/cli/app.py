@@ -77,6 +77,7 @@ for _command in (
     checking.verify,
     research.generate,
     research.conjecture,
+    models.models,
     models.export,
     warm_up.warm_up,
 ):

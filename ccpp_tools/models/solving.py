@@ -1,4 +1,4 @@
-"""Hand L8 and L8+ to stock solvers."""
+"""Hand the models to stock solvers."""
 
 from __future__ import annotations
 
@@ -7,31 +7,51 @@ from typing import Any, Literal
 
 import numpy as np
 from ortools.linear_solver.python import model_builder
+from scipy.sparse import csr_matrix
 
-from ccpp_tools.core.budget import DEFAULT_TIME_LIMIT, Budget, check_limit
+from ccpp_tools.core.budget import DEFAULT_TIME_LIMIT
+from ccpp_tools.core.incumbent import Incumbent
 from ccpp_tools.core.transit import route_from_order
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
-from ccpp_tools.models.l8 import Program, build_program
+from ccpp_tools.models.catalogue import build
+from ccpp_tools.models.cpsat import solve_program
+from ccpp_tools.models.formulations.variants import wide_l8
+from ccpp_tools.models.program import Program
+from ccpp_tools.models.runs import budget_of, result_of
 from ccpp_tools.result import Result
-from ccpp_tools.special.classes import classify
 
 _BACKENDS = {"scip": "scip", "cpsat": "sat"}
 _MARGIN = 1e-6  # of a bound that a solver computed in floating point
 
 
-def l8_relaxation(instance: Instance, *, plus: bool = False) -> float:
-    """The optimum of the LP relaxation of L8, or of L8+, in the unit of the input.
+def solve_model(
+    instance: Instance,
+    model: str,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    *,
+    printed: bool = False,
+) -> Result | None:
+    """Solve one of `MODELS` with CP-SAT. Return None if it finds no route in time.
+
+    `printed` leaves out our repairs. The model's optimum may then be only a lower bound.
 
     >>> from ccpp_tools import generate
-    >>> l8_relaxation(generate("strip", 3))
-    55.0
+    >>> solve_model(generate("strip", 1), "L4").cost
+    10
     """
-    model = _model(build_program(instance, plus), relaxed=True)
-    solver, status = _run(model, "glop", math.inf, "")
-    if status != "OPTIMAL":
-        raise InputError(f"the LP solver ended as {status}; the costs may be too far apart")
-    return float(f"{solver.objective_value / 10**instance.decimals:.10g}")
+    budget = budget_of(time_limit)
+    program, notation = build(instance, model, printed, budget.remaining)
+    incumbent, method = Incumbent(instance), f"{program.name} on cpsat"
+    while not (incumbent.proved or budget.expired):
+        solution, bound = solve_program(program, budget)
+        if solution is None:
+            break
+        incumbent.offer_route(notation.route(program.timing(solution)), method)
+        incumbent.offer_bound(max(bound, 0), method)
+        if program.add_lazy_rows is None or not program.add_lazy_rows(solution):
+            break
+    return None if incumbent.route is None else result_of(incumbent, budget)
 
 
 def solve_l8(
@@ -47,37 +67,28 @@ def solve_l8(
     """
     if solver not in _BACKENDS:
         raise InputError(f"unknown solver {solver!r}; use {' or '.join(_BACKENDS)}")
-    check_limit("time limit", time_limit)
-    budget = Budget(DEFAULT_TIME_LIMIT if time_limit is None else time_limit)
-    program = build_program(instance, plus)
-    model, x = _model(program, relaxed=False), program.variables
+    budget = budget_of(time_limit)
+    program, order_of = wide_l8(instance, plus)
+    model = _model(program)
     settings = "limits/gap = 0" if solver == "scip" else "catch_sigint_signal: false"
     answer, status = _run(model, _BACKENDS[solver], budget.remaining, settings)
     if status not in ("OPTIMAL", "FEASIBLE"):
         return None
-    chosen = answer.values(model.get_variables()).to_numpy() > 0.5
-    route = route_from_order(instance, x.arc[chosen & (x.arc >= 0)])
+    solution = answer.values(model.get_variables()).to_numpy().round().astype(np.int64)
+    route = route_from_order(instance, order_of(solution))
     floor = max(0.0, float(np.nan_to_num(answer.best_objective_bound)))
-    bound = min(math.ceil(floor * (1 - _MARGIN) - _MARGIN), route.units)
-    method = f"L8{'+' * plus} on {solver}"
-    verdict: Literal["optimal", "feasible"] = "optimal" if bound == route.units else "feasible"
-    graph_class = classify(instance).graph_class
-    return Result(verdict, route, bound, method, method, graph_class, budget.elapsed)
+    incumbent, method = Incumbent(instance), f"L8{'+' * plus} on {solver}"
+    incumbent.offer_route(route, method)
+    incumbent.offer_bound(min(math.ceil(floor * (1 - _MARGIN) - _MARGIN), route.units), method)
+    return result_of(incumbent, budget)
 
 
-def _model(program: Program, relaxed: bool) -> Any:
-    model, count = model_builder.Model(), len(program.objective)
-    least = np.where(program.is_equation, program.totals, -np.inf)
-    parts = (
-        np.zeros(count),
-        np.ones(count),
-        program.objective,
-        least,
-        program.totals,
-        program.matrix,
-    )
-    model.helper.fill_model_from_sparse_data(*(part.astype(np.float64) for part in parts))
-    for variable in range(0 if relaxed else count):
+def _model(program: Program) -> Any:
+    model, rows, count = model_builder.Model(), program.rows(), program.variable_count
+    parts = np.zeros(count), program.limits, program.costs, rows.lower, rows.upper
+    matrix = csr_matrix(rows.matrix, dtype=np.float64)
+    model.helper.fill_model_from_sparse_data(*(part.astype(np.float64) for part in parts), matrix)
+    for variable in range(count):
         model.helper.set_var_integrality(variable, True)
     return model
 

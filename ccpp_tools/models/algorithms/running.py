@@ -1,0 +1,91 @@
+"""Run an algorithm: as a stage of `solve`, or on its own."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ccpp_tools.core.budget import DEFAULT_TIME_LIMIT, Budget
+from ccpp_tools.core.incumbent import Incumbent
+from ccpp_tools.core.stages import Stage
+from ccpp_tools.errors import InputError
+from ccpp_tools.instance import Instance
+from ccpp_tools.models.algorithms.recipes import Algorithm, algorithm_named
+from ccpp_tools.models.algorithms.tree import Tree
+from ccpp_tools.models.notation import Notation
+from ccpp_tools.models.runs import budget_of, result_of, supervised
+from ccpp_tools.models.scope import require_plain
+from ccpp_tools.result import Result
+from ccpp_tools.route import Route
+
+MAX_EDGES = 100
+_MEMORY = 2**31
+_BYTES_PER_VARIABLE, _BYTES_PER_COLUMN = 100, 800
+
+
+def check_problem(algorithm: str | Algorithm, instance: Instance) -> None:
+    """Raise `InputError` unless the problem is the thesis's own."""
+    require_plain(instance, algorithm_named(algorithm).name)
+
+
+def size_obstacle(algorithm: str | Algorithm, instance: Instance, memory: float) -> str | None:
+    """Why the graph is too large for the algorithm in `memory` bytes, if it is."""
+    algorithm, m = algorithm_named(algorithm), instance.edge_count
+    if m > MAX_EDGES:
+        return f"{algorithm.name} takes up to {MAX_EDGES} edges, and this graph has {m:,}"
+    if (needed := _bytes_needed(algorithm, m)) > memory:
+        return f"{algorithm.name} needs about {needed >> 20:,} MB for {m} edges"
+    return None
+
+
+def search(
+    algorithm: str | Algorithm, incumbent: Incumbent, budget: Budget, memory: float
+) -> Iterator[str]:
+    """Offer routes and bounds to an incumbent that has a route, and yield the sizes so far."""
+    algorithm, instance = algorithm_named(algorithm), incumbent.instance
+    check_problem(algorithm, instance)
+    spare = memory - _bytes_needed(algorithm, instance.edge_count)
+    yield from Tree(algorithm, incumbent, budget, spare).search()
+
+
+def run_algorithm(
+    instance: Instance,
+    algorithm: str | Algorithm,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    *,
+    start: Route | None = None,
+) -> Result:
+    """Run one of `ALGORITHMS`, or a mix of your own, with no help but the route `start`.
+
+    The result's note counts the nodes, cuts, columns and LP iterations. Ctrl-C ends the search.
+
+    >>> from ccpp_tools import generate
+    >>> run_algorithm(generate("strip", 3), Algorithm(cuts=("odd-set",))).lower_bound
+    58
+    """
+    algorithm, budget = algorithm_named(algorithm), budget_of(time_limit)
+    check_problem(algorithm, instance)
+    if obstacle := size_obstacle(algorithm, instance, _MEMORY):
+        raise InputError(obstacle)
+    incumbent, interrupted = Incumbent(instance), False
+    if start is None:
+        incumbent.offer_route(
+            Notation(instance).route(np.arange(instance.edge_count)), "file order"
+        )
+    else:
+        incumbent.offer_route(Route.replay(instance, start.arcs), "start")
+    incumbent.offer_bound(0, algorithm.name)
+    stage = Stage(algorithm.name, incumbent)
+    steps = stage.over(search(algorithm, incumbent, budget, _MEMORY))
+    try:
+        supervised(lambda: list(steps), budget, budget.stop)
+    except KeyboardInterrupt:
+        interrupted = True
+    notes = (stage.sizes,) if stage.sizes else ()
+    return replace(result_of(incumbent, budget), interrupted=interrupted, notes=notes)
+
+
+def _bytes_needed(algorithm: Algorithm, m: int) -> int:
+    return 4 * m**3 * (_BYTES_PER_VARIABLE + _BYTES_PER_COLUMN * (algorithm.pricing == "none"))
