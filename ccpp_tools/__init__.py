@@ -15,10 +15,14 @@ if TYPE_CHECKING:
     from ccpp_tools.result import Progress, Result
     from ccpp_tools.route import Route, Step
     from ccpp_tools.special.classes import Classification, classify
+    from ccpp_tools.sweeps.api import solve_fleets, sweep
+    from ccpp_tools.sweeps.fleet_table import FleetSize, FleetTable
 
 __all__ = [
     "CcppError",
     "Classification",
+    "FleetSize",
+    "FleetTable",
     "InputError",
     "Instance",
     "Progress",
@@ -34,6 +38,8 @@ __all__ = [
     "read",
     "save",
     "solve",
+    "solve_fleets",
+    "sweep",
 ]
 
 _HOMES = {
@@ -48,6 +54,8 @@ _HOMES = {
     "result": ("Progress", "Result"),
     "route": ("Route", "Step"),
     "special.classes": ("Classification", "classify"),
+    "sweeps.api": ("solve_fleets", "sweep"),
+    "sweeps.fleet_table": ("FleetSize", "FleetTable"),
 }
 
 if not TYPE_CHECKING:

@@ -19,7 +19,8 @@ MAY_IMPORT = {
     "exact": VALUES | {"relaxations", "special"},
     "models": VALUES | {"io", "special"},
     "dispatch": VALUES | ALGORITHMS | {"models"},
-    "conjecture": VALUES | ALGORITHMS | {"dispatch", "generators"},
+    "sweeps": VALUES | {"dispatch", "io"},
+    "conjecture": VALUES | ALGORITHMS | {"dispatch", "generators", "sweeps"},
     "strategies": VALUES | {"generators"},
 }
 ENTRY_POINTS = {"cli", "__init__", "__main__"}

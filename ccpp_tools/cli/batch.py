@@ -1,108 +1,118 @@
-"""What `solve` and `bounds` do: plan a job for each graph, then save and print each result."""
+"""What `solve` and `bounds` do: make a job for each graph, and carry the jobs out."""
 
 import dataclasses
-import os
+import re
 import time
-from pathlib import Path
+from contextlib import closing, nullcontext
 
 import typer
 
-from ccpp_tools.cli import summary
-from ccpp_tools.cli.jobs import Job, run_jobs
+from ccpp_tools.cli import outputs
+from ccpp_tools.cli.delivery import Delivery
+from ccpp_tools.cli.jobs import Job
 from ccpp_tools.cli.reading import Reading
 from ccpp_tools.cli.searching import Searching
-from ccpp_tools.cli.terminal import BAD_INPUT, INTERRUPTED, complain, note, say
+from ccpp_tools.cli.spreading import Spreading
+from ccpp_tools.cli.terminal import BAD_INPUT, INTERRUPTED, show_progress, showing_stages
 from ccpp_tools.dispatch.options import Options
-from ccpp_tools.errors import CcppError, InputError
-from ccpp_tools.io.writing.files import check_writable
-from ccpp_tools.io.writing.route_file import route_json
-from ccpp_tools.io.writing.save import WRITERS, save
-from ccpp_tools.result import Result
+from ccpp_tools.errors import InputError
+from ccpp_tools.sweeps.conducting import conduct
+from ccpp_tools.sweeps.fleets import MAX_SIZES, checked_sizes
+from ccpp_tools.sweeps.ledger import Ledger
+from ccpp_tools.sweeps.race import check_seeds, why_no_race
+from ccpp_tools.sweeps.solver import Solver
+
+_MOST_SEEDS = 32  # by default; each costs the client a copy of the graph in every round
 
 
 def plan(
-    graphs: list[str], reading: Reading, options: Options, search: Searching, began: float | None
+    graphs: list[str],
+    reading: Reading,
+    options: Options,
+    search: Searching,
+    spreading: Spreading,
+    began: float | None,
 ) -> list[Job]:
     """Check what can be checked before any graph is read. `began` is when the process started."""
-    if search.jobs < 1:
-        raise InputError(f"--jobs must be at least 1, not {search.jobs}")
-    processes = min(search.jobs, len(graphs))
-    if "-" in graphs and processes > 1:
-        raise InputError("standard input cannot be read with --jobs")
-    crowded = 2 * processes > (os.cpu_count() or 1) and search.threads is None
+    spreading.check(bool(search.output))
     options = dataclasses.replace(
         options,
         seed=search.seed,
-        threads=1 if crowded else search.threads,
+        threads=search.threads,
         iterations=search.iterations,
         memory_limit=search.memory_limit,
     )
+    if search.seeds is not None:
+        check_seeds(search.seeds, options)
+        if search.seeds > 1 and spreading.cluster is None and (spreading.jobs or 1) == 1:
+            raise InputError("--seeds runs searches side by side, so it needs --jobs or --cluster")
+    sizes = [] if search.vehicles is None else fleet_sizes(search.vehicles)
+    is_range = bool(re.search(r"\d\D+\d", search.vehicles or ""))
     jobs = [
         Job(
+            number,
             graph,
             reading,
             options,
-            search.start and _for_graph(search.start, graph),
-            [_for_graph(path, graph) for path in dict.fromkeys(search.output or ())],
+            sizes,
+            search.seeds,
+            search.start and outputs.for_graph(search.start, graph),
+            outputs.Outputs.of(search.output or (), graph, is_range),
             prefix=f"{graph}: " if len(graphs) > 1 else "",
             verbose=search.verbose,
-            spent=0.0 if index or began is None else time.perf_counter() - began,
+            spent=0.0 if number or began is None else time.perf_counter() - began,
         )
-        for index, graph in enumerate(graphs)
+        for number, graph in enumerate(graphs)
     ]
-    _check_outputs([path for job in jobs for path in job.outputs], [*graphs, reading.nodes or "-"])
+    outputs.check_all((job.outputs for job in jobs), sizes, [*graphs, reading.nodes or "-"])
+    saves_routes = any(map(outputs.Outputs.is_whole_route, jobs[0].outputs.routes))
+    if spreading.resume and is_range and not saves_routes:
+        raise InputError("to resume a range of fleets, save the routes: -o {name}-{vehicles}.json")
     return jobs
 
 
-def _for_graph(path: str, graph: str) -> str:
-    return path.replace("{name}", "stdin" if graph == "-" else Path(graph).stem)
-
-
-def _check_outputs(outputs: list[str], inputs: list[str]) -> None:
-    taken = set()
-    for path in outputs:
-        check_writable(path, WRITERS, inputs)
-        if (target := os.path.realpath(path)) in taken:
+def fleet_sizes(text: str) -> list[int]:
+    """
+    >>> fleet_sizes("3"), fleet_sizes("1-3,10")
+    ([3], [1, 2, 3, 10])
+    """
+    sizes: list[int] = []
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*(-?\d{1,9})\s*(?:(?:-|:|\.\.)\s*(\d{1,9})\s*)?", part)
+        if not match or int(match[2] or match[1]) < int(match[1]):
             raise InputError(
-                f"cannot write {path}: several routes would go to it; "
-                "{name} in the path stands for each graph's name"
+                f"--vehicles takes a number, a rising range such as 1-8, or a list such as 2,5,10; "
+                f"got {text!r}"
             )
-        taken.add(target)
+        if int(match[1]) < 1:
+            raise InputError(f"--vehicles must be at least 1, not {match[1]}")
+        sizes += range(int(match[1]), int(match[2] or match[1]) + 1)[: MAX_SIZES + 1]
+    return checked_sizes(sizes)
 
 
-def carry_out(jobs: list[Job], processes: int, json: bool) -> None:
-    as_table, width = len(jobs) > 1 and not json, max(5, *(len(job.graph) for job in jobs))
-    if as_table:
-        say(summary.table_header(width))
+def carry_out(jobs: list[Job], spreading: Spreading, json: bool) -> None:
+    first, on_cluster = jobs[0], spreading.cluster is not None
+    searches = len(jobs) * max(1, len(first.sizes))
+    is_sweep = spreading.resume or on_cluster or searches > 1
+    ledger = Ledger(spreading.resume) if is_sweep and first.outputs.routes else None
+    spreads = on_cluster and first.seeds is None and _may_race(first.options)
     status = 0
-    try:
-        for job, outcome in run_jobs(jobs, processes):
-            result = outcome if isinstance(outcome, Result) else None
-            errors = [outcome] if result is None else _save_all(result, job)
-            if as_table:
-                say(summary.table_row(job.graph, result, width))
-            elif result is not None and json:
-                print(route_json(result), end="", flush=True)
-            elif result is not None:
-                say(summary.describe_result(result))
-            for error in errors:
-                complain(str(error))
-                status = BAD_INPUT
-    except KeyboardInterrupt:
-        status = INTERRUPTED
-    raise typer.Exit(status)
-
-
-def _save_all(result: Result, job: Job) -> list[CcppError]:
-    """Files come before printing, so that a closed pipe cannot lose them."""
-    note(job.prefix + text for text in result.notes)
-    errors = []
-    for path in sorted(job.outputs, key=lambda path: not path.lower().endswith(".json")):
+    with spreading.pool(searches * (_MOST_SEEDS if spreads else first.seeds or 1)) as pool:
+        seeds = min(pool.slots // searches, _MOST_SEEDS) if pool and spreads else first.seeds
+        solver = Solver(pool, seeds or 1, show_progress)
+        delivery = Delivery(jobs, ledger, json, in_order=not on_cluster)
+        news = conduct((job.plan(solver, ledger, spreading.resume) for job in jobs), pool)
+        rounds = showing_stages("") if first.verbose and pool else nullcontext()
         try:
-            save(result, path)
-        except CcppError as error:
-            errors.append(error)
-            continue
-        planar = path.lower().endswith(".geojson") and not result.route.instance.geographic
-        note([f"wrote {path}" + planar * ", in the coordinates of the input"])
-    return errors
+            with rounds, closing(news), closing(delivery):
+                for job, outcome in news:
+                    delivery.take(job, outcome)
+        except KeyboardInterrupt:
+            status = INTERRUPTED
+    raise typer.Exit(status or BAD_INPUT * delivery.failed)
+
+
+def _may_race(options: Options) -> bool:
+    """Spare workers must not change a repeatable route, or what a named method is shown."""
+    plain = options.method in ("auto", "anneal") and options.iterations is None
+    return plain and why_no_race(options) is None

@@ -1,126 +1,123 @@
-"""Run one graph from file to files, or several in processes."""
+"""The work on one graph: read it, skip what is written already, and search."""
 
-import dataclasses
-import multiprocessing
-import signal
+import threading
 import time
 from collections.abc import Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
-from contextlib import nullcontext
-from dataclasses import dataclass
-from typing import Any
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
 
+from ccpp_tools.cli.outputs import Outputs
 from ccpp_tools.cli.reading import Reading
-from ccpp_tools.cli.terminal import (
-    announce_compiling,
-    clear_progress,
-    note,
-    show_progress,
-    showing_stages,
-)
+from ccpp_tools.cli.terminal import clear_progress, note, showing_stages
 from ccpp_tools.dispatch.options import Options
-from ccpp_tools.dispatch.run import Listener, run
 from ccpp_tools.errors import CcppError, InputError, RouteError
 from ccpp_tools.instance import Instance
 from ccpp_tools.io.verification import SavedRoute
 from ccpp_tools.io.writing.save import check_output
-from ccpp_tools.result import Progress, Result
-from ccpp_tools.route import Route
+from ccpp_tools.result import Result
+from ccpp_tools.sweeps.fleets import solve_sizes
+from ccpp_tools.sweeps.ledger import Ledger, fingerprint
+from ccpp_tools.sweeps.pools import ClusterError, Pool, Stopped
+from ccpp_tools.sweeps.search import Search
+from ccpp_tools.sweeps.solver import Solver
 
-_stop: Any = None  # in a worker process: the event that passes Ctrl-C on
+_reading = threading.Lock()  # readers are not written for threads
+
+
+class Solved(NamedTuple):
+    result: Result
+    key: str | None  # its fingerprint, if the ledger should get it
+    is_new: bool = True  # False if it comes from its saved route
+
+
+class Ended(NamedTuple):
+    error: CcppError | None = None
+    skipped: bool = False
 
 
 @dataclass(frozen=True)
 class Job:
+    number: int
     graph: str
     reading: Reading
     options: Options
+    sizes: Sequence[int]  # of the fleet; empty without --vehicles
+    seeds: int | None
     start: str | None
-    outputs: Sequence[str]
+    outputs: Outputs
     prefix: str = ""  # names the graph in notes, when there are several
     verbose: bool = False
     spent: float = 0.0  # seconds of the time limit that start-up has used
 
-    def run(self, progress: Listener) -> Result | CcppError:
-        """An error is returned, so that one bad file does not lose the others."""
-        began = time.perf_counter()
+    def plan(
+        self, solver: Solver, ledger: Ledger | None, resume: bool
+    ) -> Iterator[tuple["Job", Solved | Ended]]:
+        """An error is yielded, so that one bad file does not lose the others."""
         try:
-            instance = self.reading.read(self.graph)
-            note(self.prefix + text for text in instance.notes)
-            for path in self.outputs:
-                check_output(instance, path)
-            start = self._start(instance)
-            spent = self.spent + time.perf_counter() - began
-            with showing_stages(self.prefix) if self.verbose else nullcontext():
-                return run(instance, self.options, start, progress, spent)
+            search = self._prepare(solver.pool)
+            fleets = self._fleets(search.instance)
+            keys, known = dict[int, str](), dict[int, Result]()
+            for fleet in fleets if ledger is not None else ():
+                size, paths = fleet.vehicles, self.outputs.for_size(fleet.vehicles)
+                keys[size] = fingerprint(replace(search, instance=fleet), self.seeds)
+                if (
+                    resume
+                    and ledger
+                    and (bound := ledger.recorded_bound(paths, keys[size])) is not None
+                ):
+                    if not self.outputs.is_range:
+                        yield self, Ended(skipped=True)
+                        return
+                    with suppress(CcppError):
+                        known[size] = _restored(fleet, paths, bound)
+            note(self.prefix + text for text in search.instance.notes)
+            for result in solve_sizes(solver, search, fleets, known):
+                clear_progress()
+                size = result.route.instance.vehicles
+                yield self, Solved(result, keys.get(size), result is not known.get(size))
+        except ClusterError:
+            raise
         except CcppError as error:
-            named = str(error).startswith(self.graph)
-            return error if named else InputError(self.prefix + str(error))
-        finally:
             clear_progress()
+            named = str(error).startswith(self.graph)
+            yield self, Ended(error if named else InputError(self.prefix + str(error)))
+        else:
+            yield self, Ended()
 
-    def _start(self, instance: Instance) -> Route | None:
+    def _prepare(self, pool: Pool | None) -> Search:
+        if pool is not None and pool.shares_disk and self.graph != "-":
+            search = pool.run(self._read)
+        else:
+            with _reading:
+                search = self._read()
+        if pool is None:
+            search = replace(search, spent=search.spent + self.spent)
+        if self.verbose and (pool is None or pool.one_task_per_process):
+            search = replace(search, around=partial(showing_stages, self.prefix))
+        return search
+
+    def _read(self, _: Stopped | None = None) -> Search:
+        began = time.perf_counter()
+        saved = None if self.start is None else SavedRoute.open(self.start)
+        instance = self.reading.read(self.graph, **saved.implied if saved else {})
+        fleets = self._fleets(instance)
+        for fleet in fleets:
+            for path in self.outputs.for_size(fleet.vehicles):
+                check_output(fleet, path)
         try:
-            return None if self.start is None else SavedRoute.open(self.start).as_start(instance)
+            start = None if saved is None else saved.as_start(fleets[0])
         except RouteError as fault:
             raise InputError(f"{self.start} is no route for {instance.name}: {fault}") from None
+        return Search(instance, self.options, start, time.perf_counter() - began)
+
+    def _fleets(self, instance: Instance) -> list[Instance]:
+        return list(map(instance.with_vehicles, self.sizes)) or [instance]
 
 
-def run_jobs(jobs: Sequence[Job], processes: int) -> Iterator[tuple[Job, Result | CcppError]]:
-    """Yield the outcomes in order. After Ctrl-C, yield those under way and raise it again."""
-    if min(processes, len(jobs)) > 1:
-        yield from _run_in_processes(jobs, min(processes, len(jobs)))
-        return
-    for job in jobs:
-        outcome = job.run(show_progress)
-        yield job, outcome
-        if isinstance(outcome, Result) and outcome.interrupted:
-            raise KeyboardInterrupt
-
-
-def _run_in_processes(
-    jobs: Sequence[Job], processes: int
-) -> Iterator[tuple[Job, Result | CcppError]]:
-    from ccpp_tools.dispatch.warm_up import compile_kernels
-
-    compile_kernels(announce_compiling)
-    context = multiprocessing.get_context("spawn")
-    stop = context.Event()
-    # Workers inherit this while they start, so that an early Ctrl-C cannot break the pool.
-    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        with ProcessPoolExecutor(processes, context, _join_pool, (stop,)) as pool:
-            futures = [pool.submit(_run_in_worker, dataclasses.replace(j, spent=0)) for j in jobs]
-            signal.signal(signal.SIGINT, lambda *_: stop.set())
-            try:
-                for job, future in zip(jobs, futures, strict=True):
-                    if (outcome := _outcome(job, future)) is not None:
-                        yield job, outcome
-                interrupted = stop.is_set()
-            finally:
-                stop.set()
-    finally:
-        signal.signal(signal.SIGINT, previous)
-    if interrupted:
-        raise KeyboardInterrupt
-
-
-def _outcome(job: Job, future: Future[Result | CcppError | None]) -> Result | CcppError | None:
-    try:
-        return future.result()
-    except BrokenExecutor:
-        return InputError(f"{job.graph}: a process was killed; try fewer --jobs")
-
-
-def _join_pool(stop: Any) -> None:
-    global _stop
-    _stop = stop
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-
-def _run_in_worker(job: Job) -> Result | CcppError | None:
-    def watch(progress: Progress) -> None:
-        if _stop.is_set() and progress.cost is not None:
-            raise KeyboardInterrupt
-
-    return None if _stop.is_set() else job.run(watch)
+def _restored(fleet: Instance, paths: Sequence[str], bound: int) -> Result:
+    saved = SavedRoute.open(next(filter(Outputs.is_whole_route, paths)))
+    route, about = saved.replay(fleet), saved.document
+    names = "method", "bound_method", "class", "seconds"
+    return Result(about["status"], route, bound, *(about[name] for name in names))

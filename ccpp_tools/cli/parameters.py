@@ -22,7 +22,10 @@ Json = Annotated[bool, option("Print JSON, a line for each result.", FLAG, "--js
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the fields of each dataclass parameter as options of their own."""
+    """Show Typer the fields of each dataclass parameter as options of their own.
+
+    Of two fields with one name, the later is the option, and the earlier keeps its default.
+    """
     own = inspect.signature(command).parameters
     groups: dict[str, Any] = {
         name: parameter.annotation
@@ -33,15 +36,17 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def flat(**arguments: Any) -> None:
-        for name, group in groups.items():
-            arguments[name] = group(**{field: arguments.pop(field) for field in fields[name]})
+        for name, group in reversed(groups.items()):
+            given = fields[name].keys() & arguments.keys()
+            arguments[name] = group(**{field: arguments.pop(field) for field in given})
         command(**arguments)
 
-    parameters = [
-        parameter.replace(kind=parameter.KEYWORD_ONLY)
+    by_name = {
+        parameter.name: parameter.replace(kind=parameter.KEYWORD_ONLY)
         for name in own
         for parameter in (fields[name].values() if name in groups else [own[name]])
-    ]
+    }
+    parameters = list(by_name.values())
     flat.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     flat.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return flat

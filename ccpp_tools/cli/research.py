@@ -2,14 +2,13 @@
 
 import re
 import sys
-from json import dumps
 from typing import Annotated
 
 import typer
 
 import ccpp_tools as ccpp
-from ccpp_tools.cli.parameters import Json, option
-from ccpp_tools.cli.terminal import FAILED_CHECK, announce_compiling, note, say
+from ccpp_tools.cli.parameters import FLAG, Json, option
+from ccpp_tools.cli.spreading import Spreading
 from ccpp_tools.errors import InputError
 from ccpp_tools.io.writing.files import check_writable, write_atomically
 
@@ -17,7 +16,6 @@ _KINDS = (
     "line, circle, tree or streets with EDGES; strip SQUARES; grid K L; complete VERTICES; "
     "random VERTICES EDGES"
 )
-_ROW = "{:>3} {:>3} {:>13} {:>13}  {:<8} {:>7}"
 
 
 def generate(
@@ -25,12 +23,17 @@ def generate(
     sizes: Annotated[list[int] | None, typer.Argument(help="As listed.", metavar="SIZE...")] = None,
     seed: Annotated[int, option("The same seed gives the same graph.", "N")] = 0,
     costs: Annotated[str | None, option("A range such as 1-100, or one cost.", "A-B")] = None,
+    one_way: Annotated[bool, option("Make some streets one-way.", FLAG, "--one-way")] = False,
+    classes: Annotated[
+        bool, option("Give streets a road class and a priority.", FLAG, "--classes")
+    ] = False,
+    service: Annotated[bool, option("Give streets a service time.", FLAG, "--service")] = False,
     output: Annotated[
         str | None, option("Write to a file, not to standard output.", "FILE", "--output", "-o")
     ] = None,
 ) -> None:
     """Make a graph, as CSV. Its depot is vertex 0."""
-    from ccpp_tools.io.writing.tables import graph_csv
+    from ccpp_tools.io.writing.graph_file import graph_csv
 
     span = None
     if costs is not None:
@@ -39,7 +42,8 @@ def generate(
         span = int(match[1]), int(match[2] or match[1])
     if output is not None:
         check_writable(output, (".csv", ".txt", ".edges"))
-    text = graph_csv(ccpp.generate(kind, *sizes or (), seed=seed, costs=span))
+    extras = {"one_way": one_way, "classes": classes, "service": service}
+    text = graph_csv(ccpp.generate(kind, *sizes or (), seed=seed, costs=span, **extras))
     if output is None:
         sys.stdout.write(text)
         sys.stdout.flush()
@@ -52,38 +56,13 @@ def conjecture(
     max_l: Annotated[int, option("The most squares on the long side.", "L")] = 8,
     time_limit: Annotated[float, option("Seconds for each size.", "S")] = 60,
     json: Json = False,
+    output: Annotated[
+        str | None, option("Write each row to a .jsonl file as it ends.", "FILE", "--output", "-o")
+    ] = None,
+    *,
+    spreading: Spreading,
 ) -> None:
     """Check the closed form for k×l unit grids against an exact search."""
-    from ccpp_tools.conjecture import check_grids
-    from ccpp_tools.dispatch.warm_up import compile_kernels
+    from ccpp_tools.cli import conjecturing
 
-    checks = check_grids(max_k, max_l, time_limit=time_limit)
-    compile_kernels(announce_compiling)
-    if not json:
-        say(_ROW.format("k", "l", "conjectured", "optimum", "status", "seconds"))
-    refuted = False
-    for check in checks:
-        row = {name: getattr(check, name) for name in ("k", "l", "conjectured", "optimum")}
-        row |= {"status": check.verdict, "seconds": round(check.seconds, 3)}
-        if json:
-            say(dumps(row | {"lower_bound": check.lower_bound}))
-        else:
-            row |= {"optimum": check.optimum or f">= {check.lower_bound}"}
-            say(_ROW.format(*(row | {"seconds": f"{check.seconds:.2f}"}).values()))
-        if check.verdict == "refuted":
-            refuted = True
-            if check.route is not None:
-                _save_counterexample(check.k, check.l, check.route, check.seconds)
-    raise typer.Exit(FAILED_CHECK if refuted else 0)
-
-
-def _save_counterexample(k: int, l: int, found: "ccpp.Route", seconds: float) -> None:
-    from ccpp_tools.exact.equal_cost import METHOD
-
-    grid = ccpp.generate("grid", k, l)
-    route, path = ccpp.Route.replay(grid, found.arcs), f"counterexample-{k}x{l}.json"
-    graph_class = ccpp.classify(grid).graph_class
-    ccpp.save(
-        ccpp.Result("optimal", route, route.units, METHOD, METHOD, graph_class, seconds), path
-    )
-    note([f"wrote {path}, a route on the graph of: ccpp-tools generate grid {k} {l}"])
+    conjecturing.carry_out(max_k, max_l, time_limit, spreading, output, json)

@@ -8,6 +8,7 @@ import typer
 from ccpp_tools.cli.parameters import Graphs, Json, option
 from ccpp_tools.cli.reading import Reading
 from ccpp_tools.cli.searching import Searching
+from ccpp_tools.cli.spreading import Spreading
 from ccpp_tools.dispatch.options import DEFAULT_TIME_LIMIT, Method, Options
 
 MethodChoice = StrEnum("MethodChoice", get_args(Method))  # type: ignore[misc]
@@ -32,14 +33,14 @@ def solve(
         int | None, option("Edges that it keeps of those.", "B", panel="Search")
     ] = None,
     searching: Searching,
+    spreading: Spreading,
 ) -> None:
     """Find the best route, and prove it optimal if time allows."""
     from ccpp_tools.cli import batch
 
     options = Options(time_limit, method.value, alpha, beta)
-    batch.carry_out(
-        batch.plan(graphs, reading, options, searching, context.obj), searching.jobs, json
-    )
+    jobs = batch.plan(graphs, reading, options, searching, spreading, context.obj)
+    batch.carry_out(jobs, spreading, json)
 
 
 def bounds(
@@ -52,11 +53,11 @@ def bounds(
     json: Json = False,
     reading: Reading,
     searching: Searching,
+    spreading: Spreading,
 ) -> None:
     """Give a good route, a proved lower bound and their gap, quickly."""
     from ccpp_tools.cli import batch
 
     options = Options(time_limit, proves=False)
-    batch.carry_out(
-        batch.plan(graphs, reading, options, searching, context.obj), searching.jobs, json
-    )
+    jobs = batch.plan(graphs, reading, options, searching, spreading, context.obj)
+    batch.carry_out(jobs, spreading, json)

@@ -6,32 +6,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
 from ccpp_tools import conjecture
-from ccpp_tools.cli.app import app
-
-TRIANGLE = "A B 1\nA C 1\nB C 50\n"
-KITE = "from,to,time,length,required\n"
-KITE += "A,B,1,4,1\nB,C,2,3,1\nC,A,3,2,0\nC,D,4,1,1\nD,A,5,7,1\nC,E,6,1,1\n"
-
-
-@pytest.fixture
-def cli(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("triangle.txt").write_text(TRIANGLE)
-    Path("kite.csv").write_text(KITE)
-
-    def cli(command, status=0, stdin=None):
-        outcome = CliRunner().invoke(app, command, input=stdin, catch_exceptions=False)
-        assert outcome.exit_code == status, outcome.output
-        return outcome
-
-    return cli
-
-
-def json_lines(outcome):
-    return [json.loads(line) for line in outcome.stdout.splitlines()]
+from tests.cli.running import KITE, TRIANGLE, json_lines
 
 
 def test_solve_prints_the_documented_json(cli):
@@ -52,6 +29,12 @@ def test_a_generated_graph_is_classified(cli):
     assert found.items() >= {"class": "unit-grid", "k": 3, "l": 4, "edges": 31}.items()
     near_miss = cli("classify -", stdin=cli("generate grid 4 3 --costs 1-9").stdout)
     assert "a grid, but the costs differ" in near_miss.stdout
+
+
+def test_a_generated_town_can_have_directions_classes_and_service_times(cli):
+    town = cli("generate streets 40 --one-way --classes --service").stdout
+    assert {"oneway", "highway", "priority", "service"} <= set(town.splitlines()[0].split(","))
+    cli("classify - --one-way --priority priority --service service", stdin=town)
 
 
 def test_verify_takes_the_problem_from_the_route_unless_told_otherwise(cli):
@@ -99,6 +82,24 @@ def test_one_bad_file_does_not_lose_the_others(cli, jobs):
         ("solve triangle.txt --time-limit nan", "time limit"),
         ("solve triangle.txt --format pdf", "unknown format"),
         ("solve triangle.txt --jobs 0", "--jobs"),
+        ("solve triangle.txt --vehicles 0", "at least 1, not 0"),
+        ("solve triangle.txt --vehicles -2", "at least 1, not -2"),
+        ("solve triangle.txt --vehicles 8-1", "a rising range"),
+        ("solve triangle.txt --vehicles 1.5", "a rising range"),
+        ("solve triangle.txt --vehicles 1-999999999", "1 to 1,000 fleet sizes"),
+        ("solve triangle.txt --vehicles 1-3 -o route.json", "{vehicles} in the path"),
+        ("solve triangle.txt --vehicles 1-3 -o {vehicle}.csv", "{vehicles} in the path"),
+        ("solve triangle.txt --vehicles 1-3 -o table.csv --resume", "save the routes"),
+        ("solve kite.csv --weight time --vehicles 1-3 -o kite.csv", "an input of this command"),
+        ("solve triangle.txt --resume", "needs -o"),
+        ("solve triangle.txt --seeds 2", "needs --jobs or --cluster"),
+        ("solve triangle.txt --seeds 0 --jobs 2", "from 1 to"),
+        ("solve triangle.txt --seeds 2 --jobs 2 --method enumeration", "uses no seed"),
+        ("solve triangle.txt --cluster ''", "tcp://HOST:8786"),
+        ("solve triangle.txt --cluster 127.0.0.1", "tcp://HOST:8786"),
+        ("solve triangle.txt --cluster 127.0.0.1:99999", "tcp://HOST:8786"),
+        ("conjecture -o rows.csv", ".jsonl"),
+        ("conjecture --resume", "needs -o"),
         ("solve kite.csv", "--weight"),
         ("solve kite.csv --weight time --method special", "no special method applies"),
         ("solve kite.csv --weight time -o kite.csv", "an input of this command"),
