@@ -33,6 +33,8 @@ def _default(value):
 
 
 def describe(value):
+    if not callable(value):
+        return {}
     if not inspect.isclass(value):
         return {"arguments": arguments(value)}
     bases = [base.__name__ for base in value.__mro__]
