@@ -90,6 +90,20 @@ def test_an_editor_s_new_nodes_and_the_other_ways_can_be_read(read):
     assert read(osm_xml(), keep_all=True).edge_count == 6
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"lon": 10,', '"lon": NaN,', "element 4: expected a node"),
+        ('"node"', '"Node"', "element 4: expected a node"),
+        ('"node"', '"area"', "out geom"),
+        ('{"elements"', '{"remark": "runtime error: timed out", "elements"', "did not finish"),
+    ],
+)
+def test_a_bad_answer_from_overpass_is_refused(read, old, new, message):
+    with pytest.raises(ccpp.InputError, match=message):
+        read(overpass().replace(old, new))
+
+
 def test_openstreetmap_s_directions_and_classes_are_used(read):
     town = read(osm_xml(), one_way=True, reachable_only=True, priority="highway:primary=3")
     assert sorted(u + v for u, v in arcs_of(town)) == ["34", "37", "47", "73", "74"]

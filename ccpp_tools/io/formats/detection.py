@@ -40,7 +40,7 @@ GIS_SIGNS = {
     "fgb": rb"fgb.fgb",
 }
 _BINARY_SIGNS = GIS_SIGNS | {"osm": rb"\x00\x00.{4}OSMHeader", "sheet": rb"\xd0\xcf\x11\xe0"}
-_SHEET_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_SHEET_MEMBERS = {"xl/workbook.xml", "content.xml"}
 _TEXT_ENDINGS = (".csv", ".tsv", ".geojson", ".json", ".graphml", ".gml", ".osm", ".pbf")
 ADJACENCY_LIST = r"\A(\s*\d+[ \t]*\n){4}\s*\d+([ \t]+\S+){4}"
 _SIGNS = {
@@ -77,6 +77,8 @@ def detect_format(source: Source, encoding: str | None = None, told: str | None 
     kind = _archive_format(source) if source.data.startswith(ZIP) else None
     signs = _BINARY_SIGNS.items()
     kind = kind or next((name for name, sign in signs if re.match(sign, source.data, re.S)), None)
+    if source.name.lower().endswith((".dbf", ".shx", ".prj")):
+        raise source.error("this is a companion of a shapefile; name the .shp")
     if kind is None:
         source.decode(encoding)
     elif told not in (None, kind):

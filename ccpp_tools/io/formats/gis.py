@@ -153,8 +153,6 @@ def _check_shapefile(source: Source, files: dict[str, bytes]) -> None:
     for suffix, size in sizes.items():
         if len(files[suffix]) < max(size, 32):
             raise source.error(f"the shapefile's {suffix} is cut short")
-    if files[".shp"] == files[".shx"] or len(files[".shp"]) <= len(files[".shx"]) > 100:
-        raise source.error("this is the index of a shapefile; name the .shp")
 
 
 def _read(source: Source, path: Path, layer: str, encoding: str | None) -> _Layer:

@@ -19,7 +19,7 @@ from ccpp_tools.io.reading.maps.lines import Lines
 from ccpp_tools.io.reading.maps.systems import DEGREES
 from ccpp_tools.io.reading.maps.tags import USED_TAGS, note_left_out
 from ccpp_tools.io.reading.options import Options
-from ccpp_tools.io.reading.records import Records, by_attribute
+from ccpp_tools.io.reading.records import Records, by_attribute, vertex_name
 from ccpp_tools.io.reading.source import Source
 
 _NOWHERE = (np.nan, np.nan)
@@ -52,7 +52,7 @@ class _Ways:
         self.nodes.extend(nodes)
         self.skipped.append(self._passed)
         once = self._texts.setdefault
-        used = ((key, value) for key, value in tags if key in USED_TAGS or key in self._named)
+        used = ((key, value) for key, value in tags if key in USED_TAGS or key.lower() in self._named)
         self.tags.append({once(key, key): once(value, value) for key, value in used})
         if len(self.ids) > MAX_EDGES or len(self.nodes) > _MOST_POINTS:
             raise self.source.error(
@@ -69,7 +69,6 @@ class _Ways:
             note_left_out(source, self._passed, " (no 'highway' tag)")
         node_ids, nodes = np.unique(np.array(self.nodes), return_inverse=True)
         points = np.array(locate(node_ids.tolist()), np.float64).reshape(-1, 2)
-        points[(np.abs(points) > (180, 90)).any(axis=1)] = np.nan
         lines = self._clipped(points[nodes], nodes)
         for tags in self.tags:
             if "ref" in tags:
@@ -180,12 +179,21 @@ def parse_overpass(source: Source, options: Options) -> Records:
 
 
 def _add_element(ways: _Ways, element: dict[str, Any]) -> None:
-    tags = element.get("tags") or {}
-    if element["type"] == "node" and "lon" in element:
-        ways.inline[int(element["id"])] = float(element["lon"]), float(element["lat"])
-    elif element["type"] == "way" and ways.wants(int(element["id"]), tags):
+    kind, tags = element["type"], element.get("tags") or {}
+    if kind not in ("node", "way", "relation", "area", "count"):
+        raise ValueError(kind)
+    if kind == "node" and "lon" in element:
+        ways.inline[int(element["id"])] = _point(element)
+    elif kind == "way" and ways.wants(int(element["id"]), tags):
         nodes = [int(node) for node in element["nodes"]]
-        ways.add(int(element["id"]), nodes, ((key, str(value)) for key, value in tags.items()))
+        ways.add(int(element["id"]), nodes, ((k, vertex_name(v)) for k, v in tags.items()))
         for node, point in zip(nodes, element.get("geometry", ()), strict=False):
             if point is not None:
-                ways.inline[node] = float(point["lon"]), float(point["lat"])
+                ways.inline[node] = _point(point)
+
+
+def _point(element: dict[str, Any]) -> tuple[float, float]:
+    x, y = float(element["lon"]), float(element["lat"])
+    if not (abs(x) <= 180 and abs(y) <= 90):
+        raise ValueError(x, y)
+    return x, y

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import io
 import re
 import unicodedata
@@ -18,6 +19,7 @@ from ccpp_tools.io.reading.records import Records, vertex_name
 from ccpp_tools.io.reading.source import Source
 
 _MOST_CELLS = 30_000_000  # calamine holds the whole rectangle, empty cells too
+_FILLED_CELL = re.compile(rb"\sr=[\"']([A-Z]{1,9})(\d{1,12})[\"'][^>/]*>")
 
 
 def parse_sheet(source: Source, options: Options) -> Records:
@@ -71,15 +73,19 @@ def _check_extent(source: Source) -> None:
     for name, data in source.members.items():
         rows = width = 0
         if name.startswith("xl/worksheets/"):
-            rows = max(map(int, re.findall(rb"\sr=[\"'][A-Z]*(\d{1,12})", data)), default=0)
-            for letters in set(re.findall(rb"\sr=[\"']([A-Z]{1,9})", data)):
-                width = max(width, sum((c - 64) * 26**i for i, c in enumerate(letters[::-1])))
+            for letters, row in _FILLED_CELL.findall(data):
+                rows, width = max(rows, int(row)), max(width, _column_number(letters))
         elif name == "content.xml":
             rows, width = _open_document_extent(data)
         if rows * width > _MOST_CELLS:
             raise source.error(
                 f"a sheet spans {rows:,} rows and {width:,} columns; delete the stray cells"
             )
+
+
+@functools.cache
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("@")) * 26**place for place, letter in enumerate(letters[::-1]))
 
 
 def _open_document_extent(data: bytes) -> tuple[int, int]:

@@ -130,7 +130,7 @@ def _add_required(
 def _lengths(records: Records, draft: Draft, pairs: _Pairs, edges: Edges) -> Sequence[Any]:
     """For each record: its 'length', or its metres, or another length, or else its cost."""
     name = columns.find(records.attributes, "length")
-    if name is None and draft.metres is not None:
+    if draft.metres is not None and (name is None or any(map(is_blank, records.attributes[name]))):
         metres = np.zeros(len(records.sources))
         metres[pairs.first] = metres[pairs.second] = draft.metres.round(3)
         return metres.tolist()
