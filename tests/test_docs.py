@@ -40,7 +40,7 @@ def test_python_examples(text):
 @pytest.mark.parametrize("text", blocks("console"))
 def test_shell_examples(text):
     for example in re.split(r"^\$ ", text, flags=re.M)[1:]:
-        command, _, shown = example.partition("\n")
+        command, _, shown = example.replace("\\\n", "").partition("\n")
         printed = subprocess.run(
             command, shell=True, check=True, capture_output=True, text=True
         ).stdout

@@ -1,12 +1,19 @@
-"""Redraw town.png and grids.png. The benchmark suite `chart` draws progress.png."""
+"""Redraw town.png, grids.png and page.png. The benchmark suite `chart` draws progress.png.
 
+page.png is a screenshot of the page that the guide "Plan a town" makes. It needs Chromium.
+"""
+
+import shutil
+import tempfile
 from pathlib import Path
 
 from matplotlib.figure import Figure
+from playwright.sync_api import sync_playwright
 
 import ccpp_tools as ccpp
 
 HERE = Path(__file__).parent
+EXAMPLES = HERE.parents[1] / "examples"
 CASES = {
     (1, 5): "strip",
     (2, 4): "k = 2, l even",
@@ -30,6 +37,31 @@ def draw_grids() -> Figure:
     return figure
 
 
+def photograph_page(target: Path) -> None:
+    town = ccpp.read(
+        EXAMPLES / "town.osm",
+        (2.319, 54.701),
+        network="drive",
+        one_way=True,
+        reachable_only=True,
+        speed=12,
+        priority="highway:primary=10,secondary=5",
+        vehicles=3,
+    )
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        path = Path(folder, "route.html")
+        ccpp.save(ccpp.solve(town, 30), path)
+        offline = ["--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server"]
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=offline)
+        page = browser.new_page(viewport={"width": 1280, "height": 820})
+        page.goto(path.as_uri())
+        page.locator("#time").fill("520")
+        page.locator("#time").blur()
+        page.wait_for_timeout(500)
+        page.screenshot(path=target)
+
+
 if __name__ == "__main__":
-    ccpp.save(ccpp.solve(ccpp.read(HERE.parents[1] / "examples" / "town.csv")), HERE / "town.png")
+    ccpp.save(ccpp.solve(ccpp.read(EXAMPLES / "town.csv")), HERE / "town.png")
     draw_grids().savefig(HERE / "grids.png", dpi=90)
+    photograph_page(HERE / "page.png")

@@ -40,14 +40,14 @@ def texts(result):
 def test_steps_along_a_street_make_one_line():
     route = driven(town(in_seconds=True), "ABCDCFCBEBG").route
     assert [line[:4] for line in sheets(route)[1].lines] == [
-        ("0:00", "serve", "300 m", "Head east on Main, to the dead end"),
-        ("0:03", "drive", "100 m", "Turn around on Main"),
-        ("0:04", "serve", "100 m", "Turn right onto an unnamed street, to the dead end"),
+        ("0:00", "serve", "300 m", "Head east on Main, to the end"),
+        ("0:03", "drive", "100 m", "Turn around on Main, to the junction"),
+        ("0:04", "serve", "100 m", "Turn right onto an unnamed street, to the end"),
         ("0:05", "drive", "100 m", "Turn around on an unnamed street"),
         ("0:06", "drive", "100 m", "Turn right onto Main"),
-        ("0:07", "serve", "100 m", "Turn right onto North, to the dead end"),
+        ("0:07", "serve", "100 m", "Turn right onto North, to the end"),
         ("0:08", "drive", "100 m", "Turn around on North"),
-        ("0:09", "serve", "100 m", "Continue onto South, to the dead end"),
+        ("0:09", "serve", "100 m", "Continue onto South, to the end"),
         ("0:10", "", "", "Finish"),
     ]
 
@@ -57,8 +57,13 @@ def test_a_street_that_turns_at_a_junction_gets_a_line_but_a_mere_bend_does_not(
     assert len(texts(driven(town(bend), "ABE"))) == 2
     assert texts(driven(town(bend | {"BC": "Side"}), "ABEBC"))[:2] == [
         "Head east on Main, to Side",
-        "Turn left to stay on Main, to the dead end",
+        "Turn left to stay on Main, to the end",
     ]
+
+
+def test_a_bend_is_no_turn_where_only_the_action_changes():
+    bend = town({"AB": "Main", "BE": "Main"}, required=[False, True])
+    assert texts(driven(bend, "ABE"))[1] == "Continue on Main, to the end"
 
 
 def test_a_fork_says_which_side_to_keep():

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 import ccpp_tools as ccpp
 from ccpp_tools.cli.summary import describe_result
+from ccpp_tools.io.writing.save import write_output
 from ccpp_tools.io.writing.totals import street_classes
 from tests.io.general import driven, posed, wandering
 
@@ -27,7 +28,7 @@ def fleet():
 
 @pytest.fixture
 def text(tmp_path):
-    return lambda result, name: Path(*ccpp.save(result, tmp_path / name)).read_text("utf-8")
+    return lambda result, name: Path(*write_output(result, tmp_path / name)).read_text("utf-8")
 
 
 def test_tables_and_maps_name_the_vehicle(fleet, text):
@@ -48,7 +49,7 @@ def test_gpx_has_a_track_for_each_vehicle(fleet, text):
 
 
 def test_each_vehicle_that_moves_gets_a_file(fleet, tmp_path):
-    paths = ccpp.save(fleet, tmp_path / "driver-{vehicle}.csv")
+    paths = write_output(fleet, tmp_path / "driver-{vehicle}.csv")
     assert sorted(map(str, tmp_path.iterdir())) == paths
     assert [Path(path).name for path in paths] == ["driver-1.csv", "driver-2.csv"]
     assert Path(paths[1]).read_text().splitlines()[1:] == [
@@ -108,7 +109,7 @@ def test_a_projected_map_is_written_in_longitude_and_latitude(text):
 )
 def test_a_geopackage_keeps_the_system_of_the_input(tmp_path, place, crs):
     instance = posed(vehicles=2, streets=("Öst", "", "<b>"), **place)
-    (path,) = ccpp.save(driven(instance, "ACB", "AB"), tmp_path / "route.gpkg")
+    (path,) = write_output(driven(instance, "ACB", "AB"), tmp_path / "route.gpkg")
     steps, depot = (pyogrio.read_dataframe(path, layer=name) for name in ("route", "depot"))
     assert steps.crs == crs
     assert steps[["street", "time", "vehicle"]].values.tolist() == [

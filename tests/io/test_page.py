@@ -11,6 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import ccpp_tools as ccpp
 from ccpp_tools.io.writing.directions import sheets
+from ccpp_tools.io.writing.save import write_output
 from tests.io.general import driven, posed
 
 BROWSER = next(
@@ -57,7 +58,7 @@ def show(browser, tmp_path, requests):
         route.fulfill(body=tile.getvalue(), content_type="image/png")
 
     def show(result, name="route.html", width=1200, **device):
-        path = tmp_path / ccpp.save(result, tmp_path / name)[-1]
+        path = tmp_path / write_output(result, tmp_path / name)[-1]
         page = browser.new_page(viewport={"width": width, "height": 800}, **device)
         pages.append(page)
         page.route(lambda url: url.startswith("http"), answer)

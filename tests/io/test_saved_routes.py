@@ -9,6 +9,7 @@ import ccpp_tools as ccpp
 from ccpp_tools.core.normal_form import CLOSED
 from ccpp_tools.io.verification import _OPTION_TYPES, SavedRoute
 from ccpp_tools.io.writing.route_file import route_json
+from ccpp_tools.io.writing.save import write_output
 from tests.graphs import TRIANGLE, awkward
 from tests.io.general import driven, posed, result_of, wandering
 
@@ -161,7 +162,7 @@ def test_every_option_of_read_can_be_saved():
 
 def test_one_drivers_file_is_not_taken_for_the_route(tmp_path):
     result = driven(posed(vehicles=2), "ABC", "AC")
-    _, second = ccpp.save(result, tmp_path / "{vehicle}.json")
+    _, second = write_output(result, tmp_path / "{vehicle}.json")
     assert [step["to"] for step in json.loads(Path(second).read_text())["walk"]] == ["C"]
     with pytest.raises(ccpp.InputError, match="one vehicle's part"):
         ccpp.load_route(result.route.instance, second)

@@ -9,8 +9,7 @@ import numpy as np
 from ccpp_tools.core.arrays import Floats, Ints
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
-
-EARTH_RADIUS = 6_371_009  # metres, the mean
+from ccpp_tools.io.reading.maps.systems import DEGREES, System
 
 
 def is_placed(instance: Instance) -> bool:
@@ -35,22 +34,21 @@ def check_mappable(instance: Instance, path: object, needs_globe: bool) -> None:
 
 def in_degrees(instance: Instance) -> Instance:
     """The instance in the longitude and latitude of WGS 84, or as it is if that cannot be had."""
-    if instance.crs is None or not is_placed(instance):
+    system = System(instance.crs, instance.geographic)
+    if system.crs is None or system == DEGREES or not is_placed(instance):
         return instance
-    from pyproj import Transformer
     from pyproj.exceptions import ProjError
 
+    points = all_points(instance)
     try:
-        transformer = Transformer.from_crs(instance.crs, "EPSG:4326", always_xy=True)
+        degrees = system.convert(points, DEGREES)
     except ProjError:  # a site's own grid has no place on the globe
         return instance
-    points = all_points(instance)
-    degrees = np.column_stack(transformer.transform(*points.T))
-    if not (np.abs(degrees) <= (360, 90)).all():
+    if np.isnan(degrees).any():
         return instance
     if not np.array_equal(degrees, points):
         instance = with_points(instance, degrees.round(8))
-    return dataclasses.replace(instance, geographic=True, crs=None)
+    return dataclasses.replace(instance, **DEGREES._asdict())
 
 
 def all_points(instance: Instance) -> Floats:

@@ -10,7 +10,8 @@ import numpy as np
 
 from ccpp_tools.core.arrays import Floats
 from ccpp_tools.instance import Instance
-from ccpp_tools.io.writing.geometry import EARTH_RADIUS, arc_shapes, in_degrees, is_placed
+from ccpp_tools.io.reading.maps.systems import EARTH_RADIUS
+from ccpp_tools.io.writing.geometry import arc_shapes, in_degrees, is_placed
 
 _SIGHT_METRES = 15  # a heading is taken this far along, past the kinks that maps have at corners
 _STRAIGHT, _BEARING, _SHARP, _FORK = 25, 55, 140, 35  # degrees
@@ -73,7 +74,8 @@ class Junctions:
             point = _COMPASS[round(cmath.phase(self._headings[arc]) / (math.pi / 4))]
             verb, link = f"Head {point}" if self._has_north else "Start", "on"
         else:
-            verb, link = self._turn(last, arc), "onto"
+            verb = "Continue" if self.leads_on(last, arc) else self._turn(last, arc)
+            link = "onto"
             if name == self.names[last >> 1]:
                 link = "on" if verb == "Continue" else "to stay on" if name else "onto"
         return f"{verb} {link} {street}" if street else verb
@@ -85,11 +87,13 @@ class Junctions:
             return self._vertex_name(vertex)
         arcs = self._leaving(vertex)
         if len(arcs) == 1:
-            return "the dead end"
+            return "the end"  # of the street, or only of the map
         if following is not None and self.names[following >> 1] not in ("", own):
             return ""  # the next line names it
         crossing = (name for arc in arcs if (name := self.names[arc >> 1]) not in ("", own))
-        return next(crossing, "" if self._headings else self._vertex_name(vertex))
+        if not self._headings:
+            return next(crossing, self._vertex_name(vertex))
+        return next(crossing, "the junction" if len(arcs) > 2 else "")
 
     def place(self, vertex: int) -> str:
         """A vertex by the streets that meet there."""

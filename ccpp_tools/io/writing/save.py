@@ -41,8 +41,13 @@ def save(result: Result, path: FilePath) -> list[str]:
     """Write .html, .txt, .json, .csv, .geojson, .gpkg, .gpx, .png or .svg.
 
     The .html is a live map, the .txt holds directions, and `load_route` opens the .json.
-    `{vehicle}` in the path gives each vehicle that moves a file. Returns the paths written.
+    `{vehicle}` in the path gives each vehicle that moves a file.
     """
+    return write_output(result, path)
+
+
+def write_output(result: Result, path: FilePath) -> list[str]:
+    """Save, and return the paths written."""
     write, pattern = WRITERS[check_output(result.route.instance, path)], os.fspath(path)
     parts = result.route.by_vehicle if _VEHICLE in pattern else {1: result.route}
     files = {pattern.replace(_VEHICLE, str(number)): part for number, part in parts.items()}
@@ -70,7 +75,7 @@ def check_output(instance: Instance, path: FilePath) -> str:
 
 
 def describe_written(instance: Instance, paths: Sequence[str]) -> str:
-    """A note on what one call of `save` wrote."""
+    """A note on what one call of `write_output` wrote."""
     names = (
         ", ".join(paths) if len(paths) <= 3 else f"{len(paths)} files, {paths[0]} to {paths[-1]}"
     )

@@ -1,4 +1,4 @@
-"""CSV files: the steps of a route, and the edges of a graph."""
+"""The steps of a route as columns, and as CSV."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from ccpp_tools.instance import Instance
 from ccpp_tools.io.writing.totals import edge_priorities, is_weighted, step_vehicles
 from ccpp_tools.io.writing.wording import clock_text
 from ccpp_tools.route import Route
@@ -47,16 +46,6 @@ def steps_csv(route: Route) -> str:
         columns[name] = list(map(_as_text, columns[name]))
     header = list(dict.fromkeys([*_FIRST_COLUMNS, *columns]))
     return _csv(header, zip(*(columns[name] for name in header), strict=True))
-
-
-def graph_csv(instance: Instance) -> str:
-    """For a generated graph: its depot is the first vertex of the first row."""
-    header, pairs = ["from", "to", "cost"], instance.ends.reshape(-1, 2)
-    cells = [*pairs.T.tolist(), instance.costs.tolist()]
-    if instance.coordinates is not None:
-        header += ["from_x", "from_y", "to_x", "to_y"]
-        cells += instance.coordinates[pairs].reshape(-1, 4).astype(int).T.tolist()
-    return _csv(header, zip(*cells, strict=True))
 
 
 def _as_text(name: object) -> str:

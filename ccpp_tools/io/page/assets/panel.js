@@ -57,7 +57,7 @@ class Directions {
       row("heading", vehicle.columns),
     );
     const longest = vehicle.lines.reduce((most, [clock]) => Math.max(most, clock.length), 5);
-    section.style.setProperty("--clock", `${longest}ch`);
+    section.style.setProperty("--clock", `${0.64 * longest}em`);
     const rows = vehicle.lines.map((line) => {
       const [, action, , , first, stop] = line, made = row(action, line);
       made.onclick = () => onLine(vehicle, vehicle.first + first, vehicle.first + stop);
