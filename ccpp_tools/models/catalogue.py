@@ -29,7 +29,7 @@ _EXACT_FLOATS = 2**53
 
 class _Model(NamedTuple):
     write: Callable[..., None]
-    entries: Callable[[int, int], int]  # of its matrix, roughly, from m and the sum of degree²
+    entries: Callable[[int, int], int]  # or their equal in memory, from m and the sum of degree²
     has_repair: bool = False
     needs_positive_costs: bool = False
     needs_simple_graph: bool = False
@@ -47,7 +47,7 @@ _MODELS = {
     "L8+": _Model(partial(directed_links.l8, plus=True), lambda m, turns: 21 * m**3),
     "L9": _Model(ticks.l9, lambda m, turns: m**3 * (m + 1) ** 2 // 2),
     "L10": _Model(directed_links.l10, lambda m, turns: 24 * m**2, needs_positive_costs=True),
-    "L11": _Model(undirected_links.l11, lambda m, turns: 12 * m**2),
+    "L11": _Model(undirected_links.l11, lambda m, turns: 12 * m**2 + m**3 // 20),
     "L12": _Model(walks.l12, lambda m, turns: m**3 + 20 * m**2 + m * turns, True, True, True),
     "L13": _Model(assignments.l13, lambda m, turns: 24 * m**3),
     "Q1": _Model(ticks.q1, lambda m, turns: m**3 * (m + 1) ** 2 // 2),

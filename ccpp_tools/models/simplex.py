@@ -13,6 +13,7 @@ from ccpp_tools.core.budget import Budget
 
 ROUNDING = 2.0**-52  # twice the relative error of one operation on doubles
 _LARGEST_COST = 2.0**20  # HiGHS's tolerances are absolute, and suit costs up to about this
+_CLOCK_SLACK = 0.01  # seconds, so that the budget has expired when HiGHS stops
 _STATUS = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], object)
 
 
@@ -50,6 +51,7 @@ def solve_lp(lp: LinearProgram, budget: Budget, basic: Flags | None = None) -> A
 
     highs.setCallback(interrupt, None)
     highs.startCallback(highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt)
+    highs.setOptionValue("time_limit", budget.remaining + _CLOCK_SLACK)  # it calls back more rarely
     highs.run()
 
     iterations, basic = highs.getInfo().simplex_iteration_count, np.zeros(columns + rows, np.bool_)

@@ -74,8 +74,10 @@ def run_algorithm(
         incumbent.offer_route(
             Notation(instance).route(np.arange(instance.edge_count)), "file order"
         )
-    else:
+    elif isinstance(start, Route):
         incumbent.offer_route(Route.replay(instance, start.arcs), "start")
+    else:
+        raise InputError(f"the start must be a Route, such as a result's `route`, not {start!r}")
     incumbent.offer_bound(0, algorithm.name)
     stage = Stage(algorithm.name, incumbent)
     steps = stage.over(search(algorithm, incumbent, budget, _MEMORY))

@@ -145,6 +145,7 @@ def test_ctrl_c_gives_a_result_and_the_log_gives_the_sizes(monkeypatch, caplog):
         (lambda g: run_algorithm(ccpp.generate("line", 100), "bc1"), "needs about"),
         (lambda g: run_algorithm(g, "bc2"), "unknown algorithm"),
         (lambda g: Algorithm(presolve=("P8",)), "unknown presolve rule 'P8'"),
+        (lambda g: run_algorithm(g, "bc1", start=[0, 2]), "must be a Route"),
         (lambda g: Algorithm(cuts="F1"), "in a tuple"),
     ],
 )
