@@ -4,15 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ccpp_tools.models.algorithms.recipes import ALGORITHMS as ALGORITHMS
-    from ccpp_tools.models.algorithms.recipes import Algorithm
+    from ccpp_tools.models.algorithms.recipes import ALGORITHMS, Algorithm
     from ccpp_tools.models.algorithms.running import run_algorithm
-    from ccpp_tools.models.catalogue import MODELS as MODELS
+    from ccpp_tools.models.catalogue import MODELS
     from ccpp_tools.models.exporting import export
     from ccpp_tools.models.relaxing import l8_relaxation, relaxation
     from ccpp_tools.models.solving import solve_l8, solve_model
 
 __all__ = [
+    "ALGORITHMS",
+    "MODELS",
     "Algorithm",
     "export",
     "l8_relaxation",
