@@ -64,7 +64,8 @@ def plan(
         )
         for number, graph in enumerate(graphs)
     ]
-    outputs.check_all((job.outputs for job in jobs), sizes, [*graphs, reading.nodes or "-"])
+    inputs = filter(None, [*graphs, reading.nodes, reading.within])
+    outputs.check_all((job.outputs for job in jobs), sizes, inputs)
     saves_routes = any(map(outputs.Outputs.is_whole_route, jobs[0].outputs.routes))
     if spreading.resume and is_range and not saves_routes:
         raise InputError("to resume a range of fleets, save the routes: -o {name}-{vehicles}.json")

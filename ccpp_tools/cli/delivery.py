@@ -66,7 +66,7 @@ class Delivery:
     def _save(self, job: Job, solved: Solved) -> None:
         result, instance = solved.result, solved.result.route.instance
         size = f"{counted(instance.vehicles, 'vehicle')}: " * self._is_range
-        note(job.prefix + size + text for text in result.notes)
+        note(job.prefix + size * ("vehicles" not in text) + text for text in result.notes)
         for path in job.outputs.for_size(instance.vehicles):
             try:
                 files = save(result, path)

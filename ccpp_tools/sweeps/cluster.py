@@ -23,7 +23,7 @@ from ccpp_tools.sweeps.pools import Abandoned, ClusterError, Pool, T, Task
 from ccpp_tools.sweeps.stamp import stamp
 
 PATIENCE = 5.0  # seconds for the scheduler to answer, and for a first worker to join
-_CHECK_SECONDS = 1.0
+_CHECK_SECONDS, _GRACE_SECONDS = 1.0, 15.0
 _stopped_sweeps: set[str] = set()  # in a worker
 
 
@@ -33,7 +33,7 @@ class DaskPool(Pool):
         super().__init__(client)
         self._client, self._tell, self._sweep = client, tell, uuid.uuid4().hex
         self._identify, self._call = _portable_functions()
-        self.grace, self._idle, self._checked = PATIENCE, False, time.monotonic()
+        self.grace, self._idle, self._checked = _GRACE_SECONDS, False, time.monotonic()
         if client.status != "running":
             raise ClusterError(f"the Dask client is {client.status}")
         self._address = client.scheduler.address
@@ -49,7 +49,7 @@ class DaskPool(Pool):
             if not (threads or self._idle):
                 self._tell("the cluster has no worker left; waiting for one (Ctrl-C stops)")
             self.slots, self._idle = threads or 1, not threads
-            self._checked = time.monotonic()
+            self.grace, self._checked = _GRACE_SECONDS * bool(threads), time.monotonic()
 
     def result(self, future: Future[T]) -> T:
         answer: Any = super().result(future)

@@ -53,7 +53,7 @@ def solve_sizes(
                 again = solver.solve(replace(search, start=start))
                 result = again if result is None else combined(again, result)
             # Some methods ignore their start, and after Ctrl-C none has run.
-            result = combined(result, replace(result, route=start, method="start"))
+            result = combined(result, replace(result, route=start, method="start", notes=()))
         last = result or solver.solve(search)
         yield last
         solver.pass_on_ctrl_c(last)

@@ -56,6 +56,8 @@ def combined(first: Result, second: Result) -> Result:
     route, bound, method, bound_method = best.snapshot()
     if first.status == "optimal":
         return first
+    # A note on idle vehicles holds only for routes that use as many as the best one.
+    alike = [r for r in (first, second) if len(r.routes) == len(route.by_vehicle)]
     return replace(
         first,
         status="optimal" if best.proved else "feasible",
@@ -64,5 +66,5 @@ def combined(first: Result, second: Result) -> Result:
         method=bound_method if best.proved else method,
         bound_method=bound_method,
         interrupted=not best.proved and (first.interrupted or second.interrupted),
-        notes=tuple(dict.fromkeys(first.notes + second.notes)),
+        notes=tuple(dict.fromkeys(note for result in alike for note in result.notes)),
     )

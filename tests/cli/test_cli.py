@@ -91,6 +91,7 @@ def test_one_bad_file_does_not_lose_the_others(cli, jobs):
         ("solve triangle.txt --vehicles 1-3 -o {vehicle}.csv", "{vehicles} in the path"),
         ("solve triangle.txt --vehicles 1-3 -o table.csv --resume", "save the routes"),
         ("solve kite.csv --weight time --vehicles 1-3 -o kite.csv", "an input of this command"),
+        ("solve triangle.txt --within area.geojson -o area.geojson", "an input of this command"),
         ("solve triangle.txt --resume", "needs -o"),
         ("solve triangle.txt --seeds 2", "needs --jobs or --cluster"),
         ("solve triangle.txt --seeds 0 --jobs 2", "from 1 to"),

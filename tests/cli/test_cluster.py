@@ -161,9 +161,10 @@ def test_an_address_that_does_not_answer_is_named(cli, monkeypatch, listens):
     assert outcome.stdout == ""
 
 
-def test_the_address_of_a_worker_or_a_dashboard_is_no_scheduler(cli, cluster):
+def test_the_address_of_a_worker_or_a_dashboard_is_no_scheduler(cli, cluster, monkeypatch):
     about = cluster.client.scheduler_info()
     assert "is a Dask worker" in cli(f"solve kite.csv --cluster {min(about['workers'])}", 2).stderr
+    monkeypatch.setattr(dask_pool, "PATIENCE", 0.3)
     dashboard = f"127.0.0.1:{about['services']['dashboard']}"
     assert "no Dask scheduler answers" in cli(f"solve kite.csv --cluster {dashboard}", 2).stderr
 

@@ -7,8 +7,10 @@ from dataclasses import replace
 import pytest
 
 import ccpp_tools as ccpp
+from ccpp_tools.dispatch.options import Options
 from ccpp_tools.sweeps import search
 from ccpp_tools.sweeps.conducting import in_order
+from ccpp_tools.sweeps.pools import processes
 
 CIRCLES = [ccpp.generate("circle", 9, seed=seed) for seed in range(6)]
 TOWN = ccpp.generate("streets", 400)
@@ -54,6 +56,15 @@ def test_a_refusal_or_a_crash_costs_only_its_own_graph(monkeypatch):
     assert "expected an Instance" in str(outcomes[1])
     assert isinstance(outcomes[2].__cause__, ZeroDivisionError)
     assert outcomes[3].status == "optimal"
+
+
+def test_a_killed_process_is_an_error_and_no_hang():
+    with processes(1) as pool:
+        task = pool.submit(search.Search(TOWN, Options(1000)))
+        for process in pool._executor._processes.values():
+            process.kill()
+        with pytest.raises(ccpp.CcppError, match="a process was killed"):
+            pool.result(task)
 
 
 def test_leaving_the_loop_stops_the_rest_of_an_endless_sweep():
@@ -124,6 +135,13 @@ def test_two_results_prove_optimality_only_where_route_and_bound_meet():
         assert (both.status, both.cost, both.method) == ("optimal", best.cost, "labels")
     near = search.combined(route, replace(bound, bound_units=best.bound_units - 1))
     assert (near.status, near.method, near.bound_method) == ("feasible", "anneal", "labels")
+
+
+def test_a_note_on_idle_vehicles_goes_with_its_route():
+    best = ccpp.solve(CIRCLES[0].with_vehicles(2))
+    alone = ccpp.Route.trimmed(best.route.instance, ccpp.solve(CIRCLES[0]).route.arcs)
+    poor = replace(best, status="feasible", route=alone, notes=("1 of the 2 vehicles stays idle",))
+    assert search.combined(poor, best).notes == ()
 
 
 def test_items_held_for_their_turn_are_not_lost_at_ctrl_c():
