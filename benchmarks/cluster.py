@@ -1,14 +1,14 @@
 """What it costs to run a search elsewhere, and what more workers give one graph."""
 
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from statistics import median
 
 import ccpp_tools as ccpp
 from benchmarks.data import Data
-from benchmarks.report import Table, seconds
+from benchmarks.report import Table
 from ccpp_tools.dispatch.options import Options
-from ccpp_tools.sweeps.conducting import conduct
 from ccpp_tools.sweeps.connecting import LOCAL, connect
 from ccpp_tools.sweeps.pools import processes
 from ccpp_tools.sweeps.search import Search
@@ -21,20 +21,20 @@ _TASKS = {100: 200, 10_000: 30, 100_000: 10}  # by the edges of the town
 def overhead(_: Data) -> None:
     """A task's time as the client sees it, less the time of its search as the worker sees it."""
     columns = (f"{edges:,} edges" for edges in _TASKS)
-    table = Table("Overhead for each task, median", "pool", "start-up", *columns, "tiny graphs")
+    table = Table("Overhead for each task, median", "pool", *columns, "tiny graphs")
     for name, opening in (
         ("none", nullcontext()),
         (f"`--jobs {WORKERS}`", processes(WORKERS)),
         (f"`--cluster local --jobs {WORKERS}`", connect(LOCAL, WORKERS, print)),
     ):
-        began = time.perf_counter()
         with opening as pool:
-            solver, start_up, cells = Solver(pool), time.perf_counter() - began, []
+            solver, cells = Solver(pool), []
+            _throughput(solver)  # so that each worker has loaded the package
             for edges, tasks in _TASKS.items():
                 search = Search(ccpp.generate("streets", edges), Options(0, proves=False))
                 lost = median(_seconds_lost(solver, search) for _ in range(tasks))
                 cells.append(f"{1000 * lost:.1f} ms")
-            table.row(name, seconds(start_up), *cells, f"{_throughput(solver):,.0f} a second")
+            table.row(name, *cells, f"{_throughput(solver):,.0f} a second")
 
 
 def _seconds_lost(solver: Solver, search: Search) -> float:
@@ -46,7 +46,8 @@ def _seconds_lost(solver: Solver, search: Search) -> float:
 def _throughput(solver: Solver) -> float:
     searches = [Search(ccpp.generate("circle", 10, seed=seed), Options()) for seed in range(1000)]
     began = time.perf_counter()
-    results = list(conduct((map(solver.solve, [search]) for search in searches), solver.pool))
+    with ThreadPoolExecutor(solver.pool.backlog * WORKERS if solver.pool else 1) as waiters:
+        results = list(waiters.map(solver.solve, searches))
     return len(results) / (time.perf_counter() - began)
 
 

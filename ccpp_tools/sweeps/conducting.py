@@ -32,7 +32,8 @@ def as_pool(executor: Any) -> Pool | None:
 def conduct(plans: Iterable[Iterator[T]], pool: Pool | None) -> Generator[T, None, None]:
     """Yield what the plans yield, as it comes. With no pool, they take turns in this thread.
 
-    After Ctrl-C, yield what the tasks under way hand in, and then raise it again.
+    After Ctrl-C, yield what the tasks under way hand in, and then raise it again. The pool
+    takes no tasks afterwards.
     """
     if pool is None:
         for plan in plans:
