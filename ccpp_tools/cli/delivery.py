@@ -10,7 +10,7 @@ from ccpp_tools.cli.terminal import complain, note, say
 from ccpp_tools.core.wording import counted
 from ccpp_tools.errors import CcppError
 from ccpp_tools.io.writing.route_file import route_json
-from ccpp_tools.io.writing.save import describe_written, save
+from ccpp_tools.io.writing.save import describe_written, write_output
 from ccpp_tools.result import Result
 from ccpp_tools.sweeps.fleet_table import HEADER, FleetSize, FleetTable
 from ccpp_tools.sweeps.ledger import Ledger
@@ -69,7 +69,7 @@ class Delivery:
         note(job.prefix + size * ("vehicles" not in text) + text for text in result.notes)
         for path in job.outputs.for_size(instance.vehicles):
             try:
-                files = save(result, path)
+                files = write_output(result, path)
             except CcppError as error:
                 self._complain(error)
                 continue
