@@ -66,6 +66,11 @@ def test_a_bend_is_no_turn_where_only_the_action_changes():
     assert texts(driven(bend, "ABE"))[1] == "Continue on Main, to the end"
 
 
+def test_streets_without_names_are_told_by_their_corners():
+    corner = town({"AB": "", "BC": "", "CF": ""})
+    assert texts(driven(corner, "ABCF")) == ["Head east, to C", "Turn left, to F", "Finish"]
+
+
 def test_a_fork_says_which_side_to_keep():
     fork = town(
         {"AB": "Main", "BC": "Main", "BD": "Main"}, PLACES | {"C": (2, 0.2), "D": (2, -0.2)}

@@ -79,8 +79,12 @@ def spot(page, arm, distance=80):
     return x + distance * east, y - distance * north
 
 
+def pixels(page):
+    return Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+
+
 def colours(page):
-    picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+    picture = pixels(page)
     return [picture.getpixel(tuple(map(int, spot(page, arm)))) for arm in ARMS]
 
 
@@ -135,8 +139,13 @@ def test_the_map_pans_and_zooms(show):
 def test_tiles_are_asked_for_only_when_switched_on(show, requests):
     page = show(FLEET)
     assert (page.locator("#tiles").is_checked(), requests) == (False, [])
-    with page.expect_response(lambda _: True):
-        page.locator("#tiles").check()
+    page.locator("#tiles").check()
+    for _ in range(100):
+        red, green, _ = pixels(page).getpixel((20, 400))
+        if red > green + 50:
+            break
+    else:
+        pytest.fail("no tile was drawn")
     expect(page.locator("#credit")).to_contain_text("OpenStreetMap contributors")
     tiles = [tuple(map(int, url.removesuffix(".png").split("/")[3:])) for url in requests]
     count = 2 ** tiles[0][0]
@@ -171,7 +180,7 @@ def test_a_phone_needs_no_sideways_scrolling_and_a_tap_names_a_street(show):
 def test_a_graph_without_coordinates_is_drawn(show, edges, walk, last_colour):
     page = show(driven(ccpp.Instance.from_edges(edges), walk))
     expect(page.locator("#tiles")).to_be_hidden()
-    picture = np.array(Image.open(io.BytesIO(page.locator("#map").screenshot())).convert("RGB"))
+    picture = np.array(pixels(page.locator("#map")))
     assert (picture == last_colour).all(axis=2).sum() > 500
     page.locator("#play").click()
     expect(page.locator("#progress")).to_contain_text(f"of {len(edges)} served")

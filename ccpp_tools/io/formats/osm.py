@@ -52,7 +52,9 @@ class _Ways:
         self.nodes.extend(nodes)
         self.skipped.append(self._passed)
         once = self._texts.setdefault
-        used = ((key, value) for key, value in tags if key in USED_TAGS or key.lower() in self._named)
+        used = (
+            (key, value) for key, value in tags if key in USED_TAGS or key.lower() in self._named
+        )
         self.tags.append({once(key, key): once(value, value) for key, value in used})
         if len(self.ids) > MAX_EDGES or len(self.nodes) > _MOST_POINTS:
             raise self.source.error(

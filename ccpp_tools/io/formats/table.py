@@ -109,7 +109,15 @@ def _as_features(
     if unread := [row for row in unread if not _is_total(table.rows[row])]:
         raise InputError(f"{place(unread[0])}: the shape in {shapes!r} is not valid")
     semicolons = table.delimiter == ";"
-    return Features(len(geometries), lines, attributes, place, crs, may_have_ids=len(pairs) > 1, decimal_comma=semicolons)
+    return Features(
+        len(geometries),
+        lines,
+        attributes,
+        place,
+        crs,
+        may_have_ids=len(pairs) > 1,
+        decimal_comma=semicolons,
+    )
 
 
 def _skip_margins(

@@ -55,9 +55,10 @@ class Junctions:
         others = self._other_exits(last, arc)
         bend = abs(self._angle(last, arc))
         namesakes = (other for other in others if self.names[other >> 1] == name)
-        return not others or (
-            bend < (_BEARING if name else _STRAIGHT)
-            and all(abs(self._angle(last, other)) > bend + _STRAIGHT / 2 for other in namesakes)
+        if not others:
+            return bool(name) or bend < _BEARING
+        return bend < (_BEARING if name else _STRAIGHT) and all(
+            abs(self._angle(last, other)) > bend + _STRAIGHT / 2 for other in namesakes
         )
 
     def instruction(self, last: int | None, arc: int) -> str:
