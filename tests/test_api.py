@@ -86,3 +86,12 @@ def test_an_enumeration_that_cannot_finish_ends_with_another_route():
     result = ccpp.solve(ccpp.generate("streets", 300), 0.2, method="enumeration", alpha=200)
     assert result.method == "enumeration(1,1)"
     assert result.notes == ("enumeration(200,1) did not finish in time",)
+
+
+def test_a_plain_table_is_read_without_the_libraries_for_maps(write):
+    heavy = {"shapely", "pyproj", "pyogrio", "osmium", "python_calamine", "pandas", "scipy"}
+    table = write("from,to,length,from_lon,from_lat,to_lon,to_lat\nA,B,7,10,50,10.1,50\n")
+    code = "import sys, ccpp_tools; ccpp_tools.read(sys.argv[1]); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code, table], text=True).split()
+    assert "ccpp_tools.io.formats.table" in loaded
+    assert not heavy & set(loaded)

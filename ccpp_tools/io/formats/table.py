@@ -7,20 +7,15 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
-
 from ccpp_tools.errors import InputError
 from ccpp_tools.io.reading import columns
 from ccpp_tools.io.reading.cells import Table, split_table
-from ccpp_tools.io.reading.maps.features import Features, map_records, note_false_ends
-from ccpp_tools.io.reading.maps.junctions import ids_are_places
-from ccpp_tools.io.reading.maps.shapes import lines_in, parse_cells, shape_column
-from ccpp_tools.io.reading.numbers import as_floats, is_number, mostly_numbers
+from ccpp_tools.io.reading.maps.spotting import shape_column
+from ccpp_tools.io.reading.margins import skip_margins
+from ccpp_tools.io.reading.numbers import is_number, mostly_numbers
 from ccpp_tools.io.reading.options import Options
-from ccpp_tools.io.reading.records import Records, by_attribute, is_blank
+from ccpp_tools.io.reading.records import Records, by_attribute
 from ccpp_tools.io.reading.source import Source
-
-_TOTAL = re.compile(r"((grand|sub) ?-?)?totals?\b|sum(me)?\b|gesamt|somme|totale?\b|=", re.I)
 
 
 def parse_table(source: Source, options: Options) -> Records:
@@ -54,9 +49,12 @@ def table_records(
         return place_of_line(table.lines[row])
 
     names = _column_names(table)
-    if (features := _as_features(source, table, names, options, place)) is not None:
-        source.read_anew = True
-        return map_records(source, features, options)
+    head = {name: [row[index] for row in table.rows[:20]] for index, name in enumerate(names)}
+    if not options.columns and (shapes := shape_column(head)):
+        from ccpp_tools.io.reading.maps.tables import joined_rows
+
+        if records := joined_rows(source, table, names, shapes, options, place):
+            return records
     if table.width < 2:
         cause = "expected an edge such as 'A B 5'; if this is no edge list, name its --format"
         raise InputError(f"{place(0)}: {cause}")
@@ -69,7 +67,7 @@ def table_records(
             source.notes.append(
                 f"the ends are {names[picked[0]]!r} and {names[picked[1]]!r}{costs}"
             )
-    _skip_margins(source, table, picked[:2], place)
+    skip_margins(source, table, picked[:2], place)
 
     attributes: dict[str, Sequence[Any]] = {
         name: table.column(index) for index, name in enumerate(names) if index not in picked[:2]
@@ -84,77 +82,6 @@ def table_records(
         cost=names[picked[2]] if picked[2:] and names[picked[2]] in attributes else None,
         decimal_comma=table.delimiter == ";",
     )
-
-
-def _as_features(
-    source: Source, table: Table, names: list[str], options: Options, place: Callable[[int], str]
-) -> Features | None:
-    """The rows as lines on a map, if they have shapes and no columns that truly name their ends."""
-    head = {name: [row[index] for row in table.rows[:20]] for index, name in enumerate(names)}
-    shapes = None if options.columns else shape_column(head)
-    if shapes is None:
-        return None
-    attributes: dict[str, Sequence[Any]] = {n: table.column(i) for i, n in enumerate(names)}
-    geometries, crs, unread = parse_cells(attributes.pop(shapes))
-    lines = lines_in(geometries, place)
-    pairs = columns.end_pairs(attributes) if options.snap is None else []
-    if table.header is None and names.index(shapes) >= 2 and options.snap is None:
-        pairs = [(names[0], names[1])]
-    if len(pairs) == 1:
-        whole = lines.only(np.bincount(lines.owner)[lines.owner] == 1)
-        us, vs = ([attributes[name][row] for row in whole.owner.tolist()] for name in pairs[0])
-        if not us or ids_are_places(us, vs, whole):
-            return None
-        note_false_ends(source, pairs[0])
-    if unread := [row for row in unread if not _is_total(table.rows[row])]:
-        raise InputError(f"{place(unread[0])}: the shape in {shapes!r} is not valid")
-    semicolons = table.delimiter == ";"
-    return Features(
-        len(geometries),
-        lines,
-        attributes,
-        place,
-        crs,
-        may_have_ids=len(pairs) > 1,
-        decimal_comma=semicolons,
-    )
-
-
-def _skip_margins(
-    source: Source, table: Table, ends: list[int], place: Callable[[int], str]
-) -> None:
-    """Drop a row of units under the header, and rows of totals. Neither has two ends."""
-    first, second = ends
-    skipped = set()
-    for index in [i for i, row in enumerate(table.rows) if not (row[first] and row[second])]:
-        row, kind = table.rows[index], ""
-        blanks = sum(is_blank(row[end]) for end in ends)
-        if blanks == 2 and index == 0 and not any(map(is_number, row)):
-            kind = "units"
-        elif (blanks and _is_total(row)) or (blanks == 2 and _sums_up(table, index)):
-            kind = "totals"
-        if kind:
-            where = place(index).removeprefix(f"{source.name}, ")
-            source.notes.append(f"skipped {where}, a row of {kind}")
-            skipped.add(index)
-    if skipped:
-        source.read_anew = True
-        table.rows = [row for index, row in enumerate(table.rows) if index not in skipped]
-        table.lines = [line for index, line in enumerate(table.lines) if index not in skipped]
-        if not table.rows:
-            raise source.error("the graph has no edges")
-
-
-def _is_total(row: Sequence[Any]) -> bool:
-    return bool(_TOTAL.match(next((str(cell) for cell in row if not is_blank(cell)), "")))
-
-
-def _sums_up(table: Table, index: int) -> bool:
-    """Whether this is the last row, and a cell of it is the sum of those above."""
-    if not 0 < index == len(table.rows) - 1:
-        return False
-    numbers = (as_floats(table.column(column)) for column in range(table.width))
-    return any(np.isclose(np.nansum(column[:-1]), column[-1]) for column in numbers)
 
 
 def _column_names(table: Table) -> list[str]:

@@ -17,11 +17,9 @@ from ccpp_tools.io.reading.draft import Draft
 from ccpp_tools.io.reading.geometry import add_edge_geometry, locate
 from ccpp_tools.io.reading.maps.measuring import convert_to_seconds, street_metres
 from ccpp_tools.io.reading.maps.systems import System
-from ccpp_tools.io.reading.maps.tags import choose_streets
 from ccpp_tools.io.reading.numbers import as_floats
 from ccpp_tools.io.reading.options import Options
 from ccpp_tools.io.reading.records import Records, each_distinct, is_blank, texts
-from ccpp_tools.io.reading.serving import matching_records
 from ccpp_tools.io.reading.source import Source
 from ccpp_tools.io.reading.weights import cost_column, numbers_in, numeric_columns
 
@@ -84,6 +82,8 @@ def _as_network(source: Source, records: Records, options: Options) -> Records:
         raise source.error("--snap joins lines by their shapes, and these edges have named ends")
     if options.network is None:
         return records
+    from ccpp_tools.io.reading.maps.tags import choose_streets
+
     return records.only(choose_streets(source, records.attributes, len(records.sources), options))
 
 
@@ -110,6 +110,8 @@ def _add_required(
         return needed
     draft.chosen = np.ones_like(draft.required)
     if options.serve is not None:
+        from ccpp_tools.io.reading.serving import matching_records
+
         matches = matching_records(source, records, options.serve)
         draft.chosen &= matches[pairs.first] | matches[pairs.second]
     if options.within is not None:

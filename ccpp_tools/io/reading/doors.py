@@ -12,9 +12,7 @@ from ccpp_tools.instance import Instance
 from ccpp_tools.io.reading.assembly import assemble
 from ccpp_tools.io.reading.building import build
 from ccpp_tools.io.reading.draft import Draft
-from ccpp_tools.io.reading.frames import frame_records
 from ccpp_tools.io.reading.graphs import Edge, graph_records
-from ccpp_tools.io.reading.node_file import add_node_file
 from ccpp_tools.io.reading.options import Options
 from ccpp_tools.io.reading.records import Records, by_attribute
 from ccpp_tools.io.reading.source import Source
@@ -35,6 +33,8 @@ def from_records(
     cls: type[Instance], source: Source, records: Records, depot: Hashable | None, options: Options
 ) -> Instance:
     if options.nodes is not None:
+        from ccpp_tools.io.reading.node_file import add_node_file
+
         source.notes += add_node_file(Source.open(options.nodes, options.encoding), records)
     return build(cls, assemble(source, records, options), depot, options)
 
@@ -50,6 +50,8 @@ def from_draft(
 def from_frame(
     cls: type[Instance], frame: Any, depot: Hashable | None, keywords: _Keywords
 ) -> Instance:
+    from ccpp_tools.io.reading.frames import frame_records
+
     source, options = Source(), Options(**keywords)
     return from_records(cls, source, frame_records(source, frame, options), depot, options)
 

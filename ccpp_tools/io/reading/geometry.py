@@ -12,7 +12,7 @@ from ccpp_tools.core.wording import counted
 from ccpp_tools.io.reading import columns
 from ccpp_tools.io.reading.maps.lines import Lines
 from ccpp_tools.io.reading.maps.measuring import MEASURED, rounded_lengths
-from ccpp_tools.io.reading.maps.shapes import lines_in, parse_cells, shape_column, whole_shapes
+from ccpp_tools.io.reading.maps.spotting import shape_column
 from ccpp_tools.io.reading.maps.systems import (
     DEGREES,
     System,
@@ -90,6 +90,8 @@ def locate(
 
 
 def _add_shapes(source: Source, records: Records, name: str, measure: bool) -> None:
+    from ccpp_tools.io.reading.maps.shapes import lines_in, parse_cells, whole_shapes
+
     geometries, crs, unread = parse_cells(records.attributes[name])
     if unread:
         where = records.place(unread[0]).removeprefix(f"{source.name}, ")

@@ -3,33 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ccpp_tools.core.arrays import Floats
 from ccpp_tools.errors import InputError
-from ccpp_tools.io.reading import columns
 from ccpp_tools.io.reading.maps.lines import Lines
+from ccpp_tools.io.reading.maps.spotting import WKB
 from ccpp_tools.io.reading.records import is_blank
 
 LARGEST_COORDINATE = 1e15
 _MOST_NESTING = 20
 _SRID = re.compile(r"\s*SRID=(\d+)\s*;", re.I)
-_WKT = re.compile(r"\s*(SRID=\d+\s*;\s*)?((MULTI)?LINESTRING|GEOMETRYCOLLECTION)[ ZM]*\(", re.I)
-_WKB = re.compile(r"0[01]([0-9a-fA-F]{2}){40,}$")
-_JSON = re.compile(r'\s*\{.*"(Multi)?LineString"', re.S)
 _LINE_TYPES, _FIRST_MULTIPLE_TYPE = (1, 2), 4  # shapely's numbers for the kinds of geometry
-
-
-def shape_column(attributes: Mapping[str, Sequence[Any]]) -> str | None:
-    """The column that holds lines, whatever its name."""
-    usual = columns.find(attributes, *columns.SHAPE_NAMES)
-    for name in attributes if usual is None else (usual, *attributes):
-        if any(map(_is_line, attributes[name][: None if name == usual else 20])):
-            return name
-    return None
 
 
 def parse_cells(cells: Sequence[Any]) -> tuple[Any, str | None, list[int]]:
@@ -49,7 +37,7 @@ def parse_cells(cells: Sequence[Any]) -> tuple[Any, str | None, list[int]]:
             if prefix := _SRID.match(cell):
                 code, cell = code or int(prefix[1][:9]), cell[prefix.end() :]
             parse = shapely.from_geojson if cell.startswith("{") else shapely.from_wkt
-            batches.setdefault(shapely.from_wkb if _WKB.match(cell) else parse, {})[row] = cell
+            batches.setdefault(shapely.from_wkb if WKB.match(cell) else parse, {})[row] = cell
     with np.errstate(all="ignore"):
         for parse, texts in batches.items():
             geometries[list(texts)] = parse(
@@ -106,9 +94,3 @@ def _chained(parts: list[Floats]) -> Floats:
         if merged.geom_type == "LineString":
             return shapely.get_coordinates(merged)
     return np.concatenate(parts)
-
-
-def _is_line(cell: Any) -> bool:
-    if isinstance(cell, str):
-        return bool(_WKT.match(cell) or _WKB.match(cell) or _JSON.match(cell))
-    return getattr(cell, "geom_type", "").endswith(("LineString", "Collection"))
