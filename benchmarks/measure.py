@@ -37,7 +37,10 @@ def warm_up() -> None:
 
 
 def in_new_process(solver: Callable[..., ccpp.Result], *graph: Any, **options: Any) -> Usage:
-    """Generate a graph and solve it in a process of its own, which has a peak of its own."""
+    """Generate a graph and solve it in a process of its own, which has a peak of its own.
+
+    The option `shape` holds keywords for `generate`.
+    """
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_measure, solver, graph, options).result()
 
@@ -55,7 +58,7 @@ def command_seconds(*arguments: object, runs: int = 5, **environment: str) -> fl
 def _measure(solver: Callable[..., ccpp.Result], graph: Any, options: Any) -> Usage:
     warm_up()
     base = _megabytes("VmRSS")
-    instance = ccpp.generate(*graph)
+    instance = ccpp.generate(*graph, **options.pop("shape", {}))
     began = time.perf_counter()
     result = solver(instance, **options)
     seconds, peak = time.perf_counter() - began, _megabytes("VmHWM")

@@ -67,6 +67,8 @@ _SUFFIX_PATHS = (
     "suffix overflows",
     "full suffix searches",
     "rounded sizes",
+    "paced services",
+    "priced odd vertices",
     "links that pass a task",
     "routes from suffix labels",
     "proofs by the suffix relaxation",

@@ -1,9 +1,11 @@
 """A debug solution for the suffix search: known routes, which no table or search may lose."""
 
+from collections import Counter
+
 import numpy as np
 
 from ccpp_tools.exact.suffix.walks import list_walks
-from ccpp_tools.relaxations.suffix.completion import mask_of
+from ccpp_tools.relaxations.suffix.states import mask_of
 
 
 def watched_walks(case):
@@ -14,6 +16,8 @@ def watched_walks(case):
         legs, counts = priced.legs, case.counts
         counts["suffix overflows" if walks is None else "full suffix searches"] += 1
         counts["rounded sizes"] += not np.array_equal(priced.states.task_size, legs.priority)
+        counts["paced services"] += priced.states.pace > 0
+        counts["priced odd vertices"] += bool(priced.odd_prices.any())
         counts["links that pass a task"] += bool(legs.passes.any())
         for route in case.routes[:3]:
             parts = [
@@ -47,8 +51,12 @@ def _follow(priced, arcs):
         cost += weight * int(legs.service[arc])
         onward = priced.table[size, arc, mask_of.py_func(states.neighbours[arc], served)]
         served |= 1 << task
-        earlier = legs.task[arcs[: arcs.index(arc)]]
-        estimates.append(cost + onward + priced.prices[earlier].sum())
+        earlier = arcs[: arcs.index(arc)]
+        ends = Counter([*legs.odd_tail[earlier], *legs.odd_head[earlier], legs.odd_tail[arc]])
+        owed = sum(priced.odd_prices[vertex] for vertex, count in ends.items() if count % 2)
+        owed += priced.prices[legs.task[earlier]].sum()
+        paced = states.pace * (weight - states.usual_weight) ** 2 / 2
+        estimates.append(cost - paced + onward + owed)
     if served & int(depot.passes[arcs[0]]):
         return None
     cost += weight * int(depot.outward[arcs[0]])

@@ -175,13 +175,14 @@ def suffix_labels(case):
     def detail():
         return Detail(int(random.choice([1, 3, 20])), int(random.integers(5)))
 
-    widths = (200, 1000, 10**6 if case.has_oracle else 10**5)
+    is_small = case.instance.task_count <= 14
+    widths = (200, 1000, 10**6 if is_small else 10**5)
     rounds = tuple(suffix.Round(detail(), int(random.choice([2, 30])), detail(), w) for w in widths)
     search = suffix.SuffixSearch(incumbent, Budget(), MEMORY, rounds)
     with mock.patch.object(suffix, "list_walks", watched_walks(case)):
         for _ in search.run():
             case.judge(incumbent.best, incumbent.bound, must_prove=False)
-    case.judge(incumbent.best, max(incumbent.bound, 0), must_prove=case.has_oracle)
+    case.judge(incumbent.best, max(incumbent.bound, 0), must_prove=is_small)
     counts["routes from suffix labels"] += incumbent.route_method == suffix.METHOD
     counts["proofs by the suffix relaxation"] += incumbent.bound_method == suffix.RELAXATION
     counts["fleets of three or more from labels"] += (

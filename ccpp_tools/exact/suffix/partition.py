@@ -10,7 +10,7 @@ from ccpp_tools.core.arrays import Floats, Ints
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.kernels import helper, kernel
 from ccpp_tools.exact.suffix.walks import Walks
-from ccpp_tools.relaxations.suffix.pricing import Priced
+from ccpp_tools.relaxations.suffix.completion import Priced
 
 _GAVE_UP = -1
 
@@ -21,7 +21,7 @@ class _Choices(NamedTuple):
     first: Ints
     walk: Ints
     served: Ints
-    excess: Floats  # of the priced cost; a route costs the Lagrangian bound plus its walks' excess
+    excess: Floats  # of the priced cost; a route costs at least the bound plus this
 
 
 class _Stack(NamedTuple):
@@ -40,11 +40,14 @@ def best_partition(
 ) -> list[int] | None:
     """The walks of the cheapest route within the limit, or [] if none. None if it gave up."""
     tasks, vehicles = len(priced.prices), priced.legs.vehicles
-    earned, lowest = np.zeros(len(walks.served)), np.zeros_like(walks.served)
+    earned, (lowest, odd) = np.zeros(len(walks.served)), np.zeros((2, len(walks.served)), np.int64)
     for task in reversed(range(tasks)):
         has_task = (walks.served >> task & 1).astype(np.bool_)
         earned[has_task] += priced.prices[task]
         lowest[has_task] = task
+        odd[has_task] ^= priced.legs.odd_ends[task]
+    for vertex in range(priced.legs.odd_count):
+        earned += (odd >> vertex & 1) * priced.odd_prices[vertex]
     excess = walks.cost - earned - priced.per_vehicle
     ranked = np.lexsort((excess, lowest))
     first = np.searchsorted(lowest[ranked], np.arange(tasks + 1))

@@ -16,9 +16,10 @@ from ccpp_tools.core.incumbent import Incumbent
 from ccpp_tools.core.wording import counted
 from ccpp_tools.exact.suffix.partition import best_partition
 from ccpp_tools.exact.suffix.walks import BYTES_PER_LABEL, list_walks
-from ccpp_tools.relaxations.suffix.completion import States
+from ccpp_tools.relaxations.suffix.completion import Priced
 from ccpp_tools.relaxations.suffix.legs import Depot, measure_legs, route_on_legs
-from ccpp_tools.relaxations.suffix.pricing import Detail, Priced, Pricing
+from ccpp_tools.relaxations.suffix.pricing import Detail, Pricing
+from ccpp_tools.relaxations.suffix.states import States
 
 METHOD, RELAXATION = "suffix-labels", "suffix-relaxation"
 MAX_COST = 2**62

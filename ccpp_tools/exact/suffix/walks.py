@@ -13,8 +13,8 @@ import numpy as np
 from ccpp_tools.core.arrays import Ints
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.kernels import helper, int64, kernel, uint64
-from ccpp_tools.relaxations.suffix.completion import mask_of
-from ccpp_tools.relaxations.suffix.pricing import Priced
+from ccpp_tools.relaxations.suffix.completion import Priced
+from ccpp_tools.relaxations.suffix.states import mask_of
 
 BYTES_PER_LABEL = 64
 _SCRAMBLE = 0x2545F4914F6CDD1D
@@ -32,7 +32,7 @@ class _Labels(NamedTuple):
 
 class _Limits(NamedTuple):
     cost: float
-    priced: float  # of one vehicle's walk
+    priced: float  # less what the other vehicles cost at least
 
 
 class Walks(NamedTuple):
@@ -55,7 +55,9 @@ class Walks(NamedTuple):
 def list_walks(priced: Priced, limit: int, capacity: int, budget: Budget) -> Walks | None:
     """None if the labels overflow, or the budget ends."""
     margin = priced.margin(limit)
-    limits = _Limits(limit + margin, limit + margin - priced.value + priced.per_vehicle)
+    limits = _Limits(
+        limit + margin, limit + margin - (priced.legs.vehicles - 1) * priced.per_vehicle
+    )
     served, cost, closed = np.empty((3, capacity), np.int64)
     arc, parent = np.empty(capacity, np.int16), np.empty(capacity, np.int32)
     slots = np.full(1 << (3 * capacity // 2).bit_length(), -1, np.int32)
@@ -79,11 +81,11 @@ def _search(priced: Priced, labels: _Labels, limits: _Limits, halt: np.ndarray) 
             return _OVERFLOW
         served = labels.served[label] if label >= 0 else 0
         cost, first = (labels.cost[label], labels.arc[label]) if label >= 0 else (0, -1)
-        weight, size, earned = _totals(priced, served)
+        weight, size, owed, odd = _totals(priced, served)
         if label >= 0:
             labels.closed[label], total = _OPEN, cost + float(weight) * depot.outward[first]
             is_whole = legs.vehicles > 1 or size == len(table) - 1
-            is_cheap = total <= limits.cost and total - earned <= limits.priced
+            is_cheap = total <= limits.cost and total + owed <= limits.priced
             if is_whole and is_cheap and served & depot.passes[first] == 0:
                 labels.closed[label] = cost + weight * depot.outward[first]
         for arc in range(len(legs.task)):
@@ -93,7 +95,11 @@ def _search(priced: Priced, labels: _Labels, limits: _Limits, halt: np.ndarray) 
             link = legs.link[arc, first] if label >= 0 else depot.homeward[arc]
             heavier = weight + legs.priority[task]
             grown = cost + float(weight) * link + float(heavier) * legs.service[arc]
-            room = limits.priced - grown + earned + priced.prices[task]
+            # The earlier services must lead to this one, which changes the parity of its head.
+            head = legs.odd_head[arc]
+            parity = priced.odd_prices[head] * (1 - 2 * ((odd >> max(head, 0)) & 1))
+            room = limits.priced - grown - (owed - priced.prices[task] + parity)
+            room += states.pace * (heavier - states.usual_weight) ** 2 / 2
             onward = table[size + states.size[arc], arc]
             if grown > limits.cost or onward[0] > room:
                 continue
@@ -105,16 +111,22 @@ def _search(priced: Priced, labels: _Labels, limits: _Limits, halt: np.ndarray) 
 
 
 @helper
-def _totals(priced: Priced, served: int) -> tuple[int, int, float]:
-    """The weight, with the return's, the size and the prices of a set of tasks."""
+def _totals(priced: Priced, served: int) -> tuple[int, int, float, int]:
+    """A set's weight and size, what the other tasks owe, and the vertices that those leave odd.
+
+    They owe their own prices, and the prices of those vertices.
+    """
     legs, prices = priced.legs, priced.prices
-    weight, size, earned = legs.return_weight, 0, 0.0
+    weight, size, owed, odd = legs.return_weight, 0, 0.0, 0
     for task in range(len(prices)):
         is_served = (served >> task) & 1
         weight += is_served * legs.priority[task]
         size += is_served * priced.states.task_size[task]
-        earned += is_served * prices[task]
-    return weight, size, earned
+        owed += (1 - is_served) * prices[task]
+        odd ^= (1 - is_served) * legs.odd_ends[task]
+    for vertex in range(legs.odd_count):
+        owed += ((odd >> vertex) & 1) * priced.odd_prices[vertex]
+    return weight, size, owed, odd
 
 
 @helper

@@ -1,139 +1,144 @@
 """What the earlier part of a walk must still cost, given its suffix.
 
-A leg costs its time times the weight behind it, so a walk that is built backwards always knows
-its weight. The relaxation keeps of a suffix only its first arc, its *size*, and which neighbours of
-that arc it has served (ng-paths). Sizes are priorities rounded to small positive integers, and a
-size counts as the least weight that a set of that size can have. Each service earns a price.
+Two rules of a route are priced instead of enforced. Each task is served once. And at each odd
+vertex, a run of services that follow on each other must begin or end.
 """
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Flags, Floats, Ints
-from ccpp_tools.core.kernels import helper, int64, kernel, uint64
+from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.kernels import helper, hot_helper, int64, kernel, uint64
 from ccpp_tools.relaxations.suffix.legs import Depot, Legs
+from ccpp_tools.relaxations.suffix.states import States
 
 
-class States(NamedTuple):
-    """A state is (size, first arc, mask). Bit i of the mask stands for neighbours[arc, i]."""
+class Priced(NamedTuple):
+    """A completion table, with the prices that it is filled for."""
 
-    task_size: Ints  # (t,)
-    size: Ints  # (A,) of each arc's task
-    weight: Floats  # by size, with the return's; infinite if no set has that size
-    neighbours: Ints  # (A, bits) tasks
-    carry: np.ndarray  # (A, A, masks) uint16 the mask when b goes before a; `masks` if it may not
-    may_open: Flags  # (A, masks) whether the walk may come straight from the depot
+    legs: Legs
+    depot: Depot
+    states: States
+    prices: Floats  # (t,)
+    odd_prices: Floats  # by odd vertex, at least 0; a last 0 stands for all other vertices
+    unpaced: Floats  # (A,) what the pace leaves of each service; it may be negative
+    fixed: Floats  # (A, A) what b before a costs at any size, less its prices
+    table: Floats  # by state, the least priced cost of all that comes before its first service
+    endings: Floats  # (A,) the cheapest priced walk that ends with each arc
 
     @classmethod
-    def of(cls, legs: Legs, depot: Depot, sizes: Ints, neighbours: Ints) -> States:
-        """`sizes` and `neighbours` are by task."""
-        least = np.full(sizes.sum() + 1, np.inf)
-        least[0] = legs.return_weight
-        for size, priority in zip(sizes.tolist(), legs.priority.tolist(), strict=True):
-            least[size:] = np.minimum(least[size:], least[:-size] + priority)
-        arcs, masks = len(legs.task), 1 << neighbours.shape[1]
-        carry, may_open = (
-            np.empty((arcs, arcs, masks), np.uint16),
-            np.empty((arcs, masks), np.bool_),
+    def fill(
+        cls,
+        legs: Legs,
+        depot: Depot,
+        states: States,
+        values: Floats,
+        table: Floats,
+        halt: np.ndarray,
+    ) -> Priced:
+        """`values` holds the prices of the tasks, and then those of the odd vertices."""
+        prices, odd_prices = (
+            values[: len(legs.priority)],
+            np.append(values[len(legs.priority) :], 0),
         )
-        states = cls(sizes, sizes[legs.task], least, neighbours[legs.task], carry, may_open)
-        _fill_carry(legs, depot, states, np.empty(masks, np.int64))
-        return states
+        weight = legs.priority[legs.task].astype(np.float64)
+        unpaced = legs.service - states.pace * weight
+        own = weight * (unpaced + states.pace * (weight / 2 + states.usual_weight))
+        at_tail, at_head = odd_prices[legs.odd_tail], odd_prices[legs.odd_head]
+        breaks = (at_head[:, None] + at_tail) * (legs.odd_head[:, None] != legs.odd_tail)
+        fixed = (own - prices[legs.task])[:, None] - breaks
+        endings = np.empty(len(weight))
+        priced = cls(legs, depot, states, prices, odd_prices, unpaced, fixed, table, endings)
+        _fill_table(priced, halt)
 
-    def empty_table(self) -> Floats:
-        """By state, with a last mask that stays infinite."""
-        return np.full((len(self.weight), len(self.size), self.carry.shape[2] + 1), np.inf)
+        weight += legs.return_weight
+        last = float(legs.return_weight) * depot.homeward + weight * legs.service
+        last -= states.pace * (weight - states.usual_weight) ** 2 / 2 + prices[legs.task] + at_head
+        endings[:] = last + table[states.size, np.arange(len(last)), 0]
+        return priced
 
+    @property
+    def per_vehicle(self) -> float:
+        """The least priced cost of one vehicle. In a fleet, it may stay idle."""
+        return min(float(self.endings.min()), 0.0 if self.legs.vehicles > 1 else math.inf)
 
-def rounded_sizes(priority: Ints, total: int) -> Ints:
-    """Sizes that sum to about `total` at most, and are the priorities themselves if those fit."""
-    exact = priority // max(1, int(np.gcd.reduce(priority)))
-    if exact.sum() <= total:
-        return np.maximum(exact, 1)
-    # Some scales happen to round far better than their neighbours.
-    scales = np.linspace(0.7, 1, 60)[:, None] * total / float(priority.sum())
-    sizes = np.maximum(np.rint(scales * priority), 1)
-    return sizes[np.abs(sizes / scales - priority).sum(axis=1).argmin()].astype(np.int64)
+    @property
+    def value(self) -> float:
+        """The Lagrangian bound on the optimal routes from this depot."""
+        constant = float(self.prices.sum() + self.odd_prices.sum())
+        return constant + self.legs.vehicles * self.per_vehicle
 
+    def margin(self, ceiling: int) -> float:
+        """More than the rounding error in the priced cost of any route up to `ceiling`."""
+        terms, weight = len(self.prices) + 2, self.legs.vehicles * self.states.usual_weight
+        size = ceiling + 2 * np.abs(self.prices).sum() + 2 * terms * self.odd_prices.sum()
+        size += abs(self.per_vehicle)
+        if self.states.pace:
+            size += weight * (4 * self.states.pace * weight + np.abs(self.unpaced).sum())
+        return 16 * terms * self.legs.vehicles * float(size) * 2.0**-52
 
-@helper
-def mask_of(neighbours: Ints, served: int) -> int:
-    mask = 0
-    for bit in range(len(neighbours)):
-        mask |= ((served >> neighbours[bit]) & 1) << bit
-    return mask
+    def bound(self, ceiling: int) -> int:
+        return math.ceil(min(self.value - self.margin(ceiling), ceiling))
+
+    def cheapest_walk(self) -> Ints:
+        """Its arcs, last first."""
+        arcs = np.empty(len(self.table), np.int64)
+        is_idle = self.per_vehicle < self.endings.min()
+        return arcs[: 0 if is_idle else _trace(self, int(self.endings.argmin()), arcs)]
 
 
 @kernel
-def _fill_carry(legs: Legs, depot: Depot, states: States, known: Ints) -> None:
-    for first in range(len(legs.task)):
-        known[0] = 1 << legs.task[first]
-        for bit in range(states.neighbours.shape[1]):
-            for mask in range(1 << bit):
-                known[mask + (1 << bit)] = known[mask] | 1 << states.neighbours[first, bit]
-        for mask in range(len(known)):
-            states.may_open[first, mask] = known[mask] & depot.passes[first] == 0
-        for arc in range(len(legs.task)):
-            barred = legs.passes[arc, first] | 1 << legs.task[arc]
-            for mask in range(len(known)):
-                onward = mask_of(states.neighbours[arc], known[mask])
-                states.carry[first, arc, mask] = len(known) if known[mask] & barred else onward
-
-
-@kernel
-def fill_completions(
-    legs: Legs,
-    depot: Depot,
-    states: States,
-    prices: Floats,
-    table: Floats,
-    halt: np.ndarray,
-) -> None:
-    """For each state, the least priced cost of all that comes before its first service."""
+def _fill_table(priced: Priced, halt: np.ndarray) -> None:
+    states, table = priced.states, priced.table
     masks, total = states.carry.shape[2], len(table) - 1
     for size in range(total, 0, -1):
-        weight = states.weight[size]
-        if weight == np.inf or halt[0]:
+        if states.lightest[size] == np.inf or halt[0]:
             continue
-        for first in range(len(legs.task)):
-            row = table[size, first]
-            opening = (
-                weight * depot.outward[first] if size == total or legs.vehicles > 1 else np.inf
-            )
+        for first in range(len(states.size)):
+            row, opening = table[size, first], _opening(priced, size, first)
             for mask in range(masks):
                 row[mask] = opening if states.may_open[first, mask] else np.inf
-            for arc in range(len(legs.task)):
+            for arc in range(len(states.size)):
                 if size + states.size[arc] > total:
                     continue
-                cost = _step(legs, prices, weight, arc, first)
+                cost = _step(priced, size, arc, first)
                 onward, carry = table[size + states.size[arc], arc], states.carry[first, arc]
                 if cost + onward[carry[0]] < row[masks - 1]:  # a fuller mask is never cheaper
                     for mask in range(uint64(masks)):
                         row[mask] = min(row[mask], cost + onward[carry[mask]])
 
 
-@helper
-def _step(legs: Legs, prices: Floats, weight: float, arc: int, first: int) -> float:
-    task = legs.task[arc]
-    return (
-        weight * legs.link[arc, first]
-        + (weight + legs.priority[task]) * legs.service[arc]
-        - prices[task]
-    )
+@hot_helper
+def _step(priced: Priced, size: int, arc: int, first: int) -> float:
+    """The priced cost of serving `arc` right before a suffix."""
+    light, unpaced = priced.states.lightest[size], priced.unpaced[arc]
+    service = unpaced * (light if unpaced >= 0 else priced.states.heaviest[size])
+    return light * priced.legs.link[arc, first] + service + priced.fixed[arc, first]
+
+
+@hot_helper
+def _opening(priced: Priced, size: int, first: int) -> float:
+    """The priced cost of coming to a suffix from the depot."""
+    states = priced.states
+    if priced.legs.vehicles == 1 and size < len(priced.table) - 1:
+        return np.inf
+    light, usual = states.lightest[size], states.usual_weight
+    unusual = max(light - usual, usual - states.heaviest[size], 0.0)
+    way = light * priced.depot.outward[first] - priced.odd_prices[priced.legs.odd_tail[first]]
+    return way + states.pace * unusual**2 / 2
 
 
 @kernel
-def trace_cheapest(
-    legs: Legs, depot: Depot, states: States, prices: Floats, table: Floats, first: int, tasks: Ints
-) -> int:
-    """Write the tasks of the cheapest walk that ends with an arc, last first, and count them."""
+def _trace(priced: Priced, first: int, arcs: Ints) -> int:
+    states = priced.states
     size, mask, count = states.size[first], int64(0), 0
     while True:
-        tasks[count], count = legs.task[first], count + 1
-        best = _cheapest_step(legs, depot, states, prices, table, size, first, mask)
+        arcs[count], count = first, count + 1
+        best = _cheapest_step(priced, size, first, mask)
         if best < 0:
             return count
         mask = int64(states.carry[first, best, mask])
@@ -141,24 +146,14 @@ def trace_cheapest(
 
 
 @helper
-def _cheapest_step(
-    legs: Legs,
-    depot: Depot,
-    states: States,
-    prices: Floats,
-    table: Floats,
-    size: int,
-    first: int,
-    mask: int,
-) -> int:
+def _cheapest_step(priced: Priced, size: int, first: int, mask: int) -> int:
     """The arc to serve before a state, or -1 for the depot."""
-    weight, least, best = states.weight[size], np.inf, -1
-    if legs.vehicles > 1 and states.may_open[first, mask]:
-        least = weight * depot.outward[first]
-    for arc in range(len(legs.task)):
-        if size + states.size[arc] < len(table):
-            cost = _step(legs, prices, weight, arc, first)
-            cost += table[size + states.size[arc], arc, states.carry[first, arc, mask]]
+    states, best = priced.states, -1
+    least = _opening(priced, size, first) if states.may_open[first, mask] else np.inf
+    for arc in range(len(states.size)):
+        if size + states.size[arc] < len(priced.table):
+            cost = _step(priced, size, arc, first)
+            cost += priced.table[size + states.size[arc], arc, states.carry[first, arc, mask]]
             if cost < least:
                 least, best = cost, arc
     return best

@@ -30,6 +30,10 @@ class Legs(NamedTuple):
     service: Ints  # (A,)
     link: Ints  # (A, A)
     passes: Ints  # (A, A) sets of tasks
+    odd_tail: Ints  # (A,) the number of the arc's tail among the odd vertices, or -1
+    odd_head: Ints
+    odd_ends: Ints  # (t,) the set of those that a task changes the parity of
+    odd_count: int  # of the vertices where an odd number of tasks end; a set of them is one word
     priority: Ints  # (t,)
     return_weight: int  # 0 without a return
     vehicles: int
@@ -71,11 +75,22 @@ def measure_legs(instance: Instance) -> tuple[Legs, list[Depot]]:
     weight = instance.return_to_depot * instance.return_weight
     vehicles = min(instance.vehicles, instance.task_count)
     passes = np.array([passed(row) for row in link])
-    legs = Legs(arcs, task, service, link, passes, tasks.priority, weight, vehicles, unit)
+    parity = _parity(instance, arcs)
+    legs = Legs(arcs, task, service, link, passes, *parity, tasks.priority, weight, vehicles, unit)
     return legs, [
         Depot(vertex, out.copy(), passed(out), home.copy())
         for vertex, out, home in zip(vertices.tolist(), outward.T, homeward.T, strict=True)
     ]
+
+
+def _parity(instance: Instance, arcs: Ints) -> tuple[Ints, Ints, Ints, int]:
+    ends = instance.ends[instance.tasks.arcs[:, :1] ^ [0, 1]]
+    degrees = np.bincount(ends.ravel())
+    odd, number = np.flatnonzero(degrees % 2)[:MAX_TASKS], np.full(len(degrees), -1)
+    number[odd] = np.arange(len(odd))
+    bits = np.where(number < 0, 0, 1 << number.clip(0))[ends]
+    tails, heads = instance.ends[arcs], instance.ends[arcs ^ 1]
+    return number[tails], number[heads], bits[:, 0] ^ bits[:, 1], len(odd)
 
 
 def route_on_legs(instance: Instance, legs: Legs, depot: Depot, walks: list[list[int]]) -> Route:

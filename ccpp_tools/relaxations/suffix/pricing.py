@@ -9,13 +9,9 @@ import numpy as np
 
 from ccpp_tools.core.arrays import Floats, Ints
 from ccpp_tools.core.budget import Budget
-from ccpp_tools.relaxations.suffix.completion import (
-    States,
-    fill_completions,
-    rounded_sizes,
-    trace_cheapest,
-)
+from ccpp_tools.relaxations.suffix.completion import Priced
 from ccpp_tools.relaxations.suffix.legs import Depot, Legs
+from ccpp_tools.relaxations.suffix.states import States, rounded_sizes
 
 _FIRST_STRIDE, _LAST_STRIDE = 0.5, 0.03  # times the gap per task
 _MOMENTUM, _SCALE_MEMORY = 0.6, 0.97
@@ -30,46 +26,17 @@ class Detail(NamedTuple):
     neighbours: int
 
 
-class Priced(NamedTuple):
-    """A completion table with the prices that it was filled for."""
-
-    legs: Legs
-    depot: Depot
-    states: States
-    prices: Floats
-    table: Floats
-    endings: Floats  # (A,) the cheapest priced walk that ends with each arc
-
-    @property
-    def per_vehicle(self) -> float:
-        """The least priced cost of one vehicle. In a fleet, it may stay idle."""
-        return min(float(self.endings.min()), 0.0 if self.legs.vehicles > 1 else math.inf)
-
-    @property
-    def value(self) -> float:
-        """The Lagrangian bound on the optimal routes from this depot."""
-        return float(self.prices.sum()) + self.legs.vehicles * self.per_vehicle
-
-    def margin(self, ceiling: int) -> float:
-        """More than the rounding error in the priced cost of any route up to `ceiling`."""
-        size = ceiling + 2 * float(np.abs(self.prices).sum()) + abs(self.per_vehicle)
-        return 8 * (len(self.prices) + 2) * self.legs.vehicles * size * 2.0**-52
-
-    def bound(self, ceiling: int) -> int:
-        return math.ceil(min(self.value - self.margin(ceiling), ceiling))
-
-
 class Pricing:
     """The prices and the choice of neighbours, which carry over from round to round."""
 
     def __init__(self, legs: Legs, budget: Budget) -> None:
         self._legs, self._budget = legs, budget
-        self.prices = _smith_prices(legs)
+        self.prices = np.append(_smith_prices(legs), np.zeros(legs.odd_count))
         self._closeness = _closeness(legs)
         self._repeats = np.zeros_like(self._closeness)
 
     def states(self, depot: Depot, detail: Detail) -> States:
-        tasks = len(self.prices)
+        tasks = len(self._legs.priority)
         ranking = np.argsort(-self._repeats - self._closeness, axis=1, kind="stable")
         sizes = rounded_sizes(self._legs.priority, detail.size_per_task * tasks)
         neighbours = ranking[:, : min(detail.neighbours, tasks - 1)].copy()
@@ -77,50 +44,45 @@ class Pricing:
 
     def price(self, depot: Depot, states: States, table: Floats | None = None) -> Priced | None:
         """Fill a table at the present prices. None if the budget ran out."""
-        legs, prices = self._legs, self.prices
-        table = states.empty_table() if table is None else table
-        fill_completions(legs, depot, states, prices, table, self._budget.halt)
-        if self._budget.halt[0]:
-            return None
-        weight = float(legs.return_weight)
-        last = weight * depot.homeward + (weight + legs.priority[legs.task]) * legs.service
-        endings = last - prices[legs.task] + table[states.size, np.arange(len(last)), 0]
-        return Priced(legs, depot, states, prices, table, endings)
+        table, halt = states.empty_table() if table is None else table, self._budget.halt
+        priced = Priced.fill(self._legs, depot, states, self.prices, table, halt)
+        return None if halt[0] else priced
 
     def ascend(self, depot: Depot, states: States, steps: int, ceiling: int) -> int:
         """Take Adam steps along the subgradient, and return the best bound on the way."""
-        table, tasks = states.empty_table(), len(self.prices)
+        table, tasks = states.empty_table(), len(self._legs.priority)
         self._repeats *= _OLD_REPEATS
         mean, best, best_value, bound = self.prices, self.prices, -math.inf, 0
-        mean_slope, mean_square = np.zeros((2, tasks))
+        mean_slope, mean_square = np.zeros((2, len(self.prices)))
         strides = np.geomspace(_FIRST_STRIDE, _LAST_STRIDE, steps)
         for step in range(steps + 1):
             self.prices = mean if step == steps else self.prices
             if (priced := self.price(depot, states, table)) is None:
                 break
             if priced.value > best_value:
-                best, best_value, bound = priced.prices, priced.value, priced.bound(ceiling)
+                best, best_value, bound = self.prices, priced.value, priced.bound(ceiling)
             if bound >= ceiling or step == steps:
                 break
-            walk = self._cheapest_walk(priced)
-            self._count_repeats(walk, step / steps)
-            slope = 1 - self._legs.vehicles * np.bincount(walk, minlength=tasks)
+            walk = priced.cheapest_walk()
+            self._count_repeats(self._legs.task[walk], step / steps)
+            slope = self._slope(walk)
             mean_slope += (1 - _MOMENTUM) * (slope - mean_slope)
             mean_square += (1 - _SCALE_MEMORY) * (slope**2 - mean_square)
             spread = np.sqrt(mean_square / (1 - _SCALE_MEMORY ** (step + 1))) + 0.1
             gap = max(ceiling - max(best_value, 0), _LEAST_GAP * ceiling)
             self.prices = self.prices + strides[step] * gap / tasks * mean_slope / spread
+            self.prices[tasks:] = self.prices[tasks:].clip(0)
             mean = mean + (self.prices - mean) * 4 / (step + 4)
         self.prices = best
         return bound
 
-    def _cheapest_walk(self, priced: Priced) -> Ints:
-        if priced.per_vehicle < priced.endings.min():
-            return np.zeros(0, np.int64)
-        tasks = np.empty(len(priced.table), np.int64)
-        legs, depot, states, prices, table, endings = priced
-        count = trace_cheapest(legs, depot, states, prices, table, int(endings.argmin()), tasks)
-        return tasks[:count]
+    def _slope(self, walk: Ints) -> Ints:
+        """By how much a fleet of such walks falls short of each priced rule."""
+        legs, tasks = self._legs, len(self._legs.priority)
+        tails, heads = np.append(-1, legs.odd_tail[walk]), np.append(legs.odd_head[walk], -1)
+        breaks = np.append(tails[tails != heads], heads[tails != heads])
+        counted = np.append(legs.task[walk], tasks + breaks[breaks >= 0])
+        return 1 - legs.vehicles * np.bincount(counted, minlength=len(self.prices))
 
     def _count_repeats(self, walk: Ints, importance: float) -> None:
         """A repeat is ruled out once every task between its two services has it as a neighbour."""
