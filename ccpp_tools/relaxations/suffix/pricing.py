@@ -13,8 +13,8 @@ from ccpp_tools.relaxations.suffix.completion import Priced
 from ccpp_tools.relaxations.suffix.legs import Depot, Legs
 from ccpp_tools.relaxations.suffix.states import States, rounded_sizes
 
-_FIRST_STRIDE, _LAST_STRIDE = 0.5, 0.03  # times the gap per task
-_MOMENTUM, _SCALE_MEMORY = 0.6, 0.97
+_FIRST_STRIDE, _LAST_STRIDE = 3.0, 0.15  # times the gap per task
+_MOMENTUM, _SCALE_MEMORY = 0.4, 0.97
 _LEAST_GAP = 0.01  # of the cost, as a scale for the strides
 _OLD_REPEATS = 0.7  # how much of a repeat is remembered in the next round
 
