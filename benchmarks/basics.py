@@ -1,6 +1,11 @@
 """The special classes at scale, and how long the commands take to answer."""
 
+import math
+import os
+import subprocess
+import sys
 import tempfile
+import time
 from pathlib import Path
 
 import ccpp_tools as ccpp
@@ -37,14 +42,43 @@ def commands(_: Data) -> None:
     with tempfile.TemporaryDirectory() as folder:
         graph = Path(folder, "small.csv")
         command_seconds("generate", "random", 12, 22, "-o", graph, runs=1)
-        first = command_seconds("solve", graph, runs=1, NUMBA_CACHE_DIR=folder)
-        for name, time, target in (
+        for name, taken, target in (
             ("`--help`", command_seconds("--help"), 0.5),
             ("`classify`", command_seconds("classify", graph), 0.5),
             ("`solve`", command_seconds("solve", graph), 1.5),
-            ("`solve`, compiling first", first, 40),
         ):
-            table.row(name, seconds(time), f"{target} s", met=time < target)
+            table.row(name, seconds(taken), f"{target} s", met=taken < target)
+
+
+def first_minute(_: Data) -> None:
+    table = Table("On an empty cache", "command", "first route", "whole command", "target")
+    for arguments, target in (
+        (("solve", "examples/triangle.txt"), 3),
+        (("solve", "examples/town.csv"), 5),
+        (("warm-up",), math.inf),
+    ):
+        first, whole = _on_an_empty_cache(arguments)
+        shown = (seconds(first), seconds(whole), f"{target} s to a route")
+        cells = ("", seconds(whole), "none") if target == math.inf else shown
+        table.row(f"`{' '.join(arguments)}`", *cells, met=first <= target)
+
+
+def _on_an_empty_cache(arguments: tuple[str, ...]) -> tuple[float, float]:
+    """The seconds until the command first speaks of a cost, and until it ends."""
+    with tempfile.TemporaryDirectory() as cache:
+        began, first = time.perf_counter(), math.inf
+        with subprocess.Popen(
+            [sys.executable, "-m", "ccpp_tools", *arguments],
+            cwd=Path(__file__).parents[1],
+            env=os.environ | {"NUMBA_CACHE_DIR": cache},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        ) as command:
+            for line in command.stdout:
+                if "first route costs" in line or line.startswith("cost"):
+                    first = min(first, time.perf_counter() - began)
+        return first, time.perf_counter() - began
 
 
 def _solve_from_the_middle(line: ccpp.Instance) -> ccpp.Result:
@@ -53,4 +87,4 @@ def _solve_from_the_middle(line: ccpp.Instance) -> ccpp.Result:
     return ccpp.solve(ccpp.Instance.from_edges(rows, line.edge_count // 2))
 
 
-PARTS = lines_and_circles, unit_classes, commands
+PARTS = lines_and_circles, unit_classes, commands, first_minute

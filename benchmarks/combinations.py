@@ -12,7 +12,7 @@ COLUMNS = "problems", "count", "proved", "median", "slowest", "target"
 
 
 def random_problem(edges: int, seed: int, **fixed: Any) -> ccpp.Instance:
-    """A town or a dense graph. Each option is on with probability 1/2, and a free start with 1/4."""
+    """A town or a dense graph. Each option has a chance of 1/2, and a free start of 1/4."""
     random = np.random.default_rng(seed)
     if seed % 2:
         shape = ccpp.generate("streets", edges, seed=seed, one_way=True)

@@ -47,9 +47,9 @@ METHODS = {
     "anneal": f"{_BOUNDS} {_ROUTE} {_PAIRS} anneal",
     "labels": f"{_BOUNDS} {_ROUTE} {_PAIRS} anneal labels|suffix-labels",
     "cpsat": f"{_BOUNDS} {_ROUTE} {_PAIRS} anneal-beside|anneal-first network-model|circuit-model",
-    # A second opinion: our own bounds come only afterwards, if it has no proof.
+    # Second opinions: our own bounds come only afterwards, if there is no proof.
     "cpsat-direct": f"{_ROUTE} {_PAIRS} anneal-first direct-model|circuit-model {_BOUNDS}",
-    **dict.fromkeys(("bc1", "bpc1", "bpc2"), f"{_BOUNDS} {_ROUTE} {_PAIRS} anneal-first thesis"),
+    **dict.fromkeys(("bc1", "bpc1", "bpc2"), f"{_ROUTE} {_PAIRS} anneal-first thesis {_BOUNDS}"),
 }
 METHODS["special"] = METHODS["anneal"]  # if the class's own method passes a limit
 

@@ -133,9 +133,9 @@ def thesis_obstacle(run: Run) -> str | None:
     return None if reason is None else _no_proof(run, reason)
 
 
-def thesis_algorithm(run: Run) -> None:
+def thesis_algorithm(run: Run) -> Iterator[None]:
     from ccpp_tools.models.algorithms import running
 
     name = run.options.method
     steps = running.search(name, run.incumbent, run.budget, run.options.working_memory)
-    run.scheduler.add(Activity(Stage(name, run.incumbent).over(steps), _PROOF_SHARE))
+    return Stage(name, run.incumbent).over(steps)
