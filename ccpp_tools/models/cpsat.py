@@ -34,7 +34,7 @@ def solve_program(program: Program, budget: Budget) -> Outcome:
     solver = cp_model.CpSolver()
     settings = solver.parameters
     settings.num_workers, settings.catch_sigint_signal = _THREADS, False
-    settings.subsolvers.extend(["max_lp", "quick_restart"])
+    settings.subsolvers.extend(["max_lp", "no_lp"])  # one for tight models, and one for loose
     settings.num_full_subsolvers = _THREADS
     settings.cp_model_probing_level = settings.symmetry_level = 0  # they cost more than they save
     settings.absolute_gap_limit = 0  # it compares doubles, which cannot tell huge costs apart

@@ -64,7 +64,7 @@ def test_the_lp_of_l8_plus_gives_the_published_optima():
 
 @pytest.mark.parametrize("model", MODELS)
 def test_the_published_optima(model):
-    larger = ["g3", "g4"] if model in ("L1", "L3", "L8", "L8+") else []  # others take too long
+    larger = [] if model in ("L9", "L10", "L11", "Q1") else ["g3", "g4"]  # their LPs are too weak
     for name in ["g1", "g2", "g5", *larger]:
         result = solve_model(PUBLISHED[name], model, 600)
         assert (result.status, result.cost) == ("optimal", OPTIMA[name])

@@ -1,5 +1,6 @@
 """Soundness trials of the thesis's algorithms and models, against the oracle."""
 
+from contextlib import nullcontext
 from functools import partial
 from unittest import mock
 
@@ -8,6 +9,7 @@ from ccpp_tools.core.budget import Budget
 from ccpp_tools.models import ALGORITHMS, MODELS, Algorithm, relaxation, solve_model
 from ccpp_tools.models.algorithms import branching, cutting, presolve, tree
 from ccpp_tools.models.algorithms.recipes import PRICINGS
+from ccpp_tools.models.algorithms.space import Point
 from tests.soundness.plan import Plan
 from tests.soundness.shapes import awkward_graph
 from tests.soundness.trials import whole_run
@@ -19,8 +21,7 @@ def algorithm(case):
     chosen = ALGORITHMS.get(random.choice([*ALGORITHMS, "mix", "mix"])) or _mix(random)
     incumbent, budget = case.incumbent(), Budget(case.seconds)
     search = tree.Tree(chosen, incumbent, budget, float(random.choice([0, 2**28])))
-    # Without routes from fractional points, a lost optimum is not found by luck.
-    with mock.patch.object(tree, "ROUNDS_FRACTIONS", random.random() < 0.3):
+    with nullcontext() if random.random() < 0.3 else without_rounding():
         for _ in search.search():
             case.judge(incumbent.best, incumbent.bound, must_prove=False)
     case.judge(incumbent.best, incumbent.bound, must_prove=not budget.expired)
@@ -29,6 +30,13 @@ def algorithm(case):
     case.counts["trees with branches"] += search.counts["node"] > 1
     for path in ("cut", "Farkas ray", "last resort"):
         case.counts[f"trees with a {path}"] += search.counts[path] > 0
+
+
+def without_rounding():
+    """Take no route from a fractional point, so that a lost optimum is not found by luck."""
+    timing = Point.timing.fget
+    whole_only = property(lambda point: timing(point) * (point.values.min(initial=1) > 0.99))
+    return mock.patch.object(Point, "timing", whole_only)
 
 
 def _mix(random):

@@ -27,7 +27,6 @@ from ccpp_tools.route import Route
 
 _LEAST_GAIN = 0.03  # of the gap, in the last rounds of cuts; with less, the node is split
 _ROUNDS = 2
-ROUNDS_FRACTIONS = True  # whether a fractional point is turned into a route too
 
 
 @dataclass(eq=False)
@@ -109,8 +108,7 @@ class Tree:
                 continue
             if solution.status == "infeasible":  # yet its ray proves nothing
                 return None
-            if ROUNDS_FRACTIONS or len(solution.point.columns) == self._g.m + 1:
-                self._offer(solution.point.timing)
+            self._offer(solution.point.timing)
             values.append(solution.cost)
             old = values[-1 - _ROUNDS] if len(values) > _ROUNDS else -math.inf
             if solution.cost - old <= _LEAST_GAIN * abs(self._to_beat - solution.cost):

@@ -33,6 +33,7 @@ def optimal_orders(instance):
 @given(simple_graphs(6) | multigraphs(5))
 @example(graph("0-0:1 0-0:1 0-1:5"))
 @example(graph("0-1:1 0-1:1 0-2:5"))
+@example(graph("0-1:9 0-2:1 1-3:9 2-3:1 3-4:1"))
 def test_no_rule_loses_an_optimal_route(instance):
     used = variables_of(optimal_orders(instance))
     assert presolve(Notation(instance), RULES).flat[used].all()

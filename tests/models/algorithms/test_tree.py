@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.models import ALGORITHMS, Algorithm, relaxation, run_algorithm
-from ccpp_tools.models.algorithms import master, running, tree
+from ccpp_tools.models.algorithms import master, running
 from ccpp_tools.models.algorithms.certificates import Certificate, Duals
 from ccpp_tools.models.algorithms.parity_cuts import odd_set
 from ccpp_tools.models.algorithms.space import Space
@@ -86,9 +86,8 @@ def test_a_faulty_lp_solver_cannot_make_a_wrong_proof(instance, name, seed):
         status = random.choice([answer.status, "infeasible", "failed"], p=[0.6, 0.3, 0.1])
         return answer._replace(status=status, duals=answer.duals * random.uniform(0.5, 2))
 
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, trials.without_rounding():
         patch.setattr(master, "solve_lp", faulty)
-        patch.setattr(tree, "ROUNDS_FRACTIONS", False)
         result = run_algorithm(instance, name, 600)
     assert result.lower_bound == result.cost == optimum(instance)
 
