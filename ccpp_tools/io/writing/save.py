@@ -37,13 +37,13 @@ _LIBRARIES = {".gpkg": "pyogrio", ".png": "matplotlib", ".svg": "matplotlib"}
 _VEHICLE = "{vehicle}"
 
 
-def save(result: Result, path: FilePath) -> list[str]:
+def save(result: Result, path: FilePath) -> None:
     """Write .html, .txt, .json, .csv, .geojson, .gpkg, .gpx, .png or .svg.
 
     The .html is a live map, the .txt holds directions, and `load_route` opens the .json.
     `{vehicle}` in the path gives each vehicle that moves a file.
     """
-    return write_output(result, path)
+    write_output(result, path)
 
 
 def write_output(result: Result, path: FilePath) -> list[str]:
