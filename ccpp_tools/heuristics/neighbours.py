@@ -22,7 +22,7 @@ def draw_cuts(chain: Chain, last_cut: int) -> tuple[int, int, int]:
     bits, first = next_random(chain.random), 0
     for shift in (0, 15, 30, 45):  # prefer a cut that has a link to save
         first = (((bits >> shift) & 0x7FFF) * (last_cut + 1)) >> 15
-        if chain.forth.arrive[first + 1] > chain.forth.depart[first]:
+        if _has_link(chain, first):
             break
     bits = next_random(chain.random)
     tip = chain.tip[first + 1] if bits & 1 else chain.tip[first] ^ 1
@@ -39,6 +39,14 @@ def draw_cuts(chain: Chain, last_cut: int) -> tuple[int, int, int]:
     elif oddity < 6:
         third = min(max(second + (choice & 15) - 8, 0), last_cut)
     return first, second, third
+
+
+@hot_helper
+def _has_link(chain: Chain, cut: int) -> bool:
+    sums = chain.forth
+    if chain.is_symmetric:
+        return sums.exit[cut] != sums.entry[cut + 1]
+    return sums.arrive[cut + 1] > sums.depart[cut]  # with U-turn costs, the places always differ
 
 
 @hot_helper

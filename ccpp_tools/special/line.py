@@ -82,19 +82,20 @@ def _fill(
 
     `first` and `second` are distances from the depot, and `weights` the priorities within them.
     """
-    at_first, at_second = rows[0], rows[1]
+    at_first, at_second, within = rows[0], rows[1], weights[1]
     for i in range(len(first)):
         if halt[0]:
             return False
         size = row_first[i + 1] - row_first[i]
+        earlier, later = total - weights[0][max(i - 1, 0)], total - weights[0][i]
         for j in range(size):
             stay_first = turn_first = stay_second = turn_second = UNREACHABLE if i + j else 0
             if i:
-                waiting = total - weights[0][i - 1] - weights[1][j]
+                waiting = earlier - within[j]
                 stay_first = at_first[j] + waiting * (first[i] - first[i - 1])
                 turn_first = at_second[j] + waiting * (second[j] + first[i])
             if j:
-                waiting = total - weights[0][i] - weights[1][j - 1]
+                waiting = later - within[j - 1]
                 stay_second = at_second[j - 1] + waiting * (second[j] - second[j - 1])
                 turn_second = at_first[j - 1] + waiting * (first[i] + second[j])
             at_first[j] = min(stay_first, turn_first, UNREACHABLE)
