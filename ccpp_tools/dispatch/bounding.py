@@ -16,7 +16,7 @@ from ccpp_tools.relaxations.timetable import timetable
 
 # The walk LP adds nothing to a prover on an instance this small.
 _EASY_NETWORK_ARCS, _EASY_SUFFIX_TASKS = 200_000, 24
-_SHARE_BESIDE_NETWORK = 0.3  # if the network has three times the time that it needs to overtake
+_SHARE_WHEN_OVERTAKEN, _PHASE_LP_SHARE = 0.3, 4  # against 2 for an annealer
 _LP_BYTES_PER_EDGE = 1500  # the least that it can do with
 
 
@@ -46,10 +46,38 @@ def walk_lp_obstacle(run: Run) -> str | None:
 
 
 def walk_lp(run: Run) -> None:
+    # The network overtakes it surely if it has three times the time that it needs.
     is_overtaken = _has_network(run) and 3 * proving.network_seconds(run) < run.budget.remaining
     steps = Stage("walk-lp", run.incumbent).over(_walk_lp_rounds(run))
-    share = _SHARE_BESIDE_NETWORK if is_overtaken else 1
+    share = _SHARE_WHEN_OVERTAKEN if is_overtaken or run.claimed_threads else 1
     run.scheduler.add(Activity(steps, share, essential=run.options.may_search))
+
+
+def phase_lp_obstacle(run: Run) -> str | None:
+    """It is tuned for the general problem, where it gains most over the walk LP."""
+    instance, options = run.instance, run.options
+    if instance.traits == PLAIN or run.has_prover or not options.may_search:
+        return SKIP
+    from ccpp_tools.relaxations.phase.bound import is_worthwhile
+
+    return (
+        None if is_worthwhile(instance, run.budget.remaining, options.working_memory // 2) else SKIP
+    )
+
+
+def phase_lp(run: Run) -> None:
+    run.claimed_threads += 1
+    steps = Stage("phase-lp", run.incumbent).over(_phase_lp_rounds(run))
+    run.scheduler.add(Activity(steps, _PHASE_LP_SHARE))
+
+
+def _phase_lp_rounds(run: Run) -> Iterator[str]:
+    from ccpp_tools.relaxations.phase.bound import phase_bounds
+
+    bounds = phase_bounds(run.instance, run.budget, run.options.working_memory // 2)
+    for rounds, (phases, bound) in enumerate(bounds, 1):
+        run.incumbent.offer_bound(bound, "phase-lp")
+        yield f"{counted(rounds, 'round')}, {phases} phases"
 
 
 def _has_network(run: Run) -> bool:

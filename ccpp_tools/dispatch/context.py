@@ -26,6 +26,7 @@ class Run:
     scheduler: Scheduler
     notes: list[str] = field(default_factory=list)
     has_prover: bool = False  # whether the plan holds an exact search
+    claimed_threads: int = 0  # by bounds that can use one for the whole run
 
     @property
     def instance(self) -> Instance:

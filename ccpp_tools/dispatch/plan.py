@@ -28,6 +28,7 @@ STAGES = {
     "anneal-beside": StageSpec(routes.anneal, PLAIN, "anneal"),
     "anneal-first": StageSpec(routes.anneal_first, ANY_PROBLEM, "anneal"),
     "walk-lp": StageSpec(bounding.walk_lp, ANY_PROBLEM, "walk-lp", bounding.walk_lp_obstacle),
+    "phase-lp": StageSpec(bounding.phase_lp, ANY_PROBLEM, "phase-lp", bounding.phase_lp_obstacle),
     "equal-cost": StageSpec(
         proving.search_equal_costs, PLAIN, "equal-cost", proving.equal_cost_obstacle
     ),
@@ -42,7 +43,7 @@ STAGES = {
 # Of stages joined by "|", the first whose needs are met stands for all.
 _BOUNDS, _ROUTE, _PAIRS = "sorted parity", "depth-first greedy|ratio", "pairs|ratio-pairs"
 METHODS = {
-    "auto": f"{_BOUNDS} {_ROUTE} equal-cost walk-lp {_PAIRS} anneal labels|suffix-labels",
+    "auto": f"{_BOUNDS} {_ROUTE} equal-cost phase-lp walk-lp {_PAIRS} anneal labels|suffix-labels",
     "enumeration": f"{_BOUNDS} {_ROUTE} pairs-alone|ratio-pairs-alone",
     "anneal": f"{_BOUNDS} {_ROUTE} {_PAIRS} anneal",
     "labels": f"{_BOUNDS} {_ROUTE} {_PAIRS} anneal labels|suffix-labels",

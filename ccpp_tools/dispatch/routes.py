@@ -135,7 +135,8 @@ def anneal(run: Run) -> None:
     if (start := _Annealing.prepare(run)) is None:
         return
     essential = not run.has_prover or math.isfinite(remaining) or not options.may_search
-    for worker in range(1 if run.has_prover or options.iterations is not None else options.workers):
+    is_alone = run.has_prover or options.iterations is not None
+    for worker in range(1 if is_alone else max(1, options.workers - run.claimed_threads)):
         if run.has_prover:
             is_likely = instance.task_count <= _PROVABLE_TASKS
             share = _SHARE_BESIDE_LIKELY_PROOF if is_likely else _SHARE_BESIDE_PROOF

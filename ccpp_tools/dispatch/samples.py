@@ -21,6 +21,7 @@ from ccpp_tools.heuristics.ratio import ratio_order
 from ccpp_tools.instance import Instance
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.reduction import Reduction
+from ccpp_tools.relaxations.phase.bound import phase_bounds
 from ccpp_tools.relaxations.suffix.legs import measure_legs
 from ccpp_tools.relaxations.suffix.pricing import Detail, Pricing
 from ccpp_tools.relaxations.walk.bound import walk_lines
@@ -82,6 +83,10 @@ def _walk_lp() -> None:
     list(islice(walk_lines(_general(), Budget(), _MEMORY), 1))
 
 
+def _phase_lp() -> None:
+    list(islice(phase_bounds(_general(), Budget(), _MEMORY), 2))
+
+
 def _equal_cost() -> None:
     list(search_equal_costs(Incumbent(_line()), Budget(), _MEMORY))
 
@@ -112,6 +117,7 @@ SAMPLES = {
     "ratio": _ratio,
     "anneal": _anneal,
     "walk-lp": _walk_lp,
+    "phase-lp": _phase_lp,
     "equal-cost": _equal_cost,
     "network": _network,
     "suffix": _suffix,

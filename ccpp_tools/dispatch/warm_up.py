@@ -20,6 +20,7 @@ GROUPS = {
     "network": 9,
     "equal-cost": 5,
     "suffix": 5,
+    "phase-lp": 5,
     "enumeration": 3,
     "ratio": 3,
     "walk-lp": 2,

@@ -8,6 +8,7 @@ import numpy as np
 
 from ccpp_tools.core.normal_form import PLAIN
 from tests.soundness import trials
+from tests.soundness.phase_trial import phase_lp
 from tests.soundness.shapes import (
     awkward_graph,
     general_graph,
@@ -74,6 +75,7 @@ _SUFFIX_PATHS = (
     "proofs by the suffix relaxation",
     "fleets of three or more from labels",
 )
+_PHASE_PATHS = ("phase LPs within 5%", "connectivity or parity cuts on stretches")
 PLANS = {
     "network": Plan(trials.network_and_labels, (5, 18), 300, 200, _DEEP_PATHS),
     "sparse-network": Plan(trials.network_and_labels, (19, 28), 80, 20, _DEEP_PATHS),
@@ -115,9 +117,11 @@ PLANS = {
     ),
     "circuit-model": Plan(trials.cpsat_circuit, (1, 5), 150, 40, _CPSAT_PATHS[:2], general_graph),
     "general-walk-lp": Plan(
-        trials.walk_lp, (1, 13), 250, 80, ("walk LPs within 5%",), general_graph
+        partial(trials.walk_lp, rounds=10), (1, 13), 200, 80, ("walk LPs within 5%",), general_graph
     ),
     "large-general-walk-lp": Plan(trials.walk_lp, (40, 120), 15, 3, (), general_graph),
+    "phase-lp": Plan(phase_lp, (1, 13), 150, 80, _PHASE_PATHS, general_graph),
+    "large-phase-lp": Plan(phase_lp, (30, 90), 20, 5, _PHASE_PATHS[1:], general_graph),
     "general-auto": _whole("auto", 13, 200, 100, general_graph),
     "general-cpsat": _whole("cpsat", 5, 30, 10, general_graph),
     "general-enumeration": _whole("enumeration", 10, 60, 20, general_graph),

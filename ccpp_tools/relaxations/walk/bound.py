@@ -8,24 +8,23 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import takewhile
 
 import numpy as np
 
 from ccpp_tools.core.arrays import Floats
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.instance import Instance
+from ccpp_tools.relaxations.pdhg import Iterate, Program, iterate
+from ccpp_tools.relaxations.rows import Rows
 from ccpp_tools.relaxations.timetable import Line
 from ccpp_tools.relaxations.walk.certificate import proved_line
 from ccpp_tools.relaxations.walk.columns import ONCE, USED, Digraph
-from ccpp_tools.relaxations.walk.pdhg import Iterate, Program, iterate
-from ccpp_tools.relaxations.walk.rows import Rows, first_rows, violated_rows
+from ccpp_tools.relaxations.walk.rows import first_rows, violated_rows
 
 _FIRST_STEPS, _MOST_STEPS = 60, 400  # between two searches for cuts
 _ROUND_SECONDS_PER_EDGE = 4e-6
 _POINT_BYTES_PER_EDGE = 300
 _IDLE_PASSES, _LEAST_GAIN, _PROBES = 8, 5e-5, 200  # it ends after passes that gain this little
-_SLACK = 0.1
 _NEVER = 1e9  # the scaled cost of an impossible way
 
 
@@ -76,25 +75,11 @@ def _shares(edges: int, budget: Budget, memory: int) -> Floats:
 
 
 def _with_new_rows(graph: Digraph, point: _Point, fixed: int, budget: Budget) -> _Point | None:
-    """Drop the rows that are slack and unpriced, and add the violated ones. None if time is up."""
-    if budget.expired:
-        return None
+    """None if time is up."""
     columns = point.ways.copy()
     graph.values(USED, columns)[:] += graph.values(ONCE, columns)
-    kept = (point.duals > 0) | (point.rows.matrix @ columns < point.rows.right + _SLACK)
-    kept[:fixed] = True
-    old = np.flatnonzero(kept)
-    violated = list(takewhile(lambda _: not budget.expired, violated_rows(graph, columns)))
-    if budget.expired:
-        return None
-    rows = Rows.join([point.rows.select(old), *violated])
-    # Equal rows have equal sums under random weights; a false match only loses a cut.
-    signature = rows.matrix @ np.random.default_rng(0).random(len(columns)) + rows.right
-    distinct = np.zeros(len(signature), np.bool_)
-    distinct[np.unique(signature, return_index=True)[1]] = distinct[:fixed] = True
-    duals = np.zeros(len(signature), np.float32)
-    duals[: len(old)] = point.duals[old]
-    return _Point(rows.select(np.flatnonzero(distinct)), point.ways, duals[distinct])
+    revised = point.rows.revised(point.duals, fixed, columns, violated_rows(graph, columns), budget)
+    return None if revised is None else _Point(revised[0], point.ways, revised[1])
 
 
 def _improve(
@@ -113,20 +98,14 @@ def _improve(
     # Duals are about as large as an edge's prize, less what serving it takes.
     surcharge = graph.others[-len(graph.weight) :].mean() / scale if graph.serves else 0
     balance = max(float(point.duals[0]) - max(surcharge, 0), 0.3, surcharge / 4)
-    numbers = (
-        matrix.data,
-        right,
+    program = Program.of(
+        Rows(matrix, right),
         np.minimum(np.append(graph.ways, graph.others) / scale, _NEVER),
-        1 / (balance * np.maximum(by_edge, 1)),
-        1 / (balance * np.maximum(by_column[count:], 1)),
-        graph.most,
-        balance / np.maximum(by_row, 1),
+        primal_step=1 / (balance * np.maximum(by_edge, 1)),
+        other_step=1 / (balance * np.maximum(by_column[count:], 1)),
+        most=graph.most,
+        dual_step=balance / np.maximum(by_row, 1),
     )
-    program = Program(
-        matrix.indptr.astype(np.uint32),
-        matrix.indices.astype(np.uint32),
-        *(part.astype(np.float32) for part in numbers),
-    )
-    state = Iterate.at(point.ways, point.duals)
+    state = Iterate.at(point.ways, point.duals, graph.width)
     iterate(program, state, steps, budget.halt)
     return replace(point, ways=state.ways, duals=state.duals)

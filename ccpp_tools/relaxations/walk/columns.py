@@ -15,6 +15,7 @@ import numpy as np
 from ccpp_tools.core.arrays import Floats, Ints
 from ccpp_tools.core.normal_form import NONE, Trait
 from ccpp_tools.instance import Instance
+from ccpp_tools.relaxations.duals import relative_weights
 
 ONCE, USED, AGAIN, MORE, SERVE = range(5)
 _TWICE_IS_ENOUGH = Trait.SYMMETRIC | Trait.ONE_TASK_PER_EDGE | Trait.ONE_VEHICLE
@@ -56,11 +57,7 @@ class Digraph(NamedTuple):
             arcs = np.where(tasks.arcs == NONE, tasks.arcs[:, :1], tasks.arcs)
             others.append((tasks.service - roads.crossing)[arcs].min(axis=1))
             most.append(np.ones(len(arcs)))
-        mean = float(tasks.priority.mean())
-        # Rows are in single precision. Rounding up keeps each walk's weight from falling.
-        weight = (tasks.priority / (mean or 1) * (1 + 2.0**-22)).astype(np.float32)
-        if Trait.EQUAL_PRIORITIES in instance.traits:
-            weight[:] = 1
+        weight, mean = relative_weights(instance)
         return cls(
             tail,
             tail[opposite],
@@ -68,7 +65,7 @@ class Digraph(NamedTuple):
             np.concatenate(others),
             np.concatenate(most),
             tasks.arcs,
-            weight.astype(np.float64),
+            weight,
             mean,
             n if instance.start is None else instance.start,
             n + (instance.start is None),

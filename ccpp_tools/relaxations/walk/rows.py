@@ -1,45 +1,32 @@
-"""The rows of the walk LP, each of which reads "≥", and the search for violated ones."""
+"""The rows of the walk LP, and the search for violated ones."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from ccpp_tools.core.arrays import Flags, Floats, Ints
 from ccpp_tools.core.normal_form import NONE
+from ccpp_tools.relaxations.rows import Rows
 from ccpp_tools.relaxations.walk.columns import AGAIN, MORE, ONCE, SERVE, USED, Digraph
 
 _LEAST_VIOLATION = 0.04
 _Term = tuple[Ints, Ints, int, float | Floats]  # rows, arcs or tasks, kind, coefficients
 
 
-class Rows(NamedTuple):
-    matrix: csr_array
-    right: Floats
-
-    @classmethod
-    def build(cls, graph: Digraph, right: np.ndarray, *terms: _Term) -> Rows:
-        terms = tuple(t for t in terms if graph.repeats or t[2] not in (AGAIN, MORE))
-        rows = np.concatenate([term[0] for term in terms]).astype(np.int32)
-        columns = np.concatenate([graph.column(t[2], t[1]) for t in terms]).astype(np.int32)
-        values = np.concatenate([np.full(len(t[0]), t[3], np.float32) for t in terms])
-        if graph.repeats:  # leave out the closed arcs
-            values *= np.append(np.isfinite(graph.ways[:, 0]).repeat(2), graph.most > 0)[columns]
-        matrix = csr_array((values, (rows, columns)), shape=(len(right), graph.width))
-        matrix.eliminate_zeros()
-        return cls(matrix, right.astype(np.float64))
-
-    @classmethod
-    def join(cls, parts: list[Rows]) -> Rows:
-        matrix = vstack([part.matrix for part in parts], format="csr")
-        return cls(matrix, np.concatenate([part.right for part in parts]))
-
-    def select(self, kept: Ints) -> Rows:
-        return Rows(self.matrix[kept], self.right[kept])
+def _build(graph: Digraph, right: np.ndarray, *terms: _Term) -> Rows:
+    terms = tuple(t for t in terms if graph.repeats or t[2] not in (AGAIN, MORE))
+    rows = np.concatenate([term[0] for term in terms]).astype(np.int32)
+    columns = np.concatenate([graph.column(t[2], t[1]) for t in terms]).astype(np.int32)
+    values = np.concatenate([np.full(len(t[0]), t[3], np.float32) for t in terms])
+    if graph.repeats:  # leave out the closed arcs
+        values *= np.append(np.isfinite(graph.ways[:, 0]).repeat(2), graph.most > 0)[columns]
+    matrix = csr_array((values, (rows, columns)), shape=(len(right), graph.width))
+    matrix.eliminate_zeros()
+    return Rows(matrix, right.astype(np.float64))
 
 
 def first_rows(graph: Digraph) -> Rows:
@@ -61,7 +48,7 @@ def first_rows(graph: Digraph) -> Rows:
     own, alone = graph.task_arcs[:, 0], graph.task_arcs[:, 1] == NONE
     terms += [(rows, own, USED, factor), (rows, own ^ 1, USED, factor)]
     terms.append((rows[alone], own[alone] ^ 1, ONCE, -factor[alone]))
-    return Rows.build(graph, right, *terms)
+    return _build(graph, right, *terms)
 
 
 def violated_rows(graph: Digraph, columns: np.ndarray) -> Iterator[Rows]:
@@ -90,7 +77,7 @@ def _entry_rows(graph: Digraph, used: np.ndarray) -> Rows:
     )
     rows, entries = into[graph.tail[chosen]].nonzero()
     other = entries != chosen[rows] ^ 1
-    return Rows.build(
+    return _build(
         graph,
         np.zeros(len(chosen)),
         (rows[other], entries[other], USED, 1),
@@ -111,7 +98,7 @@ def _connection_rows(graph: Digraph, part: Ints, used: np.ndarray) -> Rows:
     violated = most - np.bincount(target[entries], used[entries], parts) > _LEAST_VIOLATION
     violated[part[graph.root]] = False
     row, entries = np.cumsum(violated) - 1, entries[violated[target[entries]]]
-    return Rows.build(
+    return _build(
         graph,
         np.zeros(violated.sum()),
         (row[target[entries]], entries, USED, 1),
@@ -152,7 +139,7 @@ def _parity_rows(graph: Digraph, part: Ints, columns: np.ndarray) -> Rows:
         )
     violated = (right - left > _LEAST_VIOLATION / 2) & (size % 2 == 1)
     row, kept = np.cumsum(violated) - 1, violated[source]
-    return Rows.build(
+    return _build(
         graph,
         right[violated],
         (row[source[kept & ~chosen]], leaving[kept & ~chosen] ^ 1, ONCE, 1),

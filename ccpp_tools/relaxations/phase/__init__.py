@@ -1,0 +1,1 @@
+"""The phase LP: one LP for the whole route, whose prefixes must extend each other."""

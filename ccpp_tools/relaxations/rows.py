@@ -1,0 +1,53 @@
+"""The rows of an LP that gains and loses cuts as it is solved. Each reads "≥"."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import takewhile
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.budget import Budget
+
+_SLACK = 0.1
+
+
+class Rows(NamedTuple):
+    matrix: csr_array
+    right: Floats
+
+    def select(self, kept: Ints) -> Rows:
+        return Rows(self.matrix[kept], self.right[kept])
+
+    def revised(
+        self,
+        duals: np.ndarray,
+        fixed: int,
+        columns: np.ndarray,
+        new: Iterable[Rows],
+        budget: Budget,
+    ) -> tuple[Rows, np.ndarray] | None:
+        """Drop the cuts that are slack and unpriced, and add the new ones. None if time is up.
+
+        The first `fixed` rows stay. The duals are returned with the rows.
+        """
+        if budget.expired:
+            return None
+        kept = (duals > 0) | (self.matrix @ columns < self.right + _SLACK)
+        kept[:fixed] = True
+        old = np.flatnonzero(kept)
+        parts = [self.select(old), *takewhile(lambda _: not budget.expired, new)]
+        if budget.expired:
+            return None
+        matrix = vstack([part.matrix for part in parts], format="csr")
+        rows = Rows(matrix, np.concatenate([part.right for part in parts]))
+        # Equal rows have equal sums under random weights; a false match only loses a cut.
+        signature = matrix @ np.random.default_rng(0).random(len(columns)) + rows.right
+        distinct = np.zeros(len(signature), np.bool_)
+        distinct[np.unique(signature, return_index=True)[1]] = distinct[:fixed] = True
+        carried = np.zeros(len(signature), np.float32)
+        carried[: len(old)] = duals[old]
+        return rows.select(np.flatnonzero(distinct)), carried[distinct]
