@@ -22,6 +22,9 @@ from ccpp_tools.route import Route
 
 _CUTS = 200
 _MOVES_PER_CUT, _MOVES_PER_CALL = 200, 50_000
+_MOVES_PER_EDGE = 10  # in one region; more would let a small graph cool too coarsely
+# Where pieces change when turned, a region takes longer to set up, and fewer moves succeed.
+_RIGID_STAY, _RIGID_HEAT, _MANY_EDGES = 3, 1.4, 4000
 _FIRST_MOVES_PER_EDGE = 250
 _USUAL_MOVES_PER_SECOND = 3e6
 _SETTLING_FACTOR = 5  # times edges²: the moves after which a longer run gains little
@@ -71,6 +74,11 @@ class Annealer:
         weight = max(float(instance.tasks.priority.sum()), 1) / vehicles
         weight += (instance.return_weight - 1) * instance.return_to_depot
         self._unit = max(float(instance.costs.mean()), 1e-9) * max(weight, 1)
+        self._stay = 1
+        if not self._chain.is_symmetric:
+            self._unit *= _RIGID_HEAT
+            # On a large graph, reaching every region matters more.
+            self._stay = _RIGID_STAY if self._edges < _MANY_EDGES else 1
         self.moves = 0
         self._pace = _USUAL_MOVES_PER_SECOND if iterations is None else 1  # per unit of budget
         self._offer_seconds = 4e-6 * self._edges  # a guess, until the first offer is timed
@@ -111,7 +119,7 @@ class Annealer:
     def _cool(self, tour: Tour, progress: Iterator[float], hot: float) -> Iterator[None]:
         for share in progress:
             temperature = self._unit * hot / _COOLING**share
-            moves = min(_MOVES_PER_CUT * self._cuts, 10 * self._edges)
+            moves = self._stay * min(_MOVES_PER_CUT * self._cuts, _MOVES_PER_EDGE * self._edges)
             self._visit(tour, moves, temperature, temperature, keeps_losses=True)
             if self._iterations is None and self._budget.elapsed > self._next_offer:
                 self._offer(tour)  # so that Ctrl-C does not lose a long run

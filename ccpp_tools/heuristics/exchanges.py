@@ -1,7 +1,8 @@
 """Simulated annealing on a chain.
 
 A move within one vehicle cuts its walk at up to three nearby places, and turns or swaps the inner
-pieces. A move between two vehicles trades a piece of each, which may be empty or a whole tail.
+pieces. Where turning is dear, a double bridge also reorders the loops of a walk without turning any.
+A move between two vehicles trades a piece of each, which may be empty or a whole tail.
 """
 
 import math
@@ -38,7 +39,9 @@ def anneal_chain(chain: Chain, size: int, moves: int, hot: float, cold: float) -
         i, k = min(first, second, third), max(first, second, third)
         if is_fleet and chain.closing[i] <= k:
             gain -= _trade(chain, first, second, third, size, temperature)
-        elif i < k:
+        elif not chain.is_symmetric and next_random(chain.random) & 1:
+            gain -= _double_bridge(chain, first, second, size, temperature)
+        elif k - i > 1 or (i < k and chain.turned[chain.tip[k]] != chain.tip[k]):
             j = first + second + third - i - k
             change, swap, turn_first, turn_second = _best_move(chain, i, j, k)
             if _accepts(chain, change, temperature):
@@ -61,10 +64,7 @@ def _accepts(chain: Chain, change: float, temperature: float) -> bool:
 def _best_move(chain: Chain, i: int, j: int, k: int) -> tuple[float, bool, bool, bool]:
     """The best way to rejoin three cuts: (change in cost, swap, turn first, turn second)."""
     table, before, after = chain.table, chain.forth.exit[i], chain.forth.entry[k + 1]
-    total = chain.served[chain.closing[k]]
-    behind = total - chain.served[k]
-    present = chain.finished[k] - chain.finished[i] + behind * chain.forth.arrive[k + 1]
-    present -= (total - chain.served[i]) * chain.forth.depart[i]
+    behind, present = _present(chain, i, k)
     if j in (i, k):
         cost = _price_one(table, before, turned_piece(chain, i, k), after, behind)
         return cost - present, True, True, True
@@ -78,6 +78,15 @@ def _best_move(chain: Chain, i: int, j: int, k: int) -> tuple[float, bool, bool,
     if cost == both_turned:
         return cost - present, False, True, True
     return cost - present, True, cost == a_turned, cost != a_turned and cost == b_turned
+
+
+@hot_helper
+def _present(chain: Chain, i: int, k: int) -> tuple[float, float]:
+    """The vehicle's weight after cut k, and what all after cut i pays for the time up to there."""
+    total = chain.served[chain.closing[k]]
+    behind = total - chain.served[k]
+    present = chain.finished[k] - chain.finished[i] + behind * chain.forth.arrive[k + 1]
+    return behind, present - (total - chain.served[i]) * chain.forth.depart[i]
 
 
 @hot_helper
@@ -99,6 +108,46 @@ def _price_two(
 
 
 @helper
+def _double_bridge(chain: Chain, first: int, second: int, size: int, temperature: float) -> float:
+    """Try to make A B C into C B A, at two pairs of near cuts. Return the change that was made."""
+    low, high, bits = min(first, second), max(first, second), next_random(chain.random)
+    if high - low < 2:
+        return 0.0
+    inner = low + 1 + (((bits & 0x7FFF) * (high - low - 1)) >> 15)
+    outer = chain.cut[near_tip(chain, chain.tip[inner] ^ 1, bits >> 15)]
+    if low <= outer <= high or chain.closing[outer] != chain.closing[low]:
+        return 0.0
+    i, j, k, l = (outer, low, inner, high) if outer < low else (low, inner, high, outer)
+    a, b, c = piece(chain, i, j), piece(chain, j, k), piece(chain, k, l)
+    behind, present = _present(chain, i, l)
+    before, after = chain.forth.exit[i], chain.forth.entry[l + 1]
+    change = _price_two(chain.table, before, _joined(chain.table, c, b), a, after, behind) - present
+    if not _accepts(chain, change, temperature):
+        return 0.0
+    _swap_apart(chain, i, j, k, l, boolean(False), boolean(False), size)
+    return change
+
+
+@hot_helper
+def _joined(table: np.ndarray, a: Piece, b: Piece) -> Piece:
+    time = a.duration + table[a.exit, b.entry]
+    latency = a.latency + b.weight * time + b.latency
+    return Piece(a.entry, b.exit, a.weight + b.weight, time + b.duration, latency)
+
+
+@helper
+def _swap_apart(
+    chain: Chain, i: int, j: int, k: int, l: int, turn_first: bool, turn_last: bool, size: int
+) -> None:
+    """Exchange the pieces i..j and k..l."""
+    lift(chain, i, l)
+    lay(chain, k, l, i, turn_last)
+    lay(chain, j, k, i + l - k, boolean(False))
+    lay(chain, i, j, l - j + i, turn_first)
+    refresh(chain, i + 1, l + 1, size)
+
+
+@helper
 def _trade(
     chain: Chain, first: int, second: int, third: int, size: int, temperature: float
 ) -> float:
@@ -111,11 +160,7 @@ def _trade(
     other_change, turn_earlier = _replacement(chain, k, l, i, j)
     if (i == j and k == l) or not _accepts(chain, change + other_change, temperature):
         return 0.0
-    lift(chain, i, l)
-    lay(chain, k, l, i, turn_later)
-    lay(chain, j, k, i + l - k, boolean(False))
-    lay(chain, i, j, l - j + i, turn_earlier)
-    refresh(chain, i + 1, l + 1, size)
+    _swap_apart(chain, i, j, k, l, turn_earlier, turn_later, size)
     find_vehicles(chain, size)
     return change + other_change
 
