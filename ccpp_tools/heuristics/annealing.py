@@ -79,9 +79,10 @@ class Annealer:
             self._unit *= _RIGID_HEAT
             # On a large graph, reaching every region matters more.
             self._stay = _RIGID_STAY if self._edges < _MANY_EDGES else 1
-        self.moves = 0
+        self.moves = self._offered_moves = 0
         self._pace = _USUAL_MOVES_PER_SECOND if iterations is None else 1  # per unit of budget
-        self._offer_seconds = 4e-6 * self._edges  # a guess, until the first offer is timed
+        # A guess, until the first offer is timed.
+        self._offer_seconds = (4e-6 if self._chain.is_symmetric else 2e-5) * self._edges
         self._next_offer = budget.elapsed + max(0.3, 15 * self._offer_seconds)
 
     def run(self) -> Iterator[None]:
@@ -153,7 +154,9 @@ class Annealer:
         return Tour.of(services, self._atlas, order, source, home)
 
     def _offer(self, tour: Tour) -> None:
-        began = time.perf_counter()
+        if self.moves == self._offered_moves:
+            return
+        began, self._offered_moves = time.perf_counter(), self.moves
         route = route_from_order(self._incumbent.instance, tour.order, self._depot)
         self._incumbent.offer_route(route, "anneal")
         self._offer_seconds = time.perf_counter() - began
