@@ -1,7 +1,7 @@
 """Simulated annealing on a chain.
 
 A move within one vehicle cuts its walk at up to three nearby places, and turns or swaps the inner
-pieces. Where turning is dear, a double bridge also reorders the loops of a walk without turning any.
+pieces. Where turning is dear, a double bridge reorders the loops of a walk without turning any.
 A move between two vehicles trades a piece of each, which may be empty or a whole tail.
 """
 

@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.paths import Graph
+from ccpp_tools.core.transit import order_of, route_from_order
 from ccpp_tools.exact.cpsat import search
 from ccpp_tools.exact.cpsat.direct_model import direct_model
 from ccpp_tools.exact.cpsat.network_model import network_model
@@ -35,8 +36,8 @@ def test_the_hint_is_complete_and_is_the_incumbent(instance, direct):
     solver.parameters.fix_variables_to_their_hinted_value = True
     assert solver.solve(model) == cp_model.OPTIMAL
     route = incumbent.best
-    order = model.order_of(list(solver.response_proto.solution))
-    assert order.tolist() == route.arcs[route.serves].tolist()
+    decoded = model.decode(list(solver.response_proto.solution))
+    assert decoded.arcs.tolist() == route_from_order(instance, order_of(route)).arcs.tolist()
     assert model.cost_of(solver.value(model.excess)) <= route.units
 
 

@@ -105,7 +105,7 @@ def test_a_simple_bound_that_closes_the_gap_gets_the_credit(method):
 
 def test_a_reduction_that_closes_the_gap_gets_the_credit():
     """With one thread and the optimum as its start, the first round ends before any search."""
-    instance = ccpp.generate("random", 9, 14)
+    instance = ccpp.generate("random", 9, 14, seed=1)
     result = ccpp.solve(instance, method="labels", threads=1, start=ccpp.solve(instance).route)
     assert (result.status, result.method) == ("optimal", "layered-network")
     assert result.bound_method == result.method
