@@ -13,8 +13,8 @@ from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.instance import Instance
 from ccpp_tools.relaxations.duals import EPSILON, least_in_boxes, lifts
 from ccpp_tools.relaxations.pdhg import Iterate, Program, iterate
-from ccpp_tools.relaxations.phase.cuts import Separator
 from ccpp_tools.relaxations.phase.layout import Layout, costs_and_limits, first_rows
+from ccpp_tools.relaxations.phase.separation import Separator
 
 # The numbers of phases, and the seconds for each edge that each needs to be worth starting with.
 PHASES = {6: 0.005, 8: 0.012, 12: 0.06, 16: 0.3}

@@ -4,8 +4,6 @@ Connectivity, for a task inside U: (crossings into U) + (stood in U before) ≥ 
 
 Parity. The *items* are the tasks on U's border, and standing in U before, and after.
 For an odd set F of items: (F's items not met) + (other items met) + (deadheads on the border) ≥ 1.
-
-The sets U are those that arise when vertices merge along the edges that weigh most on a cut.
 """
 
 from __future__ import annotations
@@ -13,24 +11,17 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ccpp_tools.core.arrays import Flags, Floats, Ints
-from ccpp_tools.core.kernels import helper, int64, kernel
-from ccpp_tools.core.normal_form import NONE, Trait
-from ccpp_tools.instance import Instance
-from ccpp_tools.relaxations.phase.layout import Layout
-from ccpp_tools.relaxations.rows import Rows
+from ccpp_tools.core.kernels import helper, int64
+from ccpp_tools.core.normal_form import NONE
 
 _LEAST_VIOLATION = 0.05
 _GROWTH = 1.3  # a set gets a connectivity cut only if it is violated this much more than its parts
-_LARGEST_SET = 400
-_ENTRIES_PER_ARC = 60
-_NEGLIGIBLE, _NOISE = 0.01, 0.2  # of an edge's weight; the noise varies the sets between rounds
 _BEFORE, _AFTER, _NO_ITEM = -1, -2, -3  # items other than arcs
 
 
-class _Streets(NamedTuple):
+class Streets(NamedTuple):
     first: Ints
     leaving: Ints
     tail: Ints
@@ -39,7 +30,7 @@ class _Streets(NamedTuple):
     is_fleet: bool  # then several may stand in U, which keeps that item out of F
 
 
-class _Window(NamedTuple):
+class Window(NamedTuple):
     """The values of all columns, and where this window's begin."""
 
     values: Floats
@@ -51,7 +42,7 @@ class _Window(NamedTuple):
     burden: Floats  # by arc, what it adds to a cut on a set that it leaves
 
 
-class _Sets(NamedTuple):
+class Sets(NamedTuple):
     """A set is known by its first vertex, and listed through `following`."""
 
     owner: Ints
@@ -65,7 +56,7 @@ class _Sets(NamedTuple):
     violation: Floats  # of the last connectivity cut on any part of it
 
 
-class _Found(NamedTuple):
+class Found(NamedTuple):
     """Rows in CSR form. counts holds the numbers of rows and of entries."""
 
     first: np.ndarray
@@ -76,104 +67,8 @@ class _Found(NamedTuple):
     counts: Ints
 
 
-class Separator:
-    def __init__(self, instance: Instance, layout: Layout, usable: Flags) -> None:
-        task, self._layout = instance.tasks.of_arc, layout
-        self._opposite = np.arange(len(task)) ^ 1
-        shares = (task != NONE) & (task == task[self._opposite])
-        is_fleet = min(instance.vehicles, instance.task_count) > 1
-        self._streets = _Streets(*instance.adjacency, instance.ends, task != NONE, shares, is_fleet)
-        # From the start, the first crossing of an edge to serve is its service.
-        serves_first = Trait.FIRST_CROSSING_SERVES | Trait.ONE_TASK_PER_EDGE | Trait.ONE_VEHICLE
-        self._enters_first = (task == NONE) | (serves_first not in instance.traits)
-        rows, entries = 4 * layout.vertices + layout.arcs, _ENTRIES_PER_ARC * layout.arcs
-        first, column = np.zeros(rows + 1, np.int32), np.empty(entries, np.int32)
-        right, counts = np.empty(rows), np.zeros(2, np.int64)
-        self._found = _Found(first, column, np.empty(entries, np.float32), right, usable, counts)
-        self._random = np.random.default_rng(0)
-
-    def violated(self, values: Floats, begin: int, end: int, served: int) -> Rows:
-        """The cuts on one span of `Layout.spans`."""
-        layout, found, back = self._layout, self._found, self._opposite
-        may_enter = self._enters_first | (begin > 0)
-        services, deadheads = values[served:][: 2 * layout.arcs].reshape(2, -1)
-        items = (services + services[back] * self._streets.shares_task).clip(0, 1)
-        doubt = deadheads + np.minimum(items, 1 - items) / (1 + self._streets.shares_task)
-        columns = served, served + layout.arcs, layout.stands(begin), layout.stands(end)
-        found.counts[:] = 0
-        for is_parity, burden in (
-            (False, (services + deadheads * may_enter)[back]),
-            (True, doubt + doubt[back]),
-        ):
-            weight = (burden[0::2] + burden[1::2]) / (1 + is_parity)
-            weight *= self._random.uniform(1 - _NOISE, 1 + _NOISE, len(weight))
-            heavy = np.flatnonzero(weight > _NEGLIGIBLE)
-            window = _Window(values, *columns, may_enter, burden)
-            merges = 2 * heavy[np.argsort(-weight[heavy])]
-            _separate(self._streets, window, self._singletons(window), merges, is_parity, found)
-        rows, entries = found.counts
-        parts = found.coefficient[:entries], found.column[:entries], found.first[: rows + 1]
-        matrix = csr_array(parts, shape=(rows, layout.width), copy=True)
-        return Rows(matrix, found.right[:rows].copy())
-
-    def _singletons(self, window: _Window) -> _Sets:
-        n, tail = self._layout.vertices, self._streets.tail
-        burden = np.zeros(n)
-        np.add.at(burden, tail, window.burden * (tail != tail[self._opposite]))
-        before, after = (window.values[at:][:n].copy() for at in (window.before, window.after))
-        following, witness = np.full((2, n), NONE)
-        lists = np.arange(n), following, np.arange(n), np.ones(n, np.int64)
-        return _Sets(*lists, witness, burden, before, after, np.zeros(n))
-
-
-@kernel
-def _separate(
-    streets: _Streets, window: _Window, sets: _Sets, merges: Ints, is_parity: bool, found: _Found
-) -> None:
-    for vertex in range(len(sets.owner)):
-        if is_parity:
-            _parity_cut(streets, window, sets, vertex, found)
-        else:
-            _entry_cuts(streets, window, sets, vertex, found)
-    for arc in merges:
-        one, other = sets.owner[streets.tail[arc]], sets.owner[streets.tail[arc ^ 1]]
-        if one == other:
-            continue
-        if sets.size[one] < sets.size[other]:
-            one, other = other, one
-        _merge(streets, window, sets, one, other)
-        if sets.size[one] > _LARGEST_SET:
-            continue
-        if is_parity:
-            _parity_cut(streets, window, sets, one, found)
-        else:
-            _connectivity_cut(streets, window, sets, one, found)
-
-
 @helper
-def _merge(streets: _Streets, window: _Window, sets: _Sets, one: int, other: int) -> None:
-    witness = _more_served(streets, window, sets.witness[one], sets.witness[other])
-    vertex, burden = other, sets.burden[one] + sets.burden[other]
-    while vertex != NONE:
-        for arc in streets.leaving[streets.first[vertex] : streets.first[vertex + 1]]:
-            if sets.owner[streets.tail[arc ^ 1]] == one:
-                burden -= window.burden[arc] + window.burden[arc ^ 1]
-                witness = _more_served(streets, window, witness, arc)
-                witness = _more_served(streets, window, witness, arc ^ 1)
-        vertex = sets.following[vertex]
-    vertex = other
-    while vertex != NONE:
-        sets.owner[vertex], vertex = one, sets.following[vertex]
-    sets.following[sets.last[one]], sets.last[one] = other, sets.last[other]
-    sets.witness[one], sets.burden[one] = witness, burden
-    sets.size[one] += sets.size[other]
-    sets.before[one] += sets.before[other]
-    sets.after[one] += sets.after[other]
-    sets.violation[one] = max(sets.violation[one], sets.violation[other])
-
-
-@helper
-def _share(streets: _Streets, window: _Window, arc: int) -> float:
+def task_share(streets: Streets, window: Window, arc: int) -> float:
     """How much of an arc's task the window serves."""
     if arc == NONE:
         return 0.0
@@ -182,30 +77,23 @@ def _share(streets: _Streets, window: _Window, arc: int) -> float:
 
 
 @helper
-def _more_served(streets: _Streets, window: _Window, arc: int, other: int) -> int:
-    return other if _share(streets, window, other) > _share(streets, window, arc) else arc
-
-
-@helper
-def _entry_cuts(
-    streets: _Streets, window: _Window, sets: _Sets, vertex: int, found: _Found
-) -> None:
+def entry_cuts(streets: Streets, window: Window, sets: Sets, vertex: int, found: Found) -> None:
     """A task is served from a vertex only if something other than its own service led there."""
     entered = sets.burden[vertex] + sets.before[vertex]
     for arc in streets.leaving[streets.first[vertex] : streets.first[vertex + 1]]:
         is_proper = streets.shares_task[arc] and streets.tail[arc ^ 1] != vertex
-        if is_proper and _share(streets, window, arc) - entered > _LEAST_VIOLATION:
+        if is_proper and task_share(streets, window, arc) - entered > _LEAST_VIOLATION:
             _put_entries(streets, window, sets, vertex, arc ^ 1, found)
             _put(found, window.served + arc, -1.0)
             _end_row(found, 0.0)
 
 
 @helper
-def _connectivity_cut(
-    streets: _Streets, window: _Window, sets: _Sets, group: int, found: _Found
+def connectivity_cut(
+    streets: Streets, window: Window, sets: Sets, group: int, found: Found
 ) -> None:
     witness = sets.witness[group]
-    violation = _share(streets, window, witness) - sets.burden[group] - sets.before[group]
+    violation = task_share(streets, window, witness) - sets.burden[group] - sets.before[group]
     if violation > max(_LEAST_VIOLATION, _GROWTH * sets.violation[group]):
         sets.violation[group] = violation
         _put_entries(streets, window, sets, group, int64(NONE), found)
@@ -217,7 +105,7 @@ def _connectivity_cut(
 
 @helper
 def _put_entries(
-    streets: _Streets, window: _Window, sets: _Sets, group: int, excepted: int, found: _Found
+    streets: Streets, window: Window, sets: Sets, group: int, excepted: int, found: Found
 ) -> None:
     vertex = group
     while vertex != NONE:
@@ -232,7 +120,7 @@ def _put_entries(
 
 
 @helper
-def _parity_cut(streets: _Streets, window: _Window, sets: _Sets, group: int, found: _Found) -> None:
+def parity_cut(streets: Streets, window: Window, sets: Sets, group: int, found: Found) -> None:
     """F holds the items above a half. If that makes it even, the most doubtful one changes."""
     before, after = sets.before[group], sets.after[group]
     is_single = not streets.is_fleet
@@ -257,7 +145,7 @@ def _parity_cut(streets: _Streets, window: _Window, sets: _Sets, group: int, fou
             for way in range(2 * (sets.owner[streets.tail[out ^ 1]] != group)):
                 arc = out ^ way
                 item = out if streets.shares_task[out] else arc
-                in_f = streets.has_task[arc] and (_share(streets, window, item) > 0.5) != (
+                in_f = streets.has_task[arc] and (task_share(streets, window, item) > 0.5) != (
                     item == changed
                 )
                 _put(found, window.deadheaded + arc, 1.0)
@@ -269,7 +157,7 @@ def _parity_cut(streets: _Streets, window: _Window, sets: _Sets, group: int, fou
 
 @helper
 def _border_items(
-    streets: _Streets, window: _Window, sets: _Sets, group: int
+    streets: Streets, window: Window, sets: Sets, group: int
 ) -> tuple[bool, float, int]:
     """Whether an odd number are above a half; the least cost of changing one; and that one."""
     vertex, is_odd, change, changed = group, False, np.inf, _NO_ITEM
@@ -279,7 +167,7 @@ def _border_items(
                 continue
             for way in range(2 - streets.shares_task[out]):
                 if streets.has_task[out ^ way]:
-                    share = _share(streets, window, out ^ way)
+                    share = task_share(streets, window, out ^ way)
                     is_odd ^= share > 0.5
                     if abs(1 - 2 * share) < change:
                         change, changed = abs(1 - 2 * share), out ^ way
@@ -288,7 +176,7 @@ def _border_items(
 
 
 @helper
-def _put(found: _Found, column: int, coefficient: float) -> None:
+def _put(found: Found, column: int, coefficient: float) -> None:
     if found.usable[column]:
         if found.counts[1] < len(found.column):
             found.column[found.counts[1]], found.coefficient[found.counts[1]] = column, coefficient
@@ -296,7 +184,7 @@ def _put(found: _Found, column: int, coefficient: float) -> None:
 
 
 @helper
-def _end_row(found: _Found, right: float) -> None:
+def _end_row(found: Found, right: float) -> None:
     """A row that did not fit is dropped whole."""
     row = found.counts[0]
     if found.counts[1] <= len(found.column) and row < len(found.right):
