@@ -13,7 +13,7 @@ import numpy as np
 
 from ccpp_tools.core.arrays import Flags, Floats, Ints, adjacency
 from ccpp_tools.core.costs import to_user_unit
-from ccpp_tools.core.normal_form import Roads, Tasks, Trait, traits_of
+from ccpp_tools.core.normal_form import PLAIN, Roads, Tasks, Trait, traits_of
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -177,6 +177,10 @@ class Instance:
 
     @cached_property
     def traits(self) -> Trait:
+        arrays = self.crossing, self.service, self.priorities
+        scalars = self.both_ways, self.u_turn, self.vehicles, self.return_weight
+        if all(array is None for array in arrays) and scalars == (False, 0, 1, 1):
+            return PLAIN  # without a pass over millions of edges
         weight = self.return_weight if self.return_to_depot else None
         return traits_of(self.roads, self.tasks, weight, self.vehicles)
 

@@ -73,6 +73,13 @@ class Route:
     ) -> Route:
         """Replay a walk, less idle vehicles and the last deadheads that no return asks for."""
         route = cls.replay(instance, arcs, serves, vehicles)
+        if instance.vehicles == 1:
+            end = (
+                len(route) if instance.return_to_depot else len(route) - route.serves[::-1].argmax()
+            )
+            return cls(
+                instance, route.arcs[:end], route.serves[:end], route.times[:end], route.units
+            )
         kept, drivers = np.zeros(len(route), np.bool_), np.zeros(len(route), np.int64)
         busy = (span for span in route._spans() if route.serves[span].any())
         for number, span in enumerate(busy, 1):
@@ -80,7 +87,7 @@ class Route:
             kept[span.start : span.stop if instance.return_to_depot else last + 1] = True
             drivers[span] = number
         steps = route.arcs[kept], route.serves[kept], route.times[kept]
-        return cls._priced(instance, *steps, drivers[kept] if instance.vehicles > 1 else None)
+        return cls._priced(instance, *steps, drivers[kept])
 
     @classmethod
     def _priced(

@@ -33,7 +33,7 @@ def models(
     reading: Reading,
 ) -> None:
     """Compare the thesis's models on a graph: their sizes, LP values and gaps."""
-    from ccpp_tools.core.budget import check_limit
+    from ccpp_tools.core.limits import check_limit
     from ccpp_tools.models.catalogue import MODELS, model_named
     from ccpp_tools.models.scope import require_plain
 

@@ -6,18 +6,8 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from numbers import Real
 
 import numpy as np
-
-from ccpp_tools.errors import InputError
-
-DEFAULT_TIME_LIMIT = 30.0
-
-
-def check_limit(name: str, value: object) -> None:
-    if value is not None and not (isinstance(value, Real) and float(value) >= 0):
-        raise InputError(f"the {name} must be a number of at least 0, not {value!r}")
 
 
 class Budget:

@@ -44,12 +44,11 @@ class Tasks(NamedTuple):
             second = np.full(len(first), NONE)
         else:
             edges = np.flatnonzero(required)
-            first = 2 * edges + ~usable[edges, 0]
-            second = np.where(usable[edges].all(axis=1), first + 1, NONE)
-        of_arc = np.full(len(roads.ends), NONE)
-        of_arc[first] = np.arange(len(first))
-        of_arc[second[second != NONE]] = np.flatnonzero(second != NONE)
-        return cls(np.column_stack([first, second]), priority[first >> 1], of_arc, service)
+            first = 2 * edges + ~usable[:, 0][edges]
+            second = np.where((usable[:, 0] & usable[:, 1])[edges], first + 1, NONE)
+        of_arc = np.full(len(roads.ends) + 1, NONE)  # NONE indexes the last entry
+        of_arc[first] = of_arc[second] = np.arange(len(first))
+        return cls(np.column_stack([first, second]), priority[first >> 1], of_arc[:-1], service)
 
 
 class Trait(Flag):

@@ -73,14 +73,14 @@ def services_and_times(
     tasks, durations = instance.tasks, instance.roads.crossing[walk]
     task = tasks.of_arc[walk]
     if instance.service is not None:
-        serves = _first_of_each(task, np.arange(len(walk))) if claimed is None else claimed
+        serves = _first_of_each(task) if claimed is None else claimed
         times = _clock(instance, walk, starts, np.where(serves, tasks.service[walk], durations))
     else:
         times = _clock(instance, walk, starts, durations)
         if len(starts) > 1:
             serves = _earliest_of_fleet(task, starts, times, claimed)
         else:
-            serves = _first_of_each(task, np.arange(len(walk)))
+            serves = _first_of_each(task)
     _check_services(instance, walk, serves)
     return serves, times
 
@@ -91,17 +91,21 @@ def _earliest_of_fleet(task: Ints, starts: Ints, times: Ints, claimed: Flags | N
     vehicle = np.searchsorted(starts, steps, side="right")
     firsts = np.unique(task * (len(starts) + 1) + vehicle, return_index=True)[1]
     unclaimed = firsts if claimed is None else ~claimed[firsts]
-    return _first_of_each(task, firsts[np.lexsort((firsts, unclaimed, times[firsts]))])
-
-
-def _first_of_each(task: Ints, ranking: Ints) -> Flags:
-    """Mark, for each task, its step that comes first in `ranking`."""
-    ranking = ranking[task[ranking] != NONE]
-    first = np.full(task.max() + 1, len(ranking))
-    np.minimum.at(first, task[ranking], np.arange(len(ranking)))
-    serves = np.zeros(len(task), np.bool_)
-    serves[ranking[first[first < len(ranking)]]] = True
+    ranking, serves = (
+        firsts[np.lexsort((firsts, unclaimed, times[firsts]))],
+        np.zeros(len(task), bool),
+    )
+    serves[ranking] = _first_of_each(task[ranking])
     return serves
+
+
+def _first_of_each(task: Ints) -> Flags:
+    """Mark each task's first step."""
+    first = np.full(task.max() + 2, len(task))  # NONE indexes the last entry
+    np.minimum.at(first, task, np.arange(len(task)))
+    serves = np.zeros(len(task) + 1, np.bool_)
+    serves[first[:-1]] = True
+    return serves[:-1]
 
 
 def _clock(instance: Instance, walk: Ints, starts: Ints, durations: Ints) -> Ints:
@@ -109,6 +113,8 @@ def _clock(instance: Instance, walk: Ints, starts: Ints, durations: Ints) -> Int
         turns = (walk == np.roll(walk, 1) ^ 1) & (instance.ends[walk] != instance.ends[walk ^ 1])
         turns[starts] = False
         durations = durations + instance.u_turn * turns
+    if len(starts) == 1:
+        return np.cumsum(durations)
     return np.concatenate([np.cumsum(part) for part in np.split(durations, starts[1:])])
 
 

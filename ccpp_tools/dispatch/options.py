@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Literal, get_args
 
-from ccpp_tools.core.budget import DEFAULT_TIME_LIMIT, check_limit
+from ccpp_tools.core.limits import DEFAULT_TIME_LIMIT, check_limit
 from ccpp_tools.errors import InputError
 
 Method = Literal[

@@ -58,6 +58,7 @@ def _paths() -> None:
 
 def _special() -> None:
     line_walk(_line(), Budget(), _MEMORY)
+    line_walk(replace(_line(), priorities=np.arange(3)), Budget(), _MEMORY)
     star_walk(_line(), Budget(), _MEMORY)
     euler_trail(Graph.of(_line()), 0, _line().required)
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from ccpp_tools.core.budget import Budget, check_limit
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.limits import check_limit
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
 from ccpp_tools.models.catalogue import build

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from ccpp_tools.core.budget import DEFAULT_TIME_LIMIT, Budget, check_limit
+from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.incumbent import Incumbent
+from ccpp_tools.core.limits import DEFAULT_TIME_LIMIT, check_limit
 from ccpp_tools.result import Result, Status
 from ccpp_tools.special.classes import classify
 

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ccpp_tools.core.budget import DEFAULT_TIME_LIMIT, Budget
+from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.incumbent import Incumbent
+from ccpp_tools.core.limits import DEFAULT_TIME_LIMIT
 from ccpp_tools.core.stages import Stage
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
