@@ -13,6 +13,7 @@ from ccpp_tools.exact.suffix.walks import Walks
 from ccpp_tools.relaxations.suffix.completion import Priced
 
 _GAVE_UP = -1
+_MEMO_ROWS = 131_071  # a prime
 
 
 class _Choices(NamedTuple):
@@ -33,6 +34,7 @@ class _Stack(NamedTuple):
     cost: Ints
     excess: Floats
     best: Ints  # walks
+    memo: Ints  # (rows, 3) the tasks left, the depth and the cost of states already searched
 
 
 def best_partition(
@@ -53,7 +55,8 @@ def best_partition(
     first = np.searchsorted(lowest[ranked], np.arange(tasks + 1))
     choices = _Choices(first, ranked, walks.served[ranked], excess[ranked])
     left, next_choice, last_choice, cost, best = np.zeros((5, vehicles), np.int64)
-    stack = _Stack(left, next_choice, last_choice, cost, np.zeros(vehicles), best)
+    memo = np.zeros((_MEMO_ROWS if vehicles > 3 else 1, 3), np.int64)
+    stack = _Stack(left, next_choice, last_choice, cost, np.zeros(vehicles), best, memo)
     stack.left[0] = 2**tasks - 1
     floor = priced.value - priced.margin(limit)
     count = _choose(walks.served, walks.cost, choices, stack, limit, floor, max_work, budget.halt)
@@ -75,6 +78,9 @@ def _choose(
     count, depth, is_new = 0, 0, True
     while depth >= 0:
         left = stack.left[depth]
+        if is_new and _was_searched(stack, depth):
+            depth, is_new = depth - 1, False
+            continue
         if is_new:
             last = _index_of(sets, left)
             if last >= 0 and costs[last] <= limit - stack.cost[depth]:
@@ -110,6 +116,16 @@ def _choose(
             stack.excess[depth + 1] = stack.excess[depth] + choices.excess[choice]
         depth += 1 if is_new else -1
     return count
+
+
+@helper
+def _was_searched(stack: _Stack, depth: int) -> bool:
+    """Whether the same tasks were left before, with no more walks and no more cost."""
+    row = stack.memo[stack.left[depth] % len(stack.memo)]
+    if row[0] == stack.left[depth] and row[1] <= depth and row[2] <= stack.cost[depth]:
+        return True
+    row[0], row[1], row[2] = stack.left[depth], depth, stack.cost[depth]
+    return False
 
 
 @helper
