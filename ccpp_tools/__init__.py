@@ -1,7 +1,8 @@
 """Routes, lower bounds and proofs for the Cumulative Chinese Postman Problem."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from ccpp_tools.core.lazy import lazy_names
 
 if TYPE_CHECKING:
     from ccpp_tools.dispatch.run import bounds, solve
@@ -59,13 +60,4 @@ _HOMES = {
 }
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        """Load a name on first use, so that a command loads only what it needs."""
-        for home, names in _HOMES.items():
-            if name in names:
-                return getattr(import_module(f"{__name__}.{home}"), name)
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-    def __dir__() -> list[str]:
-        return [*__all__, *globals()]
+    __getattr__, __dir__ = lazy_names(globals(), _HOMES)

@@ -175,6 +175,11 @@ class Instance:
     def task_count(self) -> int:
         return len(self.tasks.arcs)
 
+    @property
+    def useful_vehicles(self) -> int:
+        """The vehicles that could each have a task."""
+        return min(self.vehicles, self.task_count)
+
     @cached_property
     def traits(self) -> Trait:
         arrays = self.crossing, self.service, self.priorities

@@ -10,6 +10,10 @@ from contextlib import contextmanager
 import numpy as np
 
 
+class OutOfTimeError(Exception):
+    """The budget ended within a piece of work, which is then dropped."""
+
+
 class Budget:
     """A deadline that can also be stopped early.
 
@@ -34,6 +38,10 @@ class Budget:
     @property
     def expired(self) -> bool:
         return self.remaining == 0
+
+    def check(self) -> None:
+        if self.expired:
+            raise OutOfTimeError
 
     def stop(self) -> None:
         self.halt[0] = 1

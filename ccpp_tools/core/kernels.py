@@ -21,6 +21,7 @@ from ccpp_tools.core.kernel_cache import cache_folder
 # Casts for kernels. A plain constant would make numba compile a helper once more for that value,
 # and unsigned indices skip its check for negative ones. To mypy, the results are plain numbers.
 boolean: Any = np.bool_
+int32: Any = np.int32
 int64: Any = np.int64
 uint64: Any = np.uint64
 uint32: Any = np.uint32

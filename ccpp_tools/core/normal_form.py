@@ -33,6 +33,11 @@ class Tasks(NamedTuple):
     of_arc: Ints  # (2m,) the task that each arc serves, or NONE
     service: Ints  # (2m,) the time to cross an arc while serving it
 
+    @property
+    def either_arc(self) -> Ints:
+        """Like `arcs`, with the only arc of a task given twice."""
+        return np.where(self.arcs == NONE, self.arcs[:, :1], self.arcs)
+
     @classmethod
     def on(
         cls, roads: Roads, required: Flags, service: Ints, priority: Ints, both_ways: bool

@@ -8,9 +8,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ccpp_tools.core.arrays import Ints, adjacency
+from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.kernels import kernel
+from ccpp_tools.core.landmarks import find_path, landmark_distances
 from ccpp_tools.core.normal_form import NONE, Roads, Trait
-from ccpp_tools.core.paths import Graph, Search, distance_between
+from ccpp_tools.core.paths import Graph, Search
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
 from ccpp_tools.route import Route
@@ -45,6 +47,7 @@ class Transit(NamedTuple):
 
 
 _latest: WeakKeyDictionary[Instance, Transit] = WeakKeyDictionary()
+_landmarks: WeakKeyDictionary[Instance, tuple[Graph, Ints]] = WeakKeyDictionary()
 
 
 def transit_of(instance: Instance, depot: int) -> Transit:
@@ -116,23 +119,27 @@ def order_of(route: Route) -> Ints:
         return order
     drivers = 0 * order if route.vehicles is None else route.vehicles[route.serves]
     changes = np.flatnonzero(np.diff(drivers)) + 1
-    idle = min(instance.vehicles, len(order)) - 1 - len(changes)
+    idle = instance.useful_vehicles - 1 - len(changes)
     return np.insert(order, np.append(changes, np.full(idle, len(order))), NEXT_VEHICLE)
 
 
-def route_from_order(instance: Instance, order: Ints, depot: int | None = None) -> Route:
+def route_from_order(
+    instance: Instance, order: Ints, depot: int | None = None, budget: Budget | None = None
+) -> Route:
     """Join services by shortest paths. The route costs no more than the order does.
 
-    With a free start and no `depot`, the route starts at its first service.
+    With a free start and no `depot`, the route starts at its first service. At the end of a
+    `budget`, it raises `OutOfTimeError`.
     """
     if depot is None:
         first = order[order != NEXT_VEHICLE][0]
         depot = int(instance.ends[first]) if instance.start is None else instance.start
-    transit = transit_of(instance, depot)
-    route = _linked(instance, transit, order)
+    transit, budget = transit_of(instance, depot), budget or Budget()
+    route = _linked(instance, transit, order, budget)
     if instance.vehicles > 1 and instance.service is None:
         # A vehicle may have driven to a task that another had crossed by then.
-        route = min(route, _linked(instance, transit, order_of(route)), key=lambda r: r.units)
+        again = _linked(instance, transit, order_of(route), budget)
+        route = min(route, again, key=lambda r: r.units)
     return route
 
 
@@ -143,7 +150,11 @@ class _Walk(NamedTuple):
     crossed_by: Ints  # by task, the last vehicle that crossed it; an unused entry follows
 
 
-def _linked(instance: Instance, transit: Transit, order: Ints) -> Route:
+def _linked(instance: Instance, transit: Transit, order: Ints, budget: Budget) -> Route:
+    graph, landmarks = _landmarks.get(instance, (None, order))
+    if graph is not transit.backward:
+        landmarks = landmark_distances(transit.backward, budget)
+        _landmarks[instance] = transit.backward, landmarks
     # With service times a crossing serves nothing, and so stands in for no service.
     task = instance.tasks.of_arc if instance.service is None else np.full(len(instance.ends), NONE)
     size, steps = len(order), -1
@@ -152,8 +163,9 @@ def _linked(instance: Instance, transit: Transit, order: Ints) -> Route:
         crossed_by = np.zeros(instance.task_count + 1, np.int64)
         arcs, drivers = np.empty((2, size), np.int64)
         walk = _Walk(arcs, np.zeros(size, np.bool_), drivers, crossed_by)
-        search = Search.on(transit.backward)
-        steps = _link_order(transit, search, task, order, instance.return_to_depot, walk)
+        search, closed = Search.on(transit.backward), instance.return_to_depot
+        steps = _link_order(transit, landmarks, search, task, order, closed, walk, budget.halt)
+        budget.check()
     vehicles = walk.vehicles[:steps] if instance.vehicles > 1 else None
     if vehicles is None and instance.service is None:
         return Route.replay(instance, walk.arcs[:steps])
@@ -162,9 +174,16 @@ def _linked(instance: Instance, transit: Transit, order: Ints) -> Route:
 
 @kernel
 def _link_order(
-    transit: Transit, search: Search, task: Ints, order: Ints, closed: bool, walk: _Walk
+    transit: Transit,
+    landmarks: Ints,
+    search: Search,
+    task: Ints,
+    order: Ints,
+    closed: bool,
+    walk: _Walk,
+    halt: np.ndarray,
 ) -> int:
-    """Fill `walk` and return its length, or -1 if it does not fit.
+    """Fill `walk` and return its length, or -1 if it does not fit or time is up.
 
     A task that its vehicle has crossed on a link is skipped.
     """
@@ -177,7 +196,8 @@ def _link_order(
             continue
         else:
             target = transit.before[arc]
-        distance_between(transit.backward, search, target, at)  # so that `via` reads forwards
+        if at != target:  # backwards, so that `via` reads forwards
+            find_path(transit.backward, landmarks, search, target, at)
         while at != target and steps < len(walk.arcs):
             step, onward = transit.crosses[search.via[at]], transit.backward.ends[search.via[at]]
             if step == arc != NONE:
@@ -187,7 +207,7 @@ def _link_order(
                 walk.crossed_by[task[step]] = vehicle
                 steps += 1
             at = onward
-        if steps == len(walk.arcs):
+        if steps == len(walk.arcs) or halt[0]:
             return -1
         if arc == NEXT_VEHICLE:
             at, vehicle = transit.source, vehicle + 1

@@ -11,12 +11,15 @@ from ccpp_tools.dispatch import proving
 from ccpp_tools.dispatch.context import SKIP, Run
 from ccpp_tools.dispatch.scheduler import Activity
 from ccpp_tools.exact import equal_cost
+from ccpp_tools.heuristics.guided import Guide
 from ccpp_tools.relaxations.layered.reduction import first_network_size
 from ccpp_tools.relaxations.timetable import timetable
 
-# The walk LP adds nothing to a prover on an instance this small.
+# The LPs add nothing to a prover on an instance this small.
 _EASY_NETWORK_ARCS, _EASY_SUFFIX_TASKS = 200_000, 24
-_SHARE_WHEN_OVERTAKEN, _PHASE_LP_SHARE = 0.3, 4  # against 2 for an annealer
+_SHARE_WHEN_OVERTAKEN, _PHASE_LP_SHARE = 0.2, 3  # against 3 for an annealer
+_FAIR_ROUNDS, _FAR_AHEAD = 20, 1.01  # after these, an LP that is behind gives up
+_ROUNDS_FOR_A_PLAN, _EDGES_PER_TASK = 4, 5
 _LP_BYTES_PER_EDGE = 1500  # the least that it can do with
 
 
@@ -35,12 +38,9 @@ def parity_bound(run: Run) -> None:
 
 
 def walk_lp_obstacle(run: Run) -> str | None:
-    instance = run.instance
-    if run.has_prover and instance.traits != PLAIN and instance.task_count <= _EASY_SUFFIX_TASKS:
+    if _is_easy(run):
         return SKIP
-    if _has_network(run) and first_network_size(instance) <= _EASY_NETWORK_ARCS:
-        return SKIP
-    if _LP_BYTES_PER_EDGE * instance.edge_count > run.options.working_memory:
+    if _LP_BYTES_PER_EDGE * run.instance.edge_count > run.options.working_memory:
         return "the walk LP was left out: it would pass the memory limit"
     return None
 
@@ -49,35 +49,31 @@ def walk_lp(run: Run) -> None:
     # The network overtakes it surely if it has three times the time that it needs.
     is_overtaken = _has_network(run) and 3 * proving.network_seconds(run) < run.budget.remaining
     steps = Stage("walk-lp", run.incumbent).over(_walk_lp_rounds(run))
-    share = _SHARE_WHEN_OVERTAKEN if is_overtaken or run.claimed_threads else 1
+    share = _SHARE_WHEN_OVERTAKEN if is_overtaken or run.has_phase_lp else 1
     run.scheduler.add(Activity(steps, share, essential=run.options.may_search))
 
 
 def phase_lp_obstacle(run: Run) -> str | None:
-    """It is tuned for the general problem, where it gains most over the walk LP."""
-    instance, options = run.instance, run.options
-    if instance.traits == PLAIN or run.has_prover or not options.may_search:
+    # A prover's work grows with the tasks, and this LP's with all edges.
+    is_sparse = run.instance.edge_count > _EDGES_PER_TASK * run.instance.task_count
+    if _is_easy(run) or (run.has_prover and is_sparse) or not run.options.may_search:
         return SKIP
     from ccpp_tools.relaxations.phase.bound import is_worthwhile
 
-    return (
-        None if is_worthwhile(instance, run.budget.remaining, options.working_memory // 2) else SKIP
-    )
+    memory = run.options.working_memory * 3 // 4
+    return None if is_worthwhile(run.instance, run.budget.remaining, memory) else SKIP
 
 
 def phase_lp(run: Run) -> None:
-    run.claimed_threads += 1
+    run.has_phase_lp = True
     steps = Stage("phase-lp", run.incumbent).over(_phase_lp_rounds(run))
     run.scheduler.add(Activity(steps, _PHASE_LP_SHARE))
 
 
-def _phase_lp_rounds(run: Run) -> Iterator[str]:
-    from ccpp_tools.relaxations.phase.bound import phase_bounds
-
-    bounds = phase_bounds(run.instance, run.budget, run.options.working_memory // 2)
-    for rounds, (phases, bound) in enumerate(bounds, 1):
-        run.incumbent.offer_bound(bound, "phase-lp")
-        yield f"{counted(rounds, 'round')}, {phases} phases"
+def _is_easy(run: Run) -> bool:
+    if _has_network(run):
+        return first_network_size(run.instance) <= _EASY_NETWORK_ARCS
+    return run.has_prover and run.instance.task_count <= _EASY_SUFFIX_TASKS
 
 
 def _has_network(run: Run) -> bool:
@@ -91,5 +87,24 @@ def _walk_lp_rounds(run: Run) -> Iterator[str]:
     lines = walk_lines(run.instance, run.budget, run.options.working_memory)
     for rounds, line in enumerate(lines, 1):
         times.raise_to(line)
-        run.incumbent.offer_bound(times.bound, "walk-lp")
+        run.incumbent.offer_bound(bound := times.bound, "walk-lp")
         yield counted(rounds, "round")
+        if run.has_phase_lp and rounds >= _FAIR_ROUNDS and run.incumbent.bound > bound:
+            return
+
+
+def _phase_lp_rounds(run: Run) -> Iterator[str]:
+    from ccpp_tools.relaxations.phase.bound import PhaseProgram
+
+    program = PhaseProgram(run.instance, run.budget)
+    for rounds, bound in enumerate(program.rounds(), 1):
+        run.incumbent.offer_bound(bound, "phase-lp")
+        if rounds >= _ROUNDS_FOR_A_PLAN:
+            run.guide = Guide(*program.plan())
+        yield f"{counted(rounds, 'round')}, {counted(program.rows.size, 'row')}"
+        if (
+            rounds >= _FAIR_ROUNDS
+            and run.incumbent.bound > _FAR_AHEAD * bound > 0
+            and run.has_prover
+        ):
+            return

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.budget import Budget, OutOfTimeError
 from ccpp_tools.core.incumbent import Incumbent
 from ccpp_tools.core.normal_form import ANY_PROBLEM, Trait
 from ccpp_tools.core.paths import Graph
 from ccpp_tools.dispatch.options import Options
 from ccpp_tools.dispatch.scheduler import Scheduler
+from ccpp_tools.heuristics.guided import Guide
 from ccpp_tools.instance import Instance
 
 SKIP = ""  # an obstacle that the user need not hear of
@@ -26,7 +28,8 @@ class Run:
     scheduler: Scheduler
     notes: list[str] = field(default_factory=list)
     has_prover: bool = False  # whether the plan holds an exact search
-    claimed_threads: int = 0  # by bounds that can use one for the whole run
+    has_phase_lp: bool = False  # it wants a thread of its own
+    guide: Guide | None = None  # its newest plan
 
     @property
     def instance(self) -> Instance:
@@ -60,4 +63,5 @@ def drive(run: Run, stages: Iterable[StageSpec]) -> Iterator[None]:
         if run.incumbent.proved:
             return
         if stage.is_vital or not run.budget.expired:
-            yield from stage.work(run) or ()
+            with suppress(OutOfTimeError):
+                yield from stage.work(run) or ()

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
-from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.budget import Budget, OutOfTimeError
 from ccpp_tools.core.incumbent import Incumbent
 from ccpp_tools.core.stages import Stage
 from ccpp_tools.instance import Instance
 from ccpp_tools.relaxations.layered.reduction import Reduced
+from ccpp_tools.route import Route
 
 _METHOD = "cpsat"
 _BYTES_PER_ARC = 8000
@@ -31,13 +33,8 @@ def search_direct_model(
     incumbent: Incumbent, budget: Budget, method: str, threads: int, seconds: float = math.inf
 ) -> None:
     from ccpp_tools.exact.cpsat.direct_model import direct_model
-    from ccpp_tools.exact.cpsat.model import OutOfTimeError
-    from ccpp_tools.exact.cpsat.search import search_model
 
-    with Stage(method, incumbent) as stage, suppress(OutOfTimeError):
-        model = direct_model(incumbent.best, budget)
-        stage.sizes = f"direct model, {model.sizes()}"
-        search_model(model, incumbent, method, threads, _timer(budget, seconds))
+    _search("direct", direct_model, incumbent, budget, method, threads, seconds)
 
 
 def circuit_fits(instance: Instance, memory: int) -> bool:
@@ -49,13 +46,25 @@ def circuit_fits(instance: Instance, memory: int) -> bool:
 
 def search_circuit_model(incumbent: Incumbent, budget: Budget, threads: int) -> None:
     from ccpp_tools.exact.cpsat.circuit_model import circuit_model
-    from ccpp_tools.exact.cpsat.model import OutOfTimeError
+
+    _search("circuit", circuit_model, incumbent, budget, _METHOD, threads, math.inf)
+
+
+def _search(
+    name: str,
+    build: Callable[[Route, Budget], Any],
+    incumbent: Incumbent,
+    budget: Budget,
+    method: str,
+    threads: int,
+    seconds: float,
+) -> None:
     from ccpp_tools.exact.cpsat.search import search_model
 
-    with Stage(_METHOD, incumbent) as stage, suppress(OutOfTimeError):
-        model = circuit_model(incumbent.best, budget)
-        stage.sizes = f"circuit model, {model.sizes()}"
-        search_model(model, incumbent, _METHOD, threads, lambda: budget.expired)
+    with Stage(method, incumbent) as stage, suppress(OutOfTimeError):
+        model = build(incumbent.best, budget)
+        stage.sizes = f"{name} model, {model.sizes()}"
+        search_model(model, incumbent, method, threads, _timer(budget, seconds))
 
 
 def _timer(budget: Budget, seconds: float) -> Callable[[], bool]:
@@ -115,7 +124,6 @@ class CpsatTurns:
 
     def _search_network(self, reduced: Reduced, threads: int) -> None:
         """A route that halves the gap ends the search, since the network can then shrink."""
-        from ccpp_tools.exact.cpsat.model import OutOfTimeError
         from ccpp_tools.exact.cpsat.network_model import network_model
         from ccpp_tools.exact.cpsat.search import search_model
 

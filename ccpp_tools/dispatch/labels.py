@@ -10,17 +10,18 @@ from ccpp_tools.relaxations.layered.reduction import Reduced
 
 METHOD = "labels"
 _FIRST_WIDTH, _BOUNDS_WIDTH = 300, 5000
+_QUICK_SHARE = 0.15  # of the time so far
 _STALLED_WIDTH = 30_000  # a search that overflows this is lost among ties, or far from a proof
 
 
 class LabelSearches:
-    """Searches of one network after another, twice as wide whenever no newer one has come."""
+    """Searches of one network after another, wider if none is newer or the last was quick."""
 
     def __init__(self, incumbent: Incumbent, budget: Budget, memory: int, proves: bool) -> None:
         self._incumbent, self._budget = incumbent, budget
         self._memory, self._proves = memory, proves
         self._searched: Reduced | None = None
-        self.width = _FIRST_WIDTH
+        self.width, self._seconds = _FIRST_WIDTH, 0.0
 
     @property
     def have_stalled(self) -> bool:
@@ -32,10 +33,15 @@ class LabelSearches:
 
     def search(self, reduced: Reduced, offers_bound: bool = True) -> int:
         """Hand in one search, and return how many labels it kept."""
-        wanted = 2 * self.width if reduced is self._searched else self.width
+        began, is_first = self._budget.elapsed, self._searched is None
+        widens = reduced is self._searched or (
+            self._seconds < _QUICK_SHARE * began and not is_first
+        )
+        wanted = self.width * (1 + widens)
         self.width, self._searched = min(wanted, self._widest(reduced)), reduced
         to_beat = reduced.moves.to_beat(self._incumbent.best)
         outcome = search_labels(reduced, to_beat, self.width, self._budget)
+        self._seconds = self._budget.elapsed - began
         if outcome is None:
             return 0
         bound = reduced.proved_bound(outcome.floor, to_beat)

@@ -11,7 +11,7 @@ from ccpp_tools.dispatch import labels
 from ccpp_tools.dispatch.context import Run
 from ccpp_tools.dispatch.cpsat import CpsatTurns
 from ccpp_tools.relaxations.layered.moves import Moves
-from ccpp_tools.relaxations.layered.reduction import STEPS, Reduced, Reduction
+from ccpp_tools.relaxations.layered.reduction import Reduced, Reduction, usual_steps
 from ccpp_tools.route import Route
 
 NETWORK_SHARE = 0.65  # of the working memory; labels or CP-SAT get the rest
@@ -33,7 +33,8 @@ class NetworkProof:
         self._latest: Reduced | None = None
         self._rival: Route | None = None  # the best route when the last round began
         self._tightening = True
-        self._steps, self._falls_back = STEPS, False
+        self._steps = self._most_steps = usual_steps(run.instance.task_count)
+        self._falls_back = False
 
     def tighten(self) -> Iterator[None]:
         yield from Stage(_NETWORK, self._incumbent).over(self._rounds())
@@ -56,7 +57,8 @@ class NetworkProof:
     def alternate_with_cpsat(self) -> Iterator[None]:
         """Tighten only until CP-SAT has a chance, and again whenever it does not finish."""
         # On a small graph a full round would leave CP-SAT nothing, so its rounds start short.
-        self._steps = min(1 + self._run.instance.task_count**2 // _SQUARED_TASKS_PER_STEP, STEPS)
+        short = 1 + self._run.instance.task_count**2 // _SQUARED_TASKS_PER_STEP
+        self._steps = min(short, self._most_steps)
         while not self._budget.expired:
             if self._can_tighten():
                 yield from Stage(_NETWORK, self._incumbent).over(self._rounds_for_cpsat())
@@ -78,7 +80,7 @@ class NetworkProof:
         while self._can_tighten() and not self._budget.expired:
             self._rival, rounds = self._incumbent.best, rounds + 1
             reduction.tighten(self._steps)
-            self._steps = min(2 * self._steps, STEPS)
+            self._steps = min(2 * self._steps, self._most_steps)
             # The bound goes first, so that no search is credited with what the network has shown.
             self._incumbent.offer_bound(reduction.bound, _NETWORK)
             self._latest = reduction.reduced

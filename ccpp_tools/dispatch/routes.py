@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from ccpp_tools.heuristics.annealing import Annealer
 from ccpp_tools.heuristics.atlas import Atlas, build_atlas
 from ccpp_tools.heuristics.enumeration import enumerate_order
 from ccpp_tools.heuristics.ratio import ratio_order
+from ccpp_tools.result import relative_gap
 from ccpp_tools.route import Route
 
 _PAIRS = ((2, 1), (3, 1), (4, 2), (5, 2), (6, 3), (8, 4))
@@ -33,10 +35,9 @@ _LEAST_WORK_PER_TASK, _WORK_PER_TASK_PAIR = 500, 10
 _WORK_PER_MOVE = 0.1
 _WORK_PER_TASK_ALONE = 20_000  # when no annealing follows
 
-_AMPLE_SECONDS_PER_EDGE = 0.003  # the walk LP levels off in a fifth of this
-_PROVABLE_TASKS = 100  # up to here a proof is likely, and gets most of the time
-_SHARE_BESIDE_LIKELY_PROOF, _SHARE_BESIDE_PROOF, _SHARE_WITH_AMPLE_TIME = 0.25, 3, 2
-_IDLE_SHARE = 1e-9  # takes only a thread that nothing else wants
+_SHARE = 3  # against 3 for the phase LP or a network, and 1 for the walk LP or labels
+_PROVABLE_GAP, _SHARE_BESIDE_LIKELY_PROOF = 0.025, 0.25
+_HEAD_START = 8  # short runs
 _HINT_MOVES_PER_TASK = 3000
 
 
@@ -108,7 +109,9 @@ def _enumerate(
             if order is None:
                 stage.sizes = "cut short"
                 return False
-            route = route_from_order(instance, order, depot)
+            route = route_from_order(
+                instance, order, depot, budget if run.incumbent.route else None
+            )
             run.incumbent.offer_route(route, method, replaces)
         if is_plain and alpha >= instance.task_count and not run.options.names_prover:
             run.incumbent.offer_bound(route.units, method)
@@ -129,28 +132,26 @@ def _depot(run: Run) -> int:
     return int(run.instance.ends[run.incumbent.best.arcs[0]]) if start is None else start
 
 
-def anneal(run: Run) -> None:
+def anneal(run: Run) -> Iterator[None]:
     """Put annealers to work beside the other activities."""
-    options, instance, remaining = run.options, run.instance, run.budget.remaining
+    options, remaining = run.options, run.budget.remaining
     if (start := _Annealing.prepare(run)) is None:
         return
     essential = not run.has_prover or math.isfinite(remaining) or not options.may_search
     is_alone = run.has_prover or options.iterations is not None
-    for worker in range(1 if is_alone else max(1, options.workers - run.claimed_threads)):
-        if run.has_prover:
-            is_likely = instance.task_count <= _PROVABLE_TASKS
-            share = _SHARE_BESIDE_LIKELY_PROOF if is_likely else _SHARE_BESIDE_PROOF
-        elif remaining >= _AMPLE_SECONDS_PER_EDGE * instance.edge_count:
-            share = _SHARE_WITH_AMPLE_TIME
-        else:
-            share = _IDLE_SHARE if worker else 1
-        run.scheduler.add(Activity(start.steps(worker, options.iterations), share, essential))
+    for worker in range(1 if is_alone else options.workers):
+        is_spare = worker > 0 and worker == options.workers - 1  # that thread is the LPs' first
+        activity = Activity(iter(()), 0 if is_spare else _SHARE, essential)
+        activity.steps = start.steps(worker, options.iterations, activity)
+        if run.has_prover:  # a prover's set-up would hold the GIL, and it gains from a good route
+            yield from islice(activity.steps, _HEAD_START)
+        run.scheduler.add(activity)
 
 
 def anneal_first(run: Run) -> Iterator[None]:
     """A short run for a prover that wants a good route and then every thread."""
     if not run.has_prover:
-        anneal(run)
+        yield from anneal(run)
     elif (start := _Annealing.prepare(run)) is not None:
         moves = run.options.iterations
         yield from start.steps(
@@ -170,8 +171,23 @@ class _Annealing:
         atlas = build_atlas(transit_of(run.instance, depot), run.budget)
         return None if atlas is None else cls(run, depot, atlas)
 
-    def steps(self, worker: int, iterations: int | None) -> Iterator[None]:
-        run, seed = self._run, (self._run.options.seed, worker)
-        annealer = Annealer(self._transit, self._atlas, run.incumbent, run.budget, seed, iterations)
-        sizes = (counted(annealer.moves, "move") for _ in annealer.run())
-        return Stage("anneal", run.incumbent).over(sizes)
+    def steps(
+        self, worker: int, iterations: int | None, activity: Activity | None = None
+    ) -> Iterator[None]:
+        return Stage("anneal", self._run.incumbent).over(self._sizes(worker, iterations, activity))
+
+    def _sizes(
+        self, worker: int, iterations: int | None, activity: Activity | None
+    ) -> Iterator[str]:
+        run, seed, tasks = (
+            self._run,
+            (self._run.options.seed, worker),
+            self._run.instance.task_count,
+        )
+        ground = self._transit, self._atlas, run.incumbent, run.budget
+        annealer = Annealer(*ground, seed, iterations, lambda: run.guide)
+        for _ in annealer.run():
+            if activity and run.has_prover and annealer.moves > min(30 * tasks, 2000) * tasks**2:
+                gap = relative_gap(run.incumbent.best.units, run.incumbent.bound)
+                activity.share = _SHARE_BESIDE_LIKELY_PROOF if gap <= _PROVABLE_GAP else _SHARE
+            yield counted(annealer.moves, "move")

@@ -17,11 +17,12 @@ from ccpp_tools.exact.suffix.walks import list_walks
 from ccpp_tools.heuristics.annealing import Annealer
 from ccpp_tools.heuristics.atlas import build_atlas
 from ccpp_tools.heuristics.enumeration import enumerate_order
+from ccpp_tools.heuristics.guided import Guide, guided_order
 from ccpp_tools.heuristics.ratio import ratio_order
 from ccpp_tools.instance import Instance
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.reduction import Reduction
-from ccpp_tools.relaxations.phase.bound import phase_bounds
+from ccpp_tools.relaxations.phase.bound import PhaseProgram
 from ccpp_tools.relaxations.suffix.legs import measure_legs
 from ccpp_tools.relaxations.suffix.pricing import Detail, Pricing
 from ccpp_tools.relaxations.walk.bound import walk_lines
@@ -85,7 +86,9 @@ def _walk_lp() -> None:
 
 
 def _phase_lp() -> None:
-    list(islice(phase_bounds(_general(), Budget(), _MEMORY), 2))
+    program = PhaseProgram(_general(), Budget())
+    list(islice(program.rounds(), 2))
+    guided_order(_general(), Guide(*program.plan()), 0, 1.0, np.random.default_rng(0))
 
 
 def _equal_cost() -> None:
@@ -97,7 +100,7 @@ def _network() -> None:
     moves = Moves.of(incumbent.instance, Graph.of(incumbent.instance))
     reduction = Reduction(moves, incumbent, Budget(), _MEMORY)
     search_labels(reduction.reduced, incumbent.best.units, 100, Budget())
-    reduction.tighten()
+    reduction.tighten(10)
 
 
 def _suffix() -> None:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
-from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.budget import Budget, OutOfTimeError
 from ccpp_tools.core.incumbent import Incumbent
 
 _POLL_SECONDS = 0.05
@@ -20,9 +20,9 @@ class Activity:
     """A generator that pauses between pieces of work, and its claim on the threads' time."""
 
     steps: Iterator[object]
-    share: float = 1.0
+    share: float = 1.0  # it may change; with 0, it takes only a thread that nothing else wants
     essential: bool = True  # the run ends when only inessential activities are left
-    used: float = 0.0
+    used: float = 0.0  # seconds, each divided by the share
     running: bool = False
 
 
@@ -39,9 +39,9 @@ class Scheduler:
 
     def add(self, *activities: Activity) -> None:
         with self._changed:
-            now = min((other.used / other.share for other in self._activities), default=0.0)
+            now = min((other.used for other in self._activities if other.share), default=0.0)
             for activity in activities:
-                activity.used = now * activity.share
+                activity.used = now
             self._activities += activities
             self._changed.notify_all()
 
@@ -106,9 +106,11 @@ class Scheduler:
 
     def _take_turn(self, activity: Activity, until: float) -> bool:
         """Return whether the activity has finished. Past the deadline, it may wind up."""
-        for _ in activity.steps:
-            if self._incumbent.proved or (time.perf_counter() > until and not self._budget.expired):
-                return False
+        with suppress(OutOfTimeError):
+            for _ in activity.steps:
+                is_late = time.perf_counter() > until and not self._budget.expired
+                if is_late or self._incumbent.proved:
+                    return False
         return True
 
     def _claim(self) -> Activity | None:
@@ -118,7 +120,7 @@ class Scheduler:
                     break
                 idle = [activity for activity in self._activities if not activity.running]
                 if idle and not self._reserved:
-                    chosen = min(idle, key=lambda activity: activity.used / activity.share)
+                    chosen = min(idle, key=lambda activity: (not activity.share, activity.used))
                     chosen.running = True
                     return chosen
                 self._changed.wait()
@@ -126,7 +128,7 @@ class Scheduler:
 
     def _release(self, activity: Activity, seconds: float, finished: bool) -> None:
         with self._changed:
-            activity.used, activity.running = activity.used + seconds, False
+            activity.used, activity.running = activity.used + seconds / (activity.share or 1), False
             if finished:
                 self._activities.remove(activity)
             self._changed.notify_all()

@@ -3,6 +3,7 @@
 A label's estimate is the Lagrangian bound on every route that extends it. That is the priced
 cost of its path, the cost to go, and the price of the slack that it has already put in each cut.
 A cut is *settled* when the rest of the route owes it nothing; crossing it again wastes two units.
+An entry cut stays settled, and each further entry wastes one.
 """
 
 from __future__ import annotations
@@ -29,6 +30,7 @@ class Tables(NamedTuple):
     heads: Ints  # by task arc, the stop that it leads to
     crosses: Ints  # (moves, task words) the tasks that a move crosses
     flips: Ints  # (moves, cut words) the cuts that a move settles or unsettles
+    lasting: Ints  # (cut words,) the cuts that nothing unsettles
     is_hub: np.ndarray  # by node
     to_go: Floats  # by node
     stop_count: int
@@ -40,7 +42,7 @@ class Stage(NamedTuple):
 
     weight: int
     costs: Floats  # by move
-    waste: Floats  # (bytes of the cut words, 256) twice the price of the cuts in each byte
+    waste: Floats  # (bytes of the cut words, 256) the price of crossing those in each byte
     ending: Ints  # the cuts with a price on the prefix that this layer ends
     ending_price: Floats
     ending_tasks: Ints  # (ending, task words) their sets F
@@ -135,7 +137,8 @@ def _serve(
             child[SERVED + word] = label[SERVED + word] | tables.crosses[move, word]
         for word in range(tables.flips.shape[1]):
             flipped = tables.flips[step.link, word] ^ tables.flips[move, word]
-            child[SERVED + words + word] = label[SERVED + words + word] ^ flipped
+            settled = label[SERVED + words + word]
+            child[SERVED + words + word] = (settled ^ flipped) | (settled & tables.lasting[word])
         task_arc = move - stops * stops
         estimate += _ending_slack(stage, child, tables.heads[task_arc], words)
         if estimate > step.limit:

@@ -85,13 +85,15 @@ class _Search:
             moves.length,
             moves.heads,
             np.vstack([on_links, own_bits.repeat(2, axis=0)]),
-            np.vstack([link_flips, _pack(cuts.signs.T > 0).repeat(2, axis=0)]),
+            np.vstack([link_flips, _pack(cuts.crossings.T)]),
+            _pack(~cuts.is_parity[None])[0],
             reduced.network.site // moves.stop_count % KINDS == HUB,
             reduced.to_go,
             moves.stop_count,
             moves.returns_to_own_start,
         )
-        self._chosen_tasks = _pack(cuts.signs < 0)
+        self._chosen_tasks = _pack(cuts.chosen)
+        self._wasted = 1 + cuts.is_parity
         self._across = (cuts.sides != cuts.sides[:, -1:]).T.astype(np.int64)
         self._bit = np.arange(len(cuts.sides)) + np.arange(len(cuts.sides)) // BITS
 
@@ -130,7 +132,7 @@ class _Search:
     def _stage(self, layer: int) -> Stage:
         prices = self._reduced.prices.values[1:]
         by_bit = np.zeros(64 * self._tables.flips.shape[1])
-        by_bit[self._bit] = 2 * prices[:, layer:].sum(axis=1)
+        by_bit[self._bit] = self._wasted * prices[:, layer:].sum(axis=1)
         ending = np.flatnonzero(prices[:, layer])
         return Stage(
             int(self._reduced.moves.weights[layer]),

@@ -1,47 +1,34 @@
-"""The annealing's schedule: trial runs, then one long run from the best of them."""
+"""The annealing's schedule: contests in which many runs start, and ever fewer go on."""
 
 from __future__ import annotations
 
-import itertools
 import math
-import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.incumbent import Incumbent
-from ccpp_tools.core.normal_form import Trait
-from ccpp_tools.core.paths import Graph, Search
-from ccpp_tools.core.transit import NEXT_VEHICLE, Transit, order_of, route_from_order
+from ccpp_tools.core.transit import Transit, order_of
 from ccpp_tools.heuristics.atlas import Atlas
-from ccpp_tools.heuristics.chain import Chain
-from ccpp_tools.heuristics.regions import Region, Visit, anneal_region
-from ccpp_tools.heuristics.tour import FREE, Services, Tour
+from ccpp_tools.heuristics.cooling import Cooler, Progress, Work
+from ccpp_tools.heuristics.guided import Guide, guided_order
 from ccpp_tools.route import Route
 
-_CUTS = 200
-_MOVES_PER_CUT, _MOVES_PER_CALL = 200, 50_000
-_MOVES_PER_EDGE = 10  # in one region; more would let a small graph cool too coarsely
-# Where pieces change when turned, a region takes longer to set up, and fewer moves succeed.
-_RIGID_STAY, _RIGID_HEAT, _MANY_EDGES = 3, 1.4, 4000
-_FIRST_MOVES_PER_EDGE = 250
-_USUAL_MOVES_PER_SECOND = 3e6
-_SETTLING_FACTOR = 5  # times edges²: the moves after which a longer run gains little
-_LEAST_TRIAL_MOVES_PER_EDGE = 700  # a shorter run says little about its valley
-_TRIALS, _TRIAL_SHARE = 4, 0.12  # of the budget
-# Temperatures are in units of (mean edge cost) × (one vehicle's weight). Much above this, a run
-# forgets the greedy route's choice of districts, which it seldom finds again.
-_HOT = 0.14
-_HOT_FACTORS = (1, 0.8, 1.3, 1, 0.5, 1.3, 2.3)
-_COOLING = 18
-_POLISH_HOT, _POLISH_COLD = (0.02, 0.3), 0.001
-_POLISH_SHARE = 0.2
-_REVERSIBLE = Trait.SYMMETRIC | Trait.ONE_TASK_PER_EDGE | Trait.FREE_TURNS
+# Runs from one route end in valleys a per cent or two apart. Fewer moves for each task than this
+# say little about a valley.
+_LEAST_RUN = 500
+_FIRST_CONTEST, _GROWTH = 8, 5  # in such runs; and from one contest to the next
+_RUN_FACTOR = 3.2  # times the root of the contest's moves for each task
+_OPEN_SHARE, _KEPT_SHARE = 0.4, 0.2  # of a contest's time for new runs; of those that go on
+_GUIDED_SHARE, _POLISHED_SHARE = 0.8, 0.4  # of the new runs; and of the later ones
+_LAST_POLISH, _LAST_POLISH_WHEN_WHOLE = 0.3, 0.03  # of the time
+_HOT, _GUIDED_HOT, _HOT_AGAIN = (0.08, 0.4), (0.05, 0.15), (0.05, 0.25)
+_MELTING, _FEW_TASKS = (0.12, 0.8), 130  # more would forget the first route, and find none as good
 
 
 class Annealer:
-    """Improves the incumbent. With `iterations`, nothing that it does depends on the clock."""
+    """Improves the incumbent. `guide` gives the newest plan of a relaxation, if there is one."""
 
     def __init__(
         self,
@@ -51,131 +38,62 @@ class Annealer:
         budget: Budget,
         seed: tuple[int, ...],
         iterations: int | None = None,
+        guide: Callable[[], Guide | None] = lambda: None,
     ) -> None:
-        instance = incumbent.instance
-        self._atlas, self._incumbent = atlas, incumbent
-        self._budget, self._iterations = budget, iterations
+        self._incumbent, self._guide, self._depot = incumbent, guide, transit.depot
         self._random = np.random.default_rng(seed)
-        self._streets = transit.forward if transit.is_symmetric else Graph.of(instance)
-        self._search, self._services = Search.on(self._streets), Services.of(instance, transit)
-        # Nodes that stand for a depot, and a fleet's common start, keep the depot in one place.
-        can_move = instance.vehicles == 1 and not (instance.u_turn and instance.return_to_depot)
-        self._depot = None if instance.start is None and can_move else transit.depot
+        self._cooler = Cooler(transit, atlas, incumbent, budget, self._random, iterations)
+        self._first, self._tasks = order_of(incumbent.best), incumbent.instance.task_count
 
-        self._edges = instance.task_count
-        vehicles = min(instance.vehicles, self._edges)
-        length = self._edges + vehicles - 1
-        self._cuts = min(_CUTS, length + 1)
-        self._region = Region.empty(self._cuts, length, len(transit.overlap))
-        self._chain = Chain.empty(
-            self._cuts + 1, _REVERSIBLE in instance.traits, int(self._random.integers(2**62))
-        )
-        self._spreads = 2 ** np.arange(max(1, int(math.log2(4 * self._edges / self._cuts))))
-        weight = max(float(instance.tasks.priority.sum()), 1) / vehicles
-        weight += (instance.return_weight - 1) * instance.return_to_depot
-        self._unit = max(float(instance.costs.mean()), 1e-9) * max(weight, 1)
-        self._stay = 1
-        if not self._chain.is_symmetric:
-            self._unit *= _RIGID_HEAT
-            # On a large graph, reaching every region matters more.
-            self._stay = _RIGID_STAY if self._edges < _MANY_EDGES else 1
-        self.moves = self._offered_moves = 0
-        self._pace = _USUAL_MOVES_PER_SECOND if iterations is None else 1  # per unit of budget
-        # A guess, until the first offer is timed.
-        self._offer_seconds = (4e-6 if self._chain.is_symmetric else 2e-5) * self._edges
-        self._next_offer = budget.elapsed + max(0.3, 15 * self._offer_seconds)
+    @property
+    def moves(self) -> int:
+        return self._cooler.moves
 
     def run(self) -> Iterator[None]:
-        """Work until the budget ends, pausing after each region."""
-        first, total = self._incumbent.best, self._left()
-        trial = _TRIAL_SHARE * total
-        if trial * self._pace >= _SETTLING_FACTOR * self._edges**2:
-            yield from self._restart_often(first)
-        elif trial * self._pace >= _LEAST_TRIAL_MOVES_PER_EDGE * self._edges:
-            # Runs from one route end in valleys a per cent or two apart, so try a few.
-            for _ in range(_TRIALS):
-                yield from self._cool(self._tour(first), self._for_budget(trial), _HOT)
-        if self._left() <= 0:
-            return
-        last = self._tour(self._incumbent.best)
-        yield from self._cool(last, self._for_budget(0.9 * self._left()), _HOT)
-        yield from self._polish(last, self._for_budget(0.5 * self._left()))
-        yield from self._polish(self._tour(self._incumbent.best), self._for_budget(self._left()))
+        """Work until the budget ends. Short contests come first, so that good routes come early."""
+        cooler = self._cooler
+        moves = least = float(_FIRST_CONTEST * _LEAST_RUN * self._tasks)
+        starts_short = cooler.is_whole or math.isinf(cooler.left)
+        while starts_short and 4 * _GROWTH * moves < cooler.left * cooler.pace:
+            yield from self._contest(cooler.for_moves(moves))
+            moves *= _GROWTH
+        if cooler.left * cooler.pace >= least:
+            last = _LAST_POLISH_WHEN_WHOLE if cooler.is_whole else _LAST_POLISH
+            yield from self._contest(cooler.until(last * cooler.left))
+        elif cooler.left > 0:
+            yield from cooler.cool(order_of(self._incumbent.best), _HOT[0], cooler.until(0.0))
+        for share in (0.5, 0.0):  # another thread may have done better meanwhile
+            if cooler.left > 0:
+                order = order_of(self._incumbent.best)
+                yield from cooler.polish(order, cooler.until(share * cooler.left))
 
-    def _restart_often(self, first: Route) -> Iterator[None]:
-        """For a small graph: ever longer runs, from the best route and the first in turn."""
-        length = float(_FIRST_MOVES_PER_EDGE * self._edges)
-        for episode, factor in enumerate(itertools.cycle(_HOT_FACTORS)):
-            if self._left() * self._pace < 3 * length:
-                return
-            settles = length >= _SETTLING_FACTOR * self._edges**2
-            tour = self._tour(first if settles and episode % 2 else self._incumbent.best)
-            began, moves = self._budget.elapsed, self.moves
-            yield from self._cool(tour, self._for_moves(length), _HOT * factor)
-            yield from self._polish(tour, self._for_moves(_POLISH_SHARE * length))
-            if self._iterations is None:
-                self._pace = (self.moves - moves + 1) / max(self._budget.elapsed - began, 1e-6)
-            length *= 1.15 if settles else 3
+    def _contest(self, progress: Progress) -> Iterator[None]:
+        field: list[Route] = []
+        entrants = 0
+        for share, total in progress:
+            moves = self._tasks * max(_LEAST_RUN, _RUN_FACTOR * math.sqrt(total / self._tasks))
+            if share < _OPEN_SHARE or not field:
+                field.append((yield from self._new_run(moves)))
+                entrants += 1
+                continue
+            size = max(_KEPT_SHARE * entrants, 1) ** ((1 - share) / (1 - _OPEN_SHARE))
+            distinct = {route.units: route for route in field}
+            field = [distinct[cost] for cost in sorted(distinct)[: round(size)]]
+            index = int(self._random.integers(len(field)))
+            route = yield from self._later_run(field[index], min(moves, total * (1 - share) + 1))
+            if route.units < field[index].units:
+                field[index] = route
 
-    def _cool(self, tour: Tour, progress: Iterator[float], hot: float) -> Iterator[None]:
-        for share in progress:
-            temperature = self._unit * hot / _COOLING**share
-            moves = self._stay * min(_MOVES_PER_CUT * self._cuts, _MOVES_PER_EDGE * self._edges)
-            self._visit(tour, moves, temperature, temperature, keeps_losses=True)
-            if self._iterations is None and self._budget.elapsed > self._next_offer:
-                self._offer(tour)  # so that Ctrl-C does not lose a long run
-            yield
-        self._offer(tour)
+    def _new_run(self, moves: float) -> Work:
+        cooler, guide, instance = self._cooler, self._guide(), self._incumbent.instance
+        order, heat = self._first, _MELTING if self._tasks < _FEW_TASKS else _HOT
+        if guide is not None and instance.vehicles == 1 and self._random.random() < _GUIDED_SHARE:
+            order = guided_order(instance, guide, self._depot, cooler.step, self._random)
+            heat = _GUIDED_HOT
+        return cooler.cool(order, cooler.between(*heat), cooler.for_moves(moves))
 
-    def _polish(self, tour: Tour, progress: Iterator[float]) -> Iterator[None]:
-        for _ in progress:
-            hot = math.exp(self._random.uniform(*np.log(_POLISH_HOT)))
-            moves = min(2 * _MOVES_PER_CUT * self._cuts, max(1000, self.moves // 20))
-            self._visit(
-                tour, moves, self._unit * hot, self._unit * _POLISH_COLD, keeps_losses=False
-            )
-            yield
-        self._offer(tour)
-
-    def _visit(self, tour: Tour, moves: int, hot: float, cold: float, keeps_losses: bool) -> None:
-        spread = int(self._spreads[self._random.integers(len(self._spreads))])
-        # Each return to Python may wait for the GIL, so a long run packs regions into one call.
-        regions = max(1, min(_MOVES_PER_CALL, self.moves // 100) // moves)
-        visit = Visit(spread, moves, hot, cold, keeps_losses, regions)
-        ground = self._streets, self._search, self._services, self._atlas
-        anneal_region(*ground, tour, self._region, self._chain, visit)
-        self.moves += regions * moves
-
-    def _tour(self, route: Route) -> Tour:
-        services, order = self._services, order_of(route)
-        source, home = int(services.after[NEXT_VEHICLE]), int(services.before[NEXT_VEHICLE])
-        if self._depot is None:
-            source, home = FREE, FREE if home == FREE else int(services.before[order[0]])
-        return Tour.of(services, self._atlas, order, source, home)
-
-    def _offer(self, tour: Tour) -> None:
-        if self.moves == self._offered_moves:
-            return
-        began, self._offered_moves = time.perf_counter(), self.moves
-        route = route_from_order(self._incumbent.instance, tour.order, self._depot)
-        self._incumbent.offer_route(route, "anneal")
-        self._offer_seconds = time.perf_counter() - began
-        self._next_offer = self._budget.elapsed + max(1.0, 30 * self._offer_seconds)
-
-    def _left(self) -> float:
-        """Moves or seconds, less the time that handing in a route takes."""
-        if self._iterations is not None and not self._budget.expired:
-            return self._iterations - self.moves
-        return self._budget.remaining - 1.5 * self._offer_seconds
-
-    def _for_moves(self, moves: float) -> Iterator[float]:
-        """The share of `moves` made so far, once for each region."""
-        first = self.moves
-        while self.moves - first < moves and self._left() > 0:
-            yield (self.moves - first) / moves
-
-    def _for_budget(self, amount: float) -> Iterator[float]:
-        """The same, for an amount of what `_left` counts."""
-        before = self._left()
-        while (used := max(0.0, before - self._left())) < min(amount, before):
-            yield used / amount
+    def _later_run(self, route: Route, moves: float) -> Work:
+        cooler = self._cooler
+        if self._random.random() < _POLISHED_SHARE:
+            return cooler.polish(order_of(route), cooler.for_moves(moves))
+        return cooler.cool(order_of(route), cooler.between(*_HOT_AGAIN), cooler.for_moves(moves))

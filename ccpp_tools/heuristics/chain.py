@@ -13,17 +13,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Flags, Floats, Ints
-from ccpp_tools.core.kernels import helper, hot_helper, uint64
+from ccpp_tools.core.kernels import boolean, hot_helper, uint64
 
 NOWHERE = 0  # the place at distance 0 from all others: a free start or a free end
 NEIGHBOURS = 24
+Indices = np.ndarray  # uint16: small, and never checked for a negative index
 
 
 class Sums(NamedTuple):
     """The chain's positions in one direction of travel. Times count from position 0."""
 
-    entry: Ints  # a place: a row and a column of the chain's table
-    exit: Ints
+    entry: Indices  # a place: a row and a column of the chain's table
+    exit: Indices
     arrive: Floats
     depart: Floats
 
@@ -35,37 +36,41 @@ class Chain(NamedTuple):
     """
 
     # By the tip where a block is entered:
-    entry: Ints
-    exit: Ints
+    entry: Indices
+    exit: Indices
     duration: Floats
     own_latency: Floats  # the block's cost, when it is entered at time 0
-    turned: Ints  # the other tip, or this one if turning changes nothing
+    turned: Indices  # the other tip, or this one if turning changes nothing
     # By tip:
-    place: Ints  # where it lies
-    cut: Ints  # the cut that it touches
-    near: Ints  # (tips, NEIGHBOURS) the nearest tips of other blocks
+    place: Indices  # where it lies
+    cut: Indices  # the cut that it touches
+    near: Indices  # (tips, NEIGHBOURS) the nearest other tips
+    next_tip: Indices  # another at the same place
+    # By place:
+    some_tip: Indices
+    keys: np.ndarray  # int32 scratch
     # By block:
     weight: Floats
     is_mark: Flags
     # By position:
-    tip: Ints  # the tip that is entered
+    tip: Indices  # the tip that is entered
     forth: Sums
     back: Sums  # with each block and link turned; the same arrays if that changes no time
     served: Floats  # the weight up to and including this position
     finished: Floats  # the sum of weight × the time at which those services end
     begun: Floats  # the same for the `back` times at which they begin
-    spare: Ints
+    spare: Indices
     # By cut:
-    opening: Ints  # the position where its vehicle sets out
-    closing: Ints  # and where that vehicle ends
+    opening: Indices  # the position where its vehicle sets out
+    closing: Indices  # and where that vehicle ends
     table: np.ndarray  # (places, places) float32 link times
     random: Ints  # (1,) the generator's state
     is_symmetric: bool
 
     @classmethod
     def empty(cls, blocks: int, is_symmetric: bool, seed: int) -> Chain:
-        def ints(*shape: int) -> Ints:
-            return np.zeros(shape, np.int64)
+        def ints(*shape: int) -> Indices:
+            return np.zeros(shape, np.uint16)
 
         def sums() -> Sums:
             return Sums(ints(blocks), ints(blocks), np.zeros(blocks), np.zeros(blocks))
@@ -81,6 +86,9 @@ class Chain(NamedTuple):
             place=ints(tips),
             cut=ints(tips),
             near=ints(tips, NEIGHBOURS),
+            next_tip=ints(tips),
+            some_tip=ints(places),
+            keys=np.zeros(places, np.int32),
             weight=np.zeros(blocks),
             is_mark=np.zeros(blocks, np.bool_),
             tip=ints(blocks),
@@ -89,7 +97,7 @@ class Chain(NamedTuple):
             served=np.zeros(blocks),
             finished=np.zeros(blocks),
             begun=np.zeros(blocks),
-            spare=ints(blocks),
+            spare=ints(blocks + NEIGHBOURS),
             opening=ints(blocks),
             closing=ints(blocks),
             table=np.zeros((places, places), np.float32),
@@ -107,38 +115,48 @@ class Piece(NamedTuple):
 
 
 @hot_helper
+def link(chain: Chain, source: int, target: int) -> float:
+    return chain.table[source, target]
+
+
+@hot_helper
 def piece(chain: Chain, left: int, right: int) -> Piece:
     """The blocks between two cuts."""
-    sums, weight = chain.forth, chain.served[right] - chain.served[left]
-    began, ended = sums.arrive[left + 1], sums.depart[right]
-    latency = chain.finished[right] - chain.finished[left] - weight * began
-    return Piece(sums.entry[left + 1], sums.exit[right], weight, ended - began, latency)
+    outside, first, last, sums = uint64(left), uint64(left + 1), uint64(right), chain.forth
+    weight, began = chain.served[last] - chain.served[outside], sums.arrive[first]
+    latency = chain.finished[last] - chain.finished[outside] - weight * began
+    return Piece(sums.entry[first], sums.exit[last], weight, sums.depart[last] - began, latency)
 
 
 @hot_helper
 def turned_piece(chain: Chain, left: int, right: int) -> Piece:
-    sums, weight = chain.back, chain.served[right] - chain.served[left]
-    began, ended = sums.arrive[left + 1], sums.depart[right]
-    latency = weight * ended - (chain.begun[right] - chain.begun[left])
-    return Piece(sums.entry[right], sums.exit[left + 1], weight, ended - began, latency)
+    outside, first, last, sums = uint64(left), uint64(left + 1), uint64(right), chain.back
+    weight, ended = chain.served[last] - chain.served[outside], sums.depart[last]
+    latency = weight * ended - (chain.begun[last] - chain.begun[outside])
+    return Piece(sums.entry[last], sums.exit[first], weight, ended - sums.arrive[first], latency)
 
 
-@helper
-def lift(chain: Chain, left: int, right: int) -> None:
-    """Set the blocks between two cuts aside, for `lay` to put back in another order."""
-    for position in range(left + 1, right + 1):
+@hot_helper
+def rearrange(
+    chain: Chain, i: int, j: int, k: int, l: int, swaps: bool, turns_first: bool, turns_last: bool
+) -> None:
+    """Turn or swap the pieces i..j and k..l. The sums must then be refreshed."""
+    for position in range(uint64(i + 1), uint64(l + 1)):
         chain.spare[position] = chain.tip[position]
+    _lay(chain, i, j, l - j + i if swaps else i, turns_first)
+    _lay(chain, j, k, i + l - k if swaps else j, boolean(False))
+    _lay(chain, k, l, i if swaps else k, turns_last)
 
 
-@helper
-def lay(chain: Chain, left: int, right: int, to: int, turn: bool) -> None:
+@hot_helper
+def _lay(chain: Chain, left: int, right: int, to: int, turns: bool) -> None:
     """Put the blocks that were between two cuts after the cut `to`."""
     for offset in range(right - left):
-        tip = chain.turned[chain.spare[right - offset]] if turn else chain.spare[left + 1 + offset]
-        chain.tip[to + 1 + offset] = tip
+        tip = chain.spare[uint64(right - offset if turns else left + 1 + offset)]
+        chain.tip[uint64(to + 1 + offset)] = chain.turned[tip] if turns else tip
 
 
-@helper
+@hot_helper
 def refresh(chain: Chain, first: int, last: int, size: int) -> None:
     """Recompute the positions first..last, and shift the sums of those behind them."""
     forth = chain.forth
@@ -150,7 +168,7 @@ def refresh(chain: Chain, first: int, last: int, size: int) -> None:
         other, weight = tip ^ uint64(1), chain.weight[tip >> uint64(1)]
         chain.cut[tip], chain.cut[other] = position - uint64(1), position
         forth.entry[position] = entry = chain.entry[tip]
-        time += chain.table[uint64(at), uint64(entry)]
+        time += link(chain, at, entry)
         forth.exit[position] = at = chain.exit[tip]
         forth.arrive[position] = time
         served += weight
@@ -174,7 +192,7 @@ def refresh(chain: Chain, first: int, last: int, size: int) -> None:
         _refresh_back(chain, first, last, size)
 
 
-@helper
+@hot_helper
 def _refresh_back(chain: Chain, first: int, last: int, size: int) -> None:
     back = chain.back
     old = (back.depart[last], chain.begun[last])
@@ -185,7 +203,7 @@ def _refresh_back(chain: Chain, first: int, last: int, size: int) -> None:
         block = tip >> uint64(1)
         back.exit[position] = chain.exit[tip]
         if not (after_mark or chain.is_mark[block]):  # no turned piece holds a mark
-            time += chain.table[uint64(chain.exit[tip]), uint64(goal)]
+            time += link(chain, chain.exit[tip], goal)
         back.entry[position] = goal = chain.entry[tip]
         back.arrive[position] = time
         time += chain.duration[tip]
@@ -206,7 +224,7 @@ def _shift(
         costs[position] += more + delay * (chain.served[position] - served)
 
 
-@helper
+@hot_helper
 def find_vehicles(chain: Chain, size: int) -> None:
     opening = closing = 0
     for cut in range(size - 1):

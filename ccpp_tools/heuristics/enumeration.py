@@ -15,7 +15,7 @@ from ccpp_tools.core.paths import FAR, Graph, Search, distance_between, pop_near
 from ccpp_tools.instance import Instance
 
 _BATCH = 12  # candidates that one Dijkstra run collects
-_WORK_BETWEEN_POLLS = 2**20
+_WORK_BETWEEN_POLLS = 2**17
 
 
 class _Plan(NamedTuple):

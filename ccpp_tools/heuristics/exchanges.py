@@ -1,168 +1,174 @@
 """Simulated annealing on a chain.
 
 A move within one vehicle cuts its walk at up to three nearby places, and turns or swaps the inner
-pieces. Where turning is dear, a double bridge reorders the loops of a walk without turning any.
-A move between two vehicles trades a piece of each, which may be empty or a whole tail.
+pieces. A double bridge reorders the loops of a walk without turning any. A move between two
+vehicles trades a piece of each, which may be empty or a whole tail.
 """
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.kernels import boolean, helper, hot_helper, int64
+from ccpp_tools.core.kernels import boolean, helper, hot_helper, int64, uint64
 from ccpp_tools.heuristics.chain import (
     Chain,
     Piece,
     find_vehicles,
-    lay,
-    lift,
+    link,
     piece,
+    rearrange,
     refresh,
     turned_piece,
 )
 from ccpp_tools.heuristics.neighbours import draw_cuts, find_neighbours, near_tip, next_random
 
-_HOPELESS = 12  # times the temperature: a larger loss is refused without a draw
+_BRIDGES, _RIGID_BRIDGES = 2, 8  # in 16 moves; more where pieces change when turned
+_LUCK = -np.log((np.arange(1024) + 0.5) / 1024)  # a loss is taken up to this × the temperature
+
+
+class Move(NamedTuple):
+    """It turns or swaps the pieces i..j and k..l. Its change is infinite if there is no move."""
+
+    change: float
+    i: int
+    j: int
+    k: int
+    l: int
+    swaps: bool
+    turns_first: bool
+    turns_last: bool
 
 
 @helper
-def anneal_chain(chain: Chain, size: int, moves: int, hot: float, cold: float) -> float:
+def anneal_chain(
+    chain: Chain,
+    size: int,
+    moves: int,
+    hot: float,
+    cold: float,
+) -> float:
     """Anneal the first `size` positions from one temperature to another; return the gain."""
     find_neighbours(chain, size)
     find_vehicles(chain, size)
     refresh(chain, int64(1), size - 1, size)
     temperature, cooling, gain = hot, (cold / hot) ** (1 / moves), 0.0
     is_fleet = chain.closing[0] < size - 1
-    for _ in range(moves):
+    bridges = _BRIDGES if chain.is_symmetric else _RIGID_BRIDGES
+    for turn in range(moves):
         temperature *= cooling
         first, second, third = draw_cuts(chain, size - 2)
         i, k = min(first, second, third), max(first, second, third)
-        if is_fleet and chain.closing[i] <= k:
-            gain -= _trade(chain, first, second, third, size, temperature)
-        elif not chain.is_symmetric and next_random(chain.random) & 1:
-            gain -= _double_bridge(chain, first, second, size, temperature)
-        elif k - i > 1 or (i < k and chain.turned[chain.tip[k]] != chain.tip[k]):
-            j = first + second + third - i - k
-            change, swap, turn_first, turn_second = _best_move(chain, i, j, k)
-            if _accepts(chain, change, temperature):
-                lift(chain, i, k)
-                lay(chain, i, j, i + k - j if swap else i, turn_first)
-                lay(chain, j, k, i if swap else j, turn_second)
-                refresh(chain, i + 1, k + 1, size)
-                gain -= change
+        bits = next_random(chain.random)
+        # Less weight waits late in a walk, so there one temperature would melt everything.
+        waiting = chain.served[chain.closing[uint64(i)]] - chain.served[uint64(i)]
+        tolerance = temperature * _LUCK[bits & 1023] * np.sqrt(abs(waiting))
+        is_trade = is_fleet and chain.closing[i] <= k
+        if is_trade:
+            move = _trade(chain, first, second, third)
+        elif turn & 15 < bridges:
+            move = _double_bridge(chain, first, second, bits >> 10)
+        else:
+            move = _rejoin(chain, i, first + second + third - i - k, k, tolerance)
+        if move.change <= tolerance:
+            rearrange(
+                chain, move.i, move.j, move.k, move.l, move.swaps, move.turns_first, move.turns_last
+            )
+            refresh(chain, move.i + 1, move.l + 1, size)
+            if is_trade:
+                find_vehicles(chain, size)
+            gain -= move.change
     return gain
 
 
 @hot_helper
-def _accepts(chain: Chain, change: float, temperature: float) -> bool:
-    if change > _HOPELESS * temperature:
-        return False
-    return change <= 0 or next_random(chain.random) * 2.0**-63 <= math.exp(-change / temperature)
+def _no_move() -> Move:
+    nowhere, never = int64(0), boolean(False)
+    return Move(np.inf, nowhere, nowhere, nowhere, nowhere, never, never, never)
 
 
 @hot_helper
-def _best_move(chain: Chain, i: int, j: int, k: int) -> tuple[float, bool, bool, bool]:
-    """The best way to rejoin three cuts: (change in cost, swap, turn first, turn second)."""
-    table, before, after = chain.table, chain.forth.exit[i], chain.forth.entry[k + 1]
+def _rejoin(chain: Chain, i: int, j: int, k: int, tolerance: float) -> Move:
+    """The best way to rejoin three cuts, if it loses no more than the tolerance."""
+    before, after = chain.forth.exit[uint64(i)], chain.forth.entry[uint64(k + 1)]
     behind, present = _present(chain, i, k)
-    if j in (i, k):
-        cost = _price_one(table, before, turned_piece(chain, i, k), after, behind)
-        return cost - present, True, True, True
+    if (j == i) | (j == k):
+        change = _price(chain, before, turned_piece(chain, i, k), after, behind) - present
+        if (
+            change > tolerance
+            or i == k
+            or (i + 1 == k and chain.turned[chain.tip[k]] == chain.tip[k])
+        ):
+            return _no_move()
+        return Move(change, i, k, k, k, boolean(False), boolean(True), boolean(False))
     a, b = piece(chain, i, j), piece(chain, j, k)
     turned_a, turned_b = turned_piece(chain, i, j), turned_piece(chain, j, k)
-    both_turned = _price_two(table, before, turned_a, turned_b, after, behind)
-    swapped = _price_two(table, before, b, a, after, behind)
-    a_turned = _price_two(table, before, b, turned_a, after, behind)
-    b_turned = _price_two(table, before, turned_b, a, after, behind)
+    both_turned = _price(chain, before, _joined(chain, turned_a, turned_b), after, behind)
+    swapped = _price(chain, before, _joined(chain, b, a), after, behind)
+    a_turned = _price(chain, before, _joined(chain, b, turned_a), after, behind)
+    b_turned = _price(chain, before, _joined(chain, turned_b, a), after, behind)
     cost = min(both_turned, swapped, a_turned, b_turned)
-    if cost == both_turned:
-        return cost - present, False, True, True
-    return cost - present, True, cost == a_turned, cost != a_turned and cost == b_turned
+    if cost - present > tolerance:
+        return _no_move()
+    swaps = cost != both_turned
+    turns_first = cost == a_turned or not swaps
+    turns_last = not swaps or (cost == b_turned and not turns_first)
+    return Move(cost - present, i, j, j, k, swaps, turns_first, turns_last)
 
 
 @hot_helper
-def _present(chain: Chain, i: int, k: int) -> tuple[float, float]:
-    """The vehicle's weight after cut k, and what all after cut i pays for the time up to there."""
+def _present(chain: Chain, first: int, last: int) -> tuple[float, float]:
+    """The vehicle's weight after the last cut, and what all after the first pays up to there."""
+    i, k = uint64(first), uint64(last)
     total = chain.served[chain.closing[k]]
     behind = total - chain.served[k]
-    present = chain.finished[k] - chain.finished[i] + behind * chain.forth.arrive[k + 1]
+    present = chain.finished[k] - chain.finished[i] + behind * chain.forth.arrive[uint64(last + 1)]
     return behind, present - (total - chain.served[i]) * chain.forth.depart[i]
 
 
 @hot_helper
-def _price_one(table: np.ndarray, before: int, a: Piece, after: int, behind: float) -> float:
+def _price(chain: Chain, before: int, a: Piece, after: int, behind: float) -> float:
     """What a, and then the weight `behind` it, pay from the moment when `before` is left."""
-    time = table[before, a.entry]
-    return a.weight * time + a.latency + behind * (time + a.duration + table[a.exit, after])
+    time = link(chain, before, a.entry)
+    return a.weight * time + a.latency + behind * (time + a.duration + link(chain, a.exit, after))
 
 
 @hot_helper
-def _price_two(
-    table: np.ndarray, before: int, a: Piece, b: Piece, after: int, behind: float
-) -> float:
-    time = table[before, a.entry]
-    cost = a.weight * time + a.latency
-    time += a.duration + table[a.exit, b.entry]
-    cost += b.weight * time + b.latency
-    return cost + behind * (time + b.duration + table[b.exit, after])
-
-
-@helper
-def _double_bridge(chain: Chain, first: int, second: int, size: int, temperature: float) -> float:
-    """Try to make A B C into C B A, at two pairs of near cuts. Return the change that was made."""
-    low, high, bits = min(first, second), max(first, second), next_random(chain.random)
-    if high - low < 2:
-        return 0.0
-    inner = low + 1 + (((bits & 0x7FFF) * (high - low - 1)) >> 15)
-    outer = chain.cut[near_tip(chain, chain.tip[inner] ^ 1, bits >> 15)]
-    if low <= outer <= high or chain.closing[outer] != chain.closing[low]:
-        return 0.0
-    i, j, k, l = (outer, low, inner, high) if outer < low else (low, inner, high, outer)
-    a, b, c = piece(chain, i, j), piece(chain, j, k), piece(chain, k, l)
-    behind, present = _present(chain, i, l)
-    before, after = chain.forth.exit[i], chain.forth.entry[l + 1]
-    change = _price_two(chain.table, before, _joined(chain.table, c, b), a, after, behind) - present
-    if not _accepts(chain, change, temperature):
-        return 0.0
-    _swap_apart(chain, i, j, k, l, boolean(False), boolean(False), size)
-    return change
-
-
-@hot_helper
-def _joined(table: np.ndarray, a: Piece, b: Piece) -> Piece:
-    time = a.duration + table[a.exit, b.entry]
+def _joined(chain: Chain, a: Piece, b: Piece) -> Piece:
+    time = a.duration + link(chain, a.exit, b.entry)
     latency = a.latency + b.weight * time + b.latency
     return Piece(a.entry, b.exit, a.weight + b.weight, time + b.duration, latency)
 
 
-@helper
-def _swap_apart(
-    chain: Chain, i: int, j: int, k: int, l: int, turn_first: bool, turn_last: bool, size: int
-) -> None:
-    """Exchange the pieces i..j and k..l."""
-    lift(chain, i, l)
-    lay(chain, k, l, i, turn_last)
-    lay(chain, j, k, i + l - k, boolean(False))
-    lay(chain, i, j, l - j + i, turn_first)
-    refresh(chain, i + 1, l + 1, size)
+@hot_helper
+def _double_bridge(chain: Chain, first: int, second: int, bits: int) -> Move:
+    """Make A B C into C B A, at two pairs of near cuts."""
+    low, high = min(first, second), max(first, second)
+    if high - low < 2:
+        return _no_move()
+    inner = low + 1 + (((bits & 0x7FFF) * (high - low - 1)) >> 15)
+    outer = int64(chain.cut[near_tip(chain, chain.tip[inner] ^ 1, bits >> 15)])
+    if low <= outer <= high or chain.closing[outer] != chain.closing[low]:
+        return _no_move()
+    i, j, k, l = (outer, low, inner, high) if outer < low else (low, inner, high, outer)
+    a, b, c = piece(chain, i, j), piece(chain, j, k), piece(chain, k, l)
+    behind, present = _present(chain, i, l)
+    before, after = chain.forth.exit[i], chain.forth.entry[l + 1]
+    cost = _price(chain, before, _joined(chain, _joined(chain, c, b), a), after, behind)
+    return Move(cost - present, i, j, k, l, boolean(True), boolean(False), boolean(False))
 
 
-@helper
-def _trade(
-    chain: Chain, first: int, second: int, third: int, size: int, temperature: float
-) -> float:
-    """Try a trade at cuts that are not all of one vehicle. Return the change that was made."""
+@hot_helper
+def _trade(chain: Chain, first: int, second: int, third: int) -> Move:
+    """A trade at cuts that are not all of one vehicle."""
     i, j, k, l = _traded_cuts(chain, first, second, third)
     if k < i:
         i, j, k, l = k, l, i, j
     i, j, k, l = min(i, j), max(i, j), min(k, l), max(k, l)
-    change, turn_later = _replacement(chain, i, j, k, l)
-    other_change, turn_earlier = _replacement(chain, k, l, i, j)
-    if (i == j and k == l) or not _accepts(chain, change + other_change, temperature):
-        return 0.0
-    _swap_apart(chain, i, j, k, l, turn_earlier, turn_later, size)
-    find_vehicles(chain, size)
-    return change + other_change
+    if i == j and k == l:
+        return _no_move()
+    change, turns_last = _replacement(chain, i, j, k, l)
+    other_change, turns_first = _replacement(chain, k, l, i, j)
+    return Move(change + other_change, i, j, k, l, boolean(True), turns_first, turns_last)
 
 
 @hot_helper
@@ -180,22 +186,22 @@ def _traded_cuts(chain: Chain, first: int, second: int, third: int) -> tuple[int
     else:
         nearby = second + ((bits >> 3) & 7) - 4
         i, k, l = first, second, min(max(nearby, chain.opening[second]), closing[second] - 1)
-    j = chain.cut[near_tip(chain, chain.tip[l] ^ 1, bits >> 8)]
+    j = int64(chain.cut[near_tip(chain, chain.tip[l] ^ 1, bits >> 8)])
     return i, j if closing[j] == closing[i] and bits & 64 else i, k, l
 
 
 @hot_helper
 def _replacement(chain: Chain, i: int, j: int, k: int, l: int) -> tuple[float, bool]:
     """What a vehicle pays more with the piece k..l in place of i..j, and whether to turn it."""
-    sums, table = chain.forth, chain.table
+    sums = chain.forth
     before, after, now = sums.exit[i], sums.entry[j + 1], sums.depart[i]
     clock, lost = now - sums.depart[chain.opening[i]], chain.served[j] - chain.served[i]
     behind = chain.served[chain.closing[j]] - chain.served[j]
     present = chain.finished[j] - chain.finished[i] + lost * (clock - now)
     present += behind * (sums.arrive[j + 1] - now)
     if k == l:
-        return behind * table[before, after] - present, False
+        return behind * link(chain, before, after) - present, False
     gained = piece(chain, k, l)
-    straight = _price_one(table, before, gained, after, behind)
-    turned = _price_one(table, before, turned_piece(chain, k, l), after, behind)
+    straight = _price(chain, before, gained, after, behind)
+    turned = _price(chain, before, turned_piece(chain, k, l), after, behind)
     return gained.weight * clock + min(straight, turned) - present, turned < straight

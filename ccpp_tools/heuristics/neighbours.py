@@ -1,8 +1,12 @@
 """Random choices on a chain: cuts that lie near each other."""
 
+import numpy as np
+
 from ccpp_tools.core.arrays import Ints
-from ccpp_tools.core.kernels import helper, hot_helper
+from ccpp_tools.core.kernels import float32, helper, hot_helper, int32, int64, uint64
 from ccpp_tools.heuristics.chain import NEIGHBOURS, NOWHERE, Chain
+
+_PLACE_BITS, _TAKEN = 2**12 - 1, 2**31 - 1
 
 
 @hot_helper
@@ -17,69 +21,100 @@ def next_random(state: Ints) -> int:
 
 
 @hot_helper
-def draw_cuts(chain: Chain, last_cut: int) -> tuple[int, int, int]:
-    """Three cuts, each near a tip that the one before sets free."""
-    bits, first = next_random(chain.random), 0
-    for shift in (0, 15, 30, 45):  # prefer a cut that has a link to save
-        first = (((bits >> shift) & 0x7FFF) * (last_cut + 1)) >> 15
-        if _has_link(chain, first):
-            break
-    bits = next_random(chain.random)
-    tip = chain.tip[first + 1] if bits & 1 else chain.tip[first] ^ 1
-    tip = near_tip(chain, tip, bits >> 1)
-    second = chain.cut[tip]
-    tip = chain.tip[second + 1] ^ chain.tip[second] ^ 1 ^ tip  # the other tip at that cut
-    third = chain.cut[near_tip(chain, tip, bits >> 13)]
-    # Late in a route, links are long, and cuts that are close in time are far apart in space.
-    oddity, choice = (bits >> 25) & 31, (bits >> 30) & 0x7FFF
-    if oddity == 0:
-        third = chain.closing[second] - 1
-    elif oddity == 1:
-        third = (choice * (last_cut + 1)) >> 15
-    elif oddity < 6:
-        third = min(max(second + (choice & 15) - 8, 0), last_cut)
-    return first, second, third
+def either(is_first: bool, first: int, second: int) -> int:
+    """A choice without a branch, which the processor could only guess."""
+    return second ^ ((first ^ second) & -int64(is_first))
 
 
 @hot_helper
-def _has_link(chain: Chain, cut: int) -> bool:
-    sums = chain.forth
-    if chain.is_symmetric:
-        return sums.exit[cut] != sums.entry[cut + 1]
-    return sums.arrive[cut + 1] > sums.depart[cut]  # with U-turn costs, the places always differ
+def draw_cuts(chain: Chain, last_cut: int) -> tuple[int, int, int]:
+    """Three cuts, each near a tip that the one before sets free."""
+    bits, first = next_random(chain.random), 0
+    for shift in range(0, 60, 15):  # prefer a cut that has a link to save
+        cut = (((bits >> shift) & 0x7FFF) * (last_cut + 1)) >> 15
+        has_link = chain.forth.arrive[uint64(cut + 1)] > chain.forth.depart[uint64(cut)]
+        first = either(has_link | (shift == 0), cut, first)
+    bits = next_random(chain.random)
+    tip = near_tip(chain, int64(chain.tip[uint64(first + (bits & 1))]) ^ (~bits & 1), bits >> 1)
+    second = int64(chain.cut[tip])
+    other = int64(chain.tip[second + 1] ^ chain.tip[second]) ^ 1 ^ tip  # the other tip at that cut
+    third = int64(chain.cut[near_tip(chain, other, bits >> 13)])
+    # Late in a route, links are long, and cuts that are close in time are far apart in space.
+    oddity, choice = (bits >> 25) & 31, (bits >> 30) & 0x7FFF
+    third = either(oddity < 6, min(max(second + (choice & 15) - 8, 0), last_cut), third)
+    third = either(oddity == 1, (choice * (last_cut + 1)) >> 15, third)
+    return first, second, either(oddity == 0, int64(chain.closing[second]) - 1, third)
 
 
 @hot_helper
 def near_tip(chain: Chain, tip: int, bits: int) -> int:
     """One of a tip's neighbours, chosen by 12 bits. The nearest are the likeliest."""
-    return chain.near[tip, ((bits & 63) * ((bits >> 6) & 63) * NEIGHBOURS) >> 12]
+    return int64(chain.near[uint64(tip), ((bits & 63) * ((bits >> 6) & 63) * NEIGHBOURS) >> 12])
 
 
 @helper
 def find_neighbours(chain: Chain, size: int) -> None:
     """List the nearest tips of each tip. The outer tips of the fixed positions take no part."""
-    tips = 2 * size - 2
-    for tip in range(1, tips + 1):
-        place, near, found = chain.place[tip], chain.near[tip], 0
-        other = next_random(chain.random) % tips  # a random start breaks ties fairly
-        for _ in range(tips):
-            other = other + 1 if other < tips else 1
-            distance = _apart(chain, place, other)
-            if found == NEIGHBOURS and distance >= _apart(chain, place, near[found - 1]):
-                continue
-            if other == tip or chain.place[other] == NOWHERE:
-                continue
-            found = min(found + 1, NEIGHBOURS)
-            rank = found - 1
-            while rank > 0 and _apart(chain, place, near[rank - 1]) > distance:
-                near[rank] = near[rank - 1]
-                rank -= 1
-            near[rank] = other
-        for rank in range(found, NEIGHBOURS):
-            near[rank] = near[rank - found] if found else tip
+    some_tip, next_tip, places = chain.some_tip, chain.next_tip, int64(0)
+    for place in range(len(some_tip)):
+        some_tip[place] = 0
+    for tip in range(1, 2 * size - 1):  # a ring of the tips at each place
+        place = chain.place[tip]
+        if some_tip[place] == 0:
+            some_tip[place] = next_tip[tip] = tip
+        next_tip[tip], next_tip[some_tip[place]] = next_tip[some_tip[place]], tip
+        places = max(places, int64(place) + 1)
+    for place in range(places):
+        tip = some_tip[place]
+        if tip == 0:
+            continue
+        found = _nearest_tips(chain, place, places)
+        while True:
+            _list_neighbours(chain, tip, found)
+            tip = next_tip[tip]
+            if tip == some_tip[place]:
+                break
 
 
 @hot_helper
-def _apart(chain: Chain, place: int, tip: int) -> float:
-    there = chain.table[place, chain.place[tip]]
-    return there if chain.is_symmetric else min(there, chain.table[chain.place[tip], place])
+def _nearest_tips(chain: Chain, place: int, places: int) -> int:
+    """Put tips of the nearest other places in `spare`, and return their number.
+
+    A key holds the high bits of a distance, and a place. Random bits break ties fairly.
+    """
+    keys, table, noise = chain.keys, chain.table, next_random(chain.random) & _PLACE_BITS
+    for other in range(uint64(places)):
+        apart = table[uint64(place), other]
+        if not chain.is_symmetric:
+            apart = min(apart, table[other, uint64(place)])
+        key = (float32(apart).view(np.int32) & ~_PLACE_BITS) | (int64(other) ^ noise)
+        keys[other] = key if chain.some_tip[other] else _TAKEN
+    keys[place] = keys[NOWHERE] = _TAKEN
+    found = 0
+    while found < NEIGHBOURS:
+        least = int32(_TAKEN)
+        for other in range(uint64(places)):
+            least = min(least, keys[other])
+        if least == _TAKEN:
+            break
+        nearest = (least & _PLACE_BITS) ^ noise
+        keys[nearest], tip = _TAKEN, chain.some_tip[nearest]
+        while found < NEIGHBOURS:
+            tip = chain.next_tip[tip]
+            chain.spare[found], found = tip, found + 1
+            if tip == chain.some_tip[nearest]:
+                break
+        chain.some_tip[nearest] = chain.next_tip[tip]  # so that another is first next time
+    return found
+
+
+@hot_helper
+def _list_neighbours(chain: Chain, tip: int, others: int) -> None:
+    near, found, twin = chain.near, 0, chain.next_tip[tip]
+    while twin != tip and found < NEIGHBOURS and chain.place[tip] != NOWHERE:
+        near[tip, found], twin, found = twin, chain.next_tip[twin], found + 1
+    known = min(found + others, NEIGHBOURS)
+    for rank in range(found, known):
+        near[tip, rank] = chain.spare[rank - found]
+    for rank in range(known, NEIGHBOURS):
+        near[tip, rank] = near[tip, rank - known] if known else tip

@@ -54,7 +54,7 @@ def ratio_order(
 ) -> Ints | None:
     """Return the order of service, or None if the budget was stopped or `max_work` ran out."""
     tasks, services = instance.task_count, Services.of(instance, transit)
-    alpha, vehicles = min(alpha, tasks), min(instance.vehicles, tasks)
+    alpha, vehicles = min(alpha, tasks), instance.useful_vehicles
     heaviest = max(float(instance.tasks.priority.max()), 1.0)
     np.maximum(services.weight, _LEAST_WEIGHT * heaviest, out=services.weight)
     arcs = np.flatnonzero(instance.tasks.of_arc != NONE)

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Flags, Ints
-from ccpp_tools.core.kernels import helper, int64, kernel
+from ccpp_tools.core.kernels import helper, hot_helper, int64, kernel
 from ccpp_tools.core.normal_form import NONE
-from ccpp_tools.core.paths import Graph, Search, restart, settle_next
+from ccpp_tools.core.paths import Graph
 from ccpp_tools.core.transit import NEXT_VEHICLE
 from ccpp_tools.heuristics.atlas import Atlas, fill_table
 from ccpp_tools.heuristics.chain import NOWHERE, Chain
@@ -31,22 +31,25 @@ class Region(NamedTuple):
     nodes: Ints  # the nodes at those cuts
     place: Ints  # by node, its row in the chain's table; -1 for all others
     counts: Ints  # (2,) of the cuts and of the nodes
+    queue: Ints  # the vertices that a breadth-first search has reached
+    is_queued: Flags
 
     @classmethod
-    def empty(cls, cuts: int, order_length: int, node_count: int) -> Region:
-        listed, nodes, counts = (np.zeros(size, np.int64) for size in (cuts, 4 * cuts + 4, 2))
-        return cls(
-            np.zeros(order_length + 1, np.bool_), listed, nodes, np.full(node_count, -1), counts
-        )
+    def empty(cls, cuts: int, order_length: int, node_count: int, vertex_count: int) -> Region:
+        sizes = cuts, 4 * cuts + 4, 2, vertex_count
+        listed, nodes, counts, queue = (np.zeros(size, np.int64) for size in sizes)
+        chosen, is_queued = (np.zeros(size, np.bool_) for size in (order_length + 1, vertex_count))
+        return cls(chosen, listed, nodes, np.full(node_count, -1), counts, queue, is_queued)
 
 
 _CUTS, _NODES = 0, 1
+_FURTHEST = 200  # a search ends after this many times the vertices that it expects to need
 
 
 class Visit(NamedTuple):
     """How to treat one region."""
 
-    spread: int  # one vertex in this many is cut, which widens the region
+    cuts: int
     moves: int
     hot: float
     cold: float
@@ -57,17 +60,20 @@ class Visit(NamedTuple):
 @kernel
 def anneal_region(
     streets: Graph,
-    search: Search,
     services: Services,
     atlas: Atlas,
     tour: Tour,
     region: Region,
     chain: Chain,
     visit: Visit,
+    spread: int,
 ) -> None:
-    """Anneal the region around a random task, as often as the visit says."""
+    """Anneal the region around a random task, as often as the visit says.
+
+    One vertex in `spread` is cut, which widens the region. It is a power of 2.
+    """
     for _ in range(visit.regions):
-        _choose_cuts(streets, search, services.task, tour, region, chain.random, visit.spread)
+        _choose_cuts(streets, services, tour, region, chain.random, visit.cuts, spread)
         count = region.counts[_CUTS]
         _build_chain(services, atlas, tour, region, chain)
         gain = anneal_chain(chain, count + 1, visit.moves, visit.hot, visit.cold)
@@ -78,38 +84,43 @@ def anneal_region(
 @helper
 def _choose_cuts(
     streets: Graph,
-    search: Search,
-    task: Ints,
+    services: Services,
     tour: Tour,
     region: Region,
     random: Ints,
+    cuts: int,
     spread: int,
 ) -> None:
     size, is_fleet = len(tour.order), len(tour.marks) > 2
-    most = len(region.cuts) - 2 * is_fleet  # a cut may bring the two ends of its vehicle along
+    most = cuts - 2 * is_fleet  # a cut may bring the two ends of its vehicle along
     region.counts[_CUTS] = 0
     _choose(tour, region, int64(0))
     _choose(tour, region, size)
     if is_fleet:  # or an idle vehicle would never be in a region
         _choose(tour, region, tour.marks[1 + next_random(random) % (len(tour.marks) - 1)])
-    for cut in range(size if len(region.cuts) > size else 0):
+    for cut in range(size if cuts > size else 0):
         _choose(tour, region, cut)
-    restart(search, streets.ends[max(tour.order[next_random(random) % size], 0)])
-    for _ in range(len(streets.first) - 1):
-        if region.counts[_CUTS] >= most:
-            break
-        vertex = settle_next(streets, search)
-        skipped = next_random(random) % spread > 0
-        for side in range(2 * streets.first[vertex], 2 * streets.first[vertex + 1]):
-            leaving = streets.arc[side >> 1]
-            served = task[leaving ^ (side & 1)]
-            if served == NONE or (side & 1 and served == task[leaving]):
-                continue
-            if region.counts[_CUTS] < most:
-                cut = tour.position[served] + (tour.order[tour.position[served]] != leaving)
-                long = tour.link[cut] * 2 * spread > search.distance[vertex] * (spread > 1)
-                if not skipped or (long and next_random(random) % 8 == 0):
-                    _choose(tour, region, cut)
+    region.queue[0] = streets.ends[services.street[tour.order[next_random(random) % size]]]
+    region.is_queued[region.queue[0]] = True
+    done, reached, radius, ring_end = 0, 1, 0.0, 1
+    while done < min(reached, _FURTHEST * most * spread) and region.counts[_CUTS] < most:
+        vertex, done, bits = region.queue[done], done + 1, next_random(random)
+        for slot in range(streets.first[vertex], streets.first[vertex + 1]):
+            if not region.is_queued[streets.head[slot]]:
+                region.queue[reached], region.is_queued[streets.head[slot]] = (
+                    streets.head[slot],
+                    True,
+                )
+                reached += 1
+        if done == ring_end:
+            radius, ring_end = radius + streets.length[streets.first[vertex]], reached
+        # A skipped vertex may still offer its long links.
+        is_taken = (bits >> 3) & (spread - 1) == 0
+        if is_taken or bits & 7 == 0:
+            least = 0.0 if is_taken else radius / (2 * spread)
+            _choose_at(streets, services, tour, region, vertex, least, most)
+    for vertex in region.queue[:reached]:
+        region.is_queued[vertex] = False
     count = 0
     for cut in range(size + 1):
         if region.chosen[cut]:
@@ -117,7 +128,29 @@ def _choose_cuts(
             count += 1
 
 
-@helper
+@hot_helper
+def _choose_at(
+    streets: Graph,
+    services: Services,
+    tour: Tour,
+    region: Region,
+    vertex: int,
+    least: float,
+    most: int,
+) -> None:
+    """Choose the cuts at a vertex whose links take at least this long."""
+    task = services.of_street
+    for side in range(2 * streets.first[vertex], 2 * streets.first[vertex + 1]):
+        leaving = streets.arc[side >> 1]
+        served = task[leaving ^ (side & 1)]
+        if served != NONE and not (side & 1 and served == task[leaving]):
+            cut = tour.position[served]
+            cut += services.street[tour.order[cut]] != leaving
+            if region.counts[_CUTS] < most and tour.link[cut] >= least:
+                _choose(tour, region, cut)
+
+
+@hot_helper
 def _choose(tour: Tour, region: Region, cut: int) -> None:
     """Choose a cut, and the first and the last cut of its vehicle."""
     low, high = 0, len(tour.marks) - 1
@@ -165,7 +198,7 @@ def _build_chain(
     chain.forth.exit[0], chain.cut[1] = chain.exit[0], 0
 
 
-@helper
+@hot_helper
 def _place(region: Region, node: int) -> int:
     if node == FREE:
         return NOWHERE
@@ -176,7 +209,7 @@ def _place(region: Region, node: int) -> int:
     return region.place[node]
 
 
-@helper
+@hot_helper
 def _measure_block(
     services: Services, tour: Tour, chain: Chain, block: int, left: int, right: int
 ) -> None:
@@ -186,10 +219,10 @@ def _measure_block(
         own = services.weight[arc]
         time += tour.link[position] * (position > left)
         back_time += tour.back_link[position] * (position > left)
-        weight, begun = weight + own, begun + own * back_time
+        weight, finished = weight + own, finished + own * time + services.latency[arc]
         time += services.duration[arc]
-        back_time += services.duration[arc if chain.is_symmetric else services.turned[arc]]
-        finished += own * time
+        back_time += services.duration[services.turned[arc]]
+        begun += own * back_time - services.latency[services.turned[arc]]
     chain.weight[block] = weight if left < right else services.weight[NEXT_VEHICLE]
     chain.duration[2 * block], chain.duration[2 * block + 1] = time, back_time
     chain.own_latency[2 * block] = finished
@@ -208,7 +241,7 @@ def _write_back(services: Services, tour: Tour, cuts: Ints, chain: Chain, count:
         tour.back_link[position] = chain.table[chain.back.exit[index], chain.back.entry[index - 1]]
         if index == count:
             break
-        block, turn = chain.tip[index] >> 1, chain.tip[index] & 1
+        block, turn = divmod(int64(chain.tip[index]), 2)
         left, right = cuts[block - 1], cuts[block]
         if left == position and not turn:
             position = right

@@ -22,21 +22,28 @@ class Services(NamedTuple):
     task: Ints
     before: Ints  # a node of the transit graph
     after: Ints
-    turned: Ints  # the task's other arc, or the same one if it has no other
+    turned: Ints  # the task's other arc, or the same one if no other differs
     duration: Floats
     weight: Floats
+    latency: Floats  # its cost, when it begins at time 0
+    street: Ints  # the arc of the instance with which it begins; they differ in a district
+    of_street: Ints  # by arc of the instance, the task
 
     @classmethod
     def of(cls, instance: Instance, transit: Transit) -> Services:
         tasks, arcs = instance.tasks, np.arange(len(instance.ends))
-        returns = instance.return_to_depot
+        returns, back = instance.return_to_depot, arcs ^ 1
+        is_round = (transit.before == transit.before[back]) & (tasks.service == tasks.service[back])
         return cls(
             np.append(tasks.of_arc, NONE),
             np.append(transit.before, transit.home if returns else FREE),
             np.append(transit.after, transit.source),
-            np.append(arcs ^ (tasks.of_arc == tasks.of_arc[arcs ^ 1]), NEXT_VEHICLE),
+            np.append(arcs ^ ((tasks.of_arc == tasks.of_arc[back]) & ~is_round), NEXT_VEHICLE),
             np.append(tasks.service, 0.0),
             np.append(tasks.priority[tasks.of_arc], float(returns * instance.return_weight)),
+            np.append(tasks.priority[tasks.of_arc] * tasks.service.astype(np.float64), 0.0),
+            np.append(arcs, 0),
+            tasks.of_arc.copy(),
         )
 
 
@@ -59,11 +66,18 @@ class Tour(NamedTuple):
         served = np.flatnonzero(order != NEXT_VEHICLE)
         position = np.empty_like(served)
         position[services.task[order[served]]] = served
-        marks = np.concatenate([[-1], np.flatnonzero(order == NEXT_VEHICLE), [len(order)]])
-        link, back_link, *old = np.zeros((4, len(order) + 1))
-        tour = cls(order.copy(), link, back_link, position, marks, source, home, order.copy(), *old)
+        link, back_link = np.zeros((2, len(order) + 1))
+        tour = cls.with_links(order, position, link, back_link, source, home)
         _measure_links(services, atlas, tour)
         return tour
+
+    @classmethod
+    def with_links(
+        cls, order: Ints, position: Ints, link: Floats, back_link: Floats, source: int, home: int
+    ) -> Tour:
+        marks = np.concatenate([[-1], np.flatnonzero(order == NEXT_VEHICLE), [len(order)]])
+        old = order.copy(), link.copy(), back_link.copy()
+        return cls(order.copy(), link, back_link, position, marks, source, home, *old)
 
 
 @helper

@@ -1,7 +1,8 @@
 """The thesis's models and algorithms, for research and as a yardstick. `solve` is far faster."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from ccpp_tools.core.lazy import lazy_names
 
 if TYPE_CHECKING:
     from ccpp_tools.models.algorithms.recipes import ALGORITHMS, Algorithm
@@ -33,13 +34,4 @@ _HOMES = {
 }
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        """Load a name on first use, so that no one pays for a solver that they do not call."""
-        for home, names in _HOMES.items():
-            if name in names:
-                return getattr(import_module(f"{__name__}.{home}"), name)
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-    def __dir__() -> list[str]:
-        return [*__all__, *globals()]
+    __getattr__, __dir__ = lazy_names(globals(), _HOMES)

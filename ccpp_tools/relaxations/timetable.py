@@ -66,7 +66,7 @@ class ByWeight:
         service, approach, finish = _earliest(instance)
         weight = instance.tasks.priority.astype(np.float64)
         self._instance, self._total = instance, float(weight.sum())
-        self._vehicles = min(instance.vehicles, instance.task_count)
+        self._vehicles = instance.useful_vehicles
         self._halves = float(weight @ service) / 2
         self._each_alone = sum(map(operator.mul, instance.tasks.priority.tolist(), finish.tolist()))
         self._longest = max(int(service.sum()) + approach, int(finish.max()))
@@ -97,8 +97,7 @@ class ByWeight:
 
 def _earliest(instance: Instance) -> tuple[Ints, int, Ints]:
     """Each task's least service, the shortest way to any task, and each task's earliest end."""
-    arcs = instance.tasks.arcs
-    arcs = np.where(arcs == NONE, arcs[:, :1], arcs)
+    arcs = instance.tasks.either_arc
     service, way = instance.tasks.service[arcs], np.zeros_like(arcs)
     if instance.start is not None:
         # The way may serve other tasks, and serving can be faster than crossing.

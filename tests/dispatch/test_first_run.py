@@ -36,6 +36,8 @@ for shape in [awkward_graph, general_graph, general_graph, special_graph] * 8:
 town = ccpp.generate("streets", 2500, one_way=True)
 for instance in (ccpp.generate("streets", 2500), town, replace(town, u_turn=9, vehicles=3)):
     ccpp.solve(instance, 0.7)
+ccpp.solve(ccpp.generate("streets", 200), 1)
+ccpp.solve(ccpp.generate("streets", 30_000), method="anneal", iterations=500_000)
 print(sorted(name for name, _ in signatures() - before))
 """
 
@@ -82,7 +84,11 @@ def test_uncompiled_stages_give_the_same_result(seed, shape):
     ("name", "options", "groups"),
     [
         ("town.csv", {}, {"enumeration", "anneal", "network"}),
-        ("town-one-way.csv", {"one_way": True}, {"ratio", "anneal", "walk-lp", "suffix"}),
+        (
+            "town-one-way.csv",
+            {"one_way": True},
+            {"ratio", "anneal", "walk-lp", "phase-lp", "suffix"},
+        ),
     ],
 )
 def test_a_first_route_is_reported_and_only_the_needed_kernels_compile(name, options, groups):

@@ -29,7 +29,7 @@ def reduced_after(instance, rounds, sharp):
     incumbent = Rival(instance, best + moves.unit) if sharp else poor_incumbent(instance)
     reduction = Reduction(moves, incumbent, Budget(), MEMORY)
     for _ in range(rounds):
-        reduction.tighten()
+        reduction.tighten(45)
         assert reduction.bound <= best
     return reduction.reduced, best, moves.to_beat(incumbent.best)
 

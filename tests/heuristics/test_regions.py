@@ -11,10 +11,11 @@ from hypothesis import strategies as st
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.normal_form import Trait
-from ccpp_tools.core.paths import Graph, Search
+from ccpp_tools.core.paths import Graph
 from ccpp_tools.core.transit import NEXT_VEHICLE, route_from_order, transit_of
 from ccpp_tools.heuristics.atlas import build_atlas
 from ccpp_tools.heuristics.chain import Chain
+from ccpp_tools.heuristics.districts import District
 from ccpp_tools.heuristics.regions import Region, Visit, anneal_region
 from ccpp_tools.heuristics.tour import Services, Tour
 from tests.soundness.shapes import awkward_graph, general_graph
@@ -67,7 +68,7 @@ def shuffled_tour(instance, random, max_hubs=1500):
 
 
 @settings(max_examples=3 * settings().max_examples)
-@given(st.integers(0, 2**60), st.integers(6, 30), st.integers(1, 3), st.booleans())
+@given(st.integers(0, 2**60), st.integers(6, 30), st.sampled_from([1, 2, 4]), st.booleans())
 def test_a_cold_region_never_makes_the_order_worse(seed, cuts, spread, is_plain):
     """So each move's O(1) price has the sign of the true change, whatever the blocks are."""
     random = np.random.default_rng(seed)
@@ -78,16 +79,24 @@ def test_a_cold_region_never_makes_the_order_worse(seed, cuts, spread, is_plain)
         instance = general_graph(random, edges, costs="streets")
     services, atlas, tour, link = shuffled_tour(instance, random)
     cuts, streets = min(cuts + 2 * instance.vehicles, len(tour.link)), Graph.of(instance)
-    region = Region.empty(cuts, len(tour.order), len(atlas.overlap))
+    region = Region.empty(cuts, len(tour.order), len(atlas.overlap), instance.vertex_count)
     chain = Chain.empty(cuts + 1, REVERSIBLE in instance.traits, seed)
     served = sorted(services.task[tour.order])
     for moves in (1, 3, 3, 3, 3, 3, 10, 10, 30, 100):
         before = order_cost(instance, link, tour.order.tolist())
-        visit = Visit(spread, moves, 1e-9, 1e-9, True)
-        anneal_region(streets, Search.on(streets), services, atlas, tour, region, chain, visit)
+        visit = Visit(cuts, moves, 1e-9, 1e-9, True)
+        if random.random() < 0.5:
+            anneal_region(streets, services, atlas, tour, region, chain, visit, spread)
+        else:
+            tasks = random.permutation(instance.task_count)[: random.integers(1, 12)]
+            short = District(services, tour, tasks)
+            anneal_region(streets, short.services, atlas, short.tour, region, chain, visit, spread)
+            short.write_back()
         order = tour.order.tolist()
         assert order_cost(instance, link, order) <= before
         assert tour.link == pytest.approx(links_of(link, order))
+        assert (services.task[tour.order[tour.position]] == np.arange(instance.task_count)).all()
+        assert (tour.marks[1:-1] == np.flatnonzero(tour.order == NEXT_VEHICLE)).all()
         turned = links_of(link, services.turned[order][::-1].tolist())[::-1]
         inner = np.flatnonzero(np.minimum(tour.order[1:], tour.order[:-1]) >= 0) + 1
         assert tour.back_link[inner] == pytest.approx(np.array(turned)[inner])

@@ -56,6 +56,7 @@ _DEEP_PATHS = (
     "eliminations",
     "cuts on a prefix",
     "cuts on several stops",
+    "entry cuts",
     "label overflows",
     "label tables rebuilt",
     "full label searches",
@@ -75,7 +76,7 @@ _SUFFIX_PATHS = (
     "proofs by the suffix relaxation",
     "fleets of three or more from labels",
 )
-_PHASE_PATHS = ("phase LPs within 5%", "connectivity or parity cuts on stretches")
+_PHASE_PATHS = ("phase LPs within 5%", "cuts on prefixes", "cuts on windows", "cuts on sets")
 PLANS = {
     "network": Plan(trials.network_and_labels, (5, 18), 300, 200, _DEEP_PATHS),
     "sparse-network": Plan(trials.network_and_labels, (19, 28), 80, 20, _DEEP_PATHS),
@@ -121,6 +122,7 @@ PLANS = {
     ),
     "large-general-walk-lp": Plan(trials.walk_lp, (40, 120), 15, 3, (), general_graph),
     "phase-lp": Plan(phase_lp, (1, 13), 150, 80, _PHASE_PATHS, general_graph),
+    "plain-phase-lp": Plan(phase_lp, (1, 18), 100, 60, _PHASE_PATHS),
     "large-phase-lp": Plan(phase_lp, (30, 90), 20, 5, _PHASE_PATHS[1:], general_graph),
     "general-auto": _whole("auto", 13, 200, 100, general_graph),
     "general-cpsat": _whole("cpsat", 5, 30, 10, general_graph),

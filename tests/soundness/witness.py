@@ -35,7 +35,7 @@ class Witness:
         assert self._is_a_path(reduced.network), "the network has lost the witness"
         slack = self._slack(reduced.prices.cuts)
         assert (slack >= 0).all(), "a cut removes the witness"
-        assert (slack % 2 == 0).all(), "a cut has the wrong parity"
+        assert (slack[reduced.prices.cuts.is_parity] % 2 == 0).all(), "a cut has the wrong parity"
         prices = reduced.prices.values[1:]
         assert (prices >= 0).all()
         layers = np.arange(len(self._path)) // 2
@@ -59,12 +59,14 @@ class Witness:
         return len(network.site) - 1 in nodes
 
     def _slack(self, cuts):
-        """(cuts, M) the left side of each cut on each prefix, less 1, from its definition."""
+        """(cuts, M) the slack of each cut on each prefix, from its definition."""
         sides, rank = cuts.sides.astype(np.int64), np.argsort(self._arcs >> 1)
         served = (rank[:, None] <= np.arange(len(rank))).astype(np.int64)
-        tasks = (cuts.signs < 0) @ (1 - served) + (cuts.signs > 0) @ served
+        signs = cuts.signs[:, self._arcs[rank]].astype(np.int64)
+        tasks = (signs < 0) @ (1 - served) + (signs > 0) @ served
         links = np.cumsum(sides[:, self._links[:-1, 0]] ^ sides[:, self._links[:-1, 1]], axis=1)
-        return tasks + links + (sides[:, self._stands] ^ sides[:, -1:]) - 1
+        parity = tasks + links + (sides[:, self._stands] ^ sides[:, -1:]) - 1
+        return np.where(sides.any(axis=1)[:, None], parity, signs @ served)
 
 
 def _serving_on_the_way(moves, served):
@@ -118,4 +120,5 @@ class WatchedReduction(Reduction):
         self._counts["eliminations"] += self._current.network.arc_count < arcs
         priced = prices.values[1:] > 0
         self._counts["cuts on a prefix"] += bool(priced[:, :-1].any())
+        self._counts["entry cuts"] += bool(priced[~prices.cuts.is_parity].any())
         self._counts["cuts on several stops"] += bool(priced[prices.cuts.sides.sum(1) > 1].any())

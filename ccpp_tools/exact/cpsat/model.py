@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.budget import Budget, OutOfTimeError
 from ccpp_tools.core.transit import route_from_order
 from ccpp_tools.instance import Instance
 from ccpp_tools.route import Route
@@ -16,10 +16,6 @@ from ccpp_tools.route import Route
 Variable = Any
 Term = tuple[Variable, int]
 _ROW_BITS = 50  # a row's coefficients total less than this, well inside CP-SAT's 64 bits
-
-
-class OutOfTimeError(Exception):
-    """The budget ended while a model was being built."""
 
 
 class Tuning(NamedTuple):

@@ -106,19 +106,20 @@ def _add_parity_cuts(
     """State each open cut with its slack, which is even. Return the halved slacks and prices."""
     moves, prices, slack = reduced.moves, reduced.prices, []
     most, cuts = 2 * moves.task_count + 1, prices.cuts
-    for row, (side, signs, need) in enumerate(zip(*cuts, cuts.need.tolist(), strict=True), 1):
+    for cut in np.flatnonzero(cuts.is_parity).tolist():
+        side, signs, need = cuts.sides[cut], cuts.signs[cut, 0::2], int(cuts.need[cut])
         crosses = np.append(side[:, None] != side, np.zeros(len(moves.ends), np.bool_))[made.move]
         stands = np.append(np.zeros(moves.link_count, np.bool_), side[moves.heads] != side[-1])
         links: list[Term] = []
         counted = -1
-        for layer in np.flatnonzero(prices.is_open[row]).tolist():
+        for layer in np.flatnonzero(prices.is_open[1 + cut]).tolist():
             if len(new := made.variables[crosses & (counted < made.layer) & (made.layer <= layer)]):
                 links = ones([model.total([*links, *ones(new)], layer + 1)])
             counted = layer
             border = [(served[task][layer + 1], int(signs[task])) for task in np.flatnonzero(signs)]
             standing = ones(made.variables[stands[made.move] & (made.layer == layer)])
             half = model.half([*links, *border, *standing], -need, most)
-            slack.append((half, 2 * float(prices.values[row, layer])))
+            slack.append((half, 2 * float(prices.values[1 + cut, layer])))
     return slack
 
 
@@ -147,7 +148,7 @@ def _add_way_back(model: Model, moves: Moves, made: _Made) -> list[Term]:
 def _add_gap_row(
     model: Model, priced: list[tuple[Variable, float]], gap: float, keeps_rival: Variable
 ) -> None:
-    """A route costs the Lagrangian bound plus these terms, so they must fit in the gap.
+    """A route costs the Lagrangian bound plus at least these terms, so they must fit in the gap.
 
     The row is redundant, but it lets propagation prune as the label search does, with no LP.
     """

@@ -65,7 +65,7 @@ def vehicle_paths(path: FilePath, vehicles: int) -> list[str]:
 
 def check_output(instance: Instance, path: FilePath) -> str:
     """Return the extension, or raise what `save` would, so that no search is wasted."""
-    for target in vehicle_paths(path, min(instance.vehicles, instance.task_count)):
+    for target in vehicle_paths(path, instance.useful_vehicles):
         extension = check_writable(target, WRITERS)
     if extension in (".geojson", ".gpkg", ".gpx"):
         check_mappable(instance, path, needs_globe=extension == ".gpx")

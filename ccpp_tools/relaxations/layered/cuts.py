@@ -17,6 +17,7 @@ import numpy as np
 
 from ccpp_tools.core.arrays import Flags, Floats, Ints
 from ccpp_tools.core.kernels import kernel
+from ccpp_tools.relaxations.layered.entries import entry_cuts
 from ccpp_tools.relaxations.layered.moves import Moves
 
 _LEAST_VIOLATION = 0.2
@@ -24,22 +25,36 @@ _PREFIX_SAMPLES = 6
 
 
 class Cuts(NamedTuple):
-    """Borders with their sets F. Each one stands for a cut on every prefix."""
+    """Each stands for a cut on every prefix. One of entry has no side."""
 
     sides: np.ndarray  # (cuts, S) int8, 1 on the smaller side; "across" is from the last stop
-    signs: np.ndarray  # (cuts, M) int8: −1 in F, 1 elsewhere on the border, else 0
+    signs: np.ndarray  # (cuts, 2M) int8, by task arc: −1 in F, 1 elsewhere on the border, else 0
 
     @classmethod
     def at_odd_stops(cls, moves: Moves) -> Cuts:
         singles = np.eye(moves.stop_count, dtype=np.int8)[:-1]
         border = _border(moves, singles)
         odd = (border.sum(axis=1) + _source_across(moves, singles)) % 2 == 1
-        return cls(singles[odd], -border[odd].astype(np.int8))
+        return cls(singles[odd], -border[odd].astype(np.int8).repeat(2, axis=1))
+
+    @property
+    def is_parity(self) -> Flags:
+        return np.count_nonzero(self.sides, axis=1) > 0
+
+    @property
+    def chosen(self) -> Flags:
+        """(cuts, M) the tasks of F, or the one task of an entry cut."""
+        return (self.signs[:, 0::2] < 0) | (self.signs[:, 1::2] < 0)
+
+    @property
+    def crossings(self) -> Flags:
+        """(cuts, 2M) the services that cross outside F, or that enter the set."""
+        return self.signs + (self.chosen & ~self.is_parity[:, None]).repeat(2, axis=1) > 0
 
     @property
     def need(self) -> Ints:
         """The right-hand side, once the constant |F| is moved there."""
-        return 1 - (self.signs < 0).sum(axis=1)
+        return (1 - self.chosen.sum(axis=1)) * self.is_parity
 
     def select(self, kept: Flags | Ints) -> Cuts:
         return Cuts(self.sides[kept], self.signs[kept])
@@ -67,13 +82,17 @@ def violated_cuts(moves: Moves, paths: np.ndarray) -> Cuts:
     scratch = np.zeros_like(moves.edges)
     _separate(sides, border, odd_source, average, scratch, violation, signs)
     ranked = np.argsort(-violation, kind="stable")[: moves.task_count]
-    return Cuts(sides, signs).select(ranked[violation[ranked] > _LEAST_VIOLATION])
+    chosen = ranked[violation[ranked] > _LEAST_VIOLATION]
+    parity = Cuts(sides[chosen], signs[chosen].repeat(2, axis=1))
+    signs = entry_cuts(moves, average.served_arcs)
+    return parity.extended(Cuts(np.zeros((len(signs), moves.stop_count), np.int8), signs))
 
 
 class _Average(NamedTuple):
     """The mean of some paths. Row k − 1 describes the prefix of k services."""
 
     served: Floats  # (M, M) how often each task is served
+    served_arcs: Floats  # (M, 2M)
     stands: Floats  # (M, S) where the prefix ends
     link_ends: Ints  # (links, 2) the links that occur
     linked: Floats  # (M, links) how often each is taken
@@ -94,6 +113,7 @@ class _Average(NamedTuple):
 
         return cls(
             mean(layer[serves], arcs >> 1, tasks).cumsum(axis=0),
+            mean(layer[serves], arcs, 2 * tasks).cumsum(axis=0),
             mean(layer[serves], moves.heads[arcs], stops),
             np.stack(np.divmod(distinct.astype(np.int64), stops), axis=1),
             mean(layer[links], link, len(distinct)).cumsum(axis=0),

@@ -34,6 +34,7 @@ class Moves:
     sink: int
     closed: bool  # whether the return is one more term
     unit: int
+    serves_all: bool  # whether every edge is a task
 
     @classmethod
     def of(cls, instance: Instance, graph: Graph) -> Moves:
@@ -63,6 +64,7 @@ class Moves:
             source if instance.return_to_depot else free,
             instance.return_to_depot,
             unit,
+            bool(instance.required.all()),
         )
 
     @property

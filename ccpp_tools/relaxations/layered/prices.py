@@ -15,7 +15,7 @@ from ccpp_tools.relaxations.layered.network import KINDS, Network, sweep_back
 _MOMENTUM, _SCALE_MEMORY = 0.5, 0.98
 _OPENING_VIOLATION = 0.1
 _NEGLIGIBLE = 0.02  # of the mean open price
-_PREFIX_STRIDE = 0.2
+_PREFIX_STRIDE, _ROUTE_STRIDE, _ENTRY_STRIDE = 0.02, 0.3, 0.05  # against 1 for a task
 
 
 class Prices(NamedTuple):
@@ -89,8 +89,9 @@ def ascend(
     """Take one Adam step along the subgradient for each stride."""
     shape = prices.values.shape
     # The cuts of neighbouring prefixes pull the same way, so each takes a small step.
-    reach = np.full(shape, _PREFIX_STRIDE)
-    reach[0] = reach[:, -1] = 1
+    reach = np.full(shape, _ENTRY_STRIDE)
+    reach[1:][prices.cuts.is_parity] = [_PREFIX_STRIDE] * (shape[1] - 1) + [_ROUTE_STRIDE]
+    reach[0] = 1
     reach *= prices.is_open
     adam = _Adam(prices.values.copy(), prices.values.copy(), reach, *np.zeros((3, *shape)))
     paths = np.full((len(strides), KINDS * moves.task_count + 1, 2), -1, np.int32)
@@ -194,9 +195,8 @@ def _add_cut(pricing: _Pricing, cut: int, price: float) -> None:
         pricing.standing[stop] += -price if pricing.cuts.sides[cut, -1] else price
         for other in members:
             pricing.reward[uint64(stop * stops + other)] -= 2 * price
-    for task in pricing.border.items[pricing.border.first[cut] : pricing.border.first[cut + 1]]:
-        for arc in range(2 * task, 2 * task + 2):
-            pricing.reward[stops * stops + arc] += price * pricing.cuts.signs[cut, task]
+    for arc in pricing.border.items[pricing.border.first[cut] : pricing.border.first[cut + 1]]:
+        pricing.reward[stops * stops + arc] += price * pricing.cuts.signs[cut, arc]
 
 
 @kernel
@@ -280,7 +280,7 @@ def _measure_violations(pricing: _Pricing, path: np.ndarray, slope: Floats) -> N
         arc = move - stops * stops
         slope[0, arc >> 1] -= 1
         for cut in range(len(sides)):
-            short = slope[1 + cut, layer] - signs[cut, arc >> 1]
+            short = slope[1 + cut, layer] - signs[cut, arc]
             slope[1 + cut, layer] = short - (sides[cut, pricing.heads[arc]] != sides[cut, -1])
             if layer + 1 < tasks:
                 slope[1 + cut, layer + 1] = short

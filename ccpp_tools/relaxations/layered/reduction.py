@@ -25,8 +25,11 @@ from ccpp_tools.relaxations.layered.prices import Prices, ascend
 
 MAX_TASKS = 250
 _GROWTH = 1.6  # of the network in one round, before elimination
-_ASCENTS, STEPS = 3, 45  # per round; cuts are revised between ascents
+_ASCENTS = 3  # per round; cuts are revised between them
+_STEPS, _STEPS_PER_TASK = (45, 110), 0.7  # in an ascent
 _FIRST_STRIDE, _LAST_STRIDE = 0.4, 0.05  # times the gap per task
+_USUAL_GAP, _FIRMNESS = 0.04, 0.7
+_CORE_ARCS, _CORE_SHARE, _CORE_GAP, _CORE_SAMPLE = 1_200_000, 0.25, 0.02, 101
 _IDLE_ROUNDS = 4  # with no new memory and next to no gain, before the reduction gives up
 
 
@@ -69,6 +72,10 @@ class Reduced:
         return self.moves.unit * (to_beat + 1 if safe > to_beat else math.ceil(safe))
 
 
+def usual_steps(tasks: int) -> int:
+    return int(np.clip(_STEPS_PER_TASK * tasks, *_STEPS))
+
+
 def first_network_size(instance: Instance) -> int:
     """About how many arcs the network starts with."""
     stops = len(np.unique(instance.ends[instance.required.repeat(2)])) + 2
@@ -78,6 +85,17 @@ def first_network_size(instance: Instance) -> int:
 def network_fits(instance: Instance, memory: int) -> bool:
     small = instance.required_count <= MAX_TASKS
     return small and 2 * first_network_size(instance) * BYTES_PER_ARC <= memory
+
+
+def _core(reduced: Reduced) -> Network:
+    """The arcs of the cheapest paths. Small steps of the prices seldom make others the best."""
+    network = reduced.network
+    if network.arc_count <= _CORE_ARCS:
+        return network
+    through = cheapest_through(network, reduced.tariff, reduced.to_go)
+    share = max(_CORE_ARCS / network.arc_count, _CORE_SHARE)
+    limit = np.quantile(through[::_CORE_SAMPLE], share, method="lower") + reduced.margin
+    return keep_arcs(reduced.moves, network, through, limit)
 
 
 class Reduction:
@@ -109,7 +127,7 @@ class Reduction:
     def _gap(self) -> float:
         return self._to_beat + self._current.margin - self._current.value
 
-    def tighten(self, steps: int = STEPS) -> None:
+    def tighten(self, steps: int) -> None:
         """One round, with this many price steps in each ascent."""
         gap, first = self._gap, self._paths is None
         grew = self._remember_own_edges() if self._paths is None else self._forbid(self._paths)
@@ -154,13 +172,18 @@ class Reduction:
         return network is not None
 
     def _improve_prices(self, ascents: int, steps: int) -> None:
-        moves, network, prices = self._moves, self._current.network, self._current.prices
-        scale = (max(self._gap, 0) + 1) / moves.task_count
+        moves, candidate = self._moves, self._current
+        network, prices = candidate.network, candidate.prices
+        # The gap alone would stall the prices where it is small from the start, on dense graphs.
+        gap = max(self._gap, 0) + 1
+        scale = gap * max(1, _USUAL_GAP * self._to_beat / gap) ** _FIRMNESS / moves.task_count
         schedule = scale * np.geomspace(_FIRST_STRIDE, _LAST_STRIDE, ascents * steps)
         for index, strides in enumerate(schedule.reshape(ascents, -1)):
             if self._gap < 0 or self._budget.expired:
                 return
-            prices, paths = ascend(moves, network, prices, strides, self._budget.halt)
+            is_settled = candidate is self._current and self._gap < _CORE_GAP * self._to_beat
+            searched = _core(candidate) if is_settled else network
+            prices, paths = ascend(moves, searched, prices, strides, self._budget.halt)
             if self._budget.expired:
                 return
             self._paths = paths

@@ -1,115 +1,104 @@
-"""Solve the phase LP in rounds of PDHG steps and new cuts, with ever more phases."""
+"""Solve the phase LP in rounds of PDHG steps and new cuts."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Floats
+from ccpp_tools.core.arrays import Flags, Floats
 from ccpp_tools.core.budget import Budget
-from ccpp_tools.core.normal_form import NONE
+from ccpp_tools.core.lanes import LANES, table, table_of
 from ccpp_tools.instance import Instance
-from ccpp_tools.relaxations.duals import EPSILON, least_in_boxes, lifts
-from ccpp_tools.relaxations.pdhg import Iterate, Program, iterate
-from ccpp_tools.relaxations.phase.layout import Layout, costs_and_limits, first_rows
+from ccpp_tools.relaxations.phase.certificate import proved_bound
+from ccpp_tools.relaxations.phase.iteration import Program, Tables, iterated
+from ccpp_tools.relaxations.phase.layout import Layout, first_rows
+from ccpp_tools.relaxations.phase.rows import Rows
 from ccpp_tools.relaxations.phase.separation import Separator
+from ccpp_tools.relaxations.phase.steps import step_sizes
 
-# The numbers of phases, and the seconds for each edge that each needs to be worth starting with.
-PHASES = {6: 0.005, 8: 0.012, 12: 0.06, 16: 0.3}
-BYTES_PER_EDGE_AND_PHASE = 6000
-_FIRST_STEPS, _MORE_STEPS, _MOST_STEPS = 60, 2, 300  # between two searches for cuts
-_BALANCE = 4.0  # dual steps over primal ones, with costs near 1
-_IDLE_ROUNDS, _LEAST_GAIN = 25, 5e-4  # more phases follow once this many rounds gain so little
+_SECONDS_PER_EDGE, _BYTES_PER_EDGE = 0.0015, 25_000
+_MOST_ENTRIES_PER_EDGE = 400
+_FIRST_STEPS, _MORE_STEPS, _MOST_STEPS = 80, 3, 300  # between two searches for cuts
+_FIRST_VIOLATION, _VIOLATION_DECAY, _LAST_VIOLATION = 0.08, 0.97, 0.015
+_OPEN_SLACK, _KEPT_SLACK = 0.03, -0.01  # for a lane, and for a row, that has no price
+_IDLE_ROUNDS, _LEAST_GAIN = 20, 3e-4  # it ends once this many rounds gain so little
 
 
 def is_worthwhile(instance: Instance, seconds: float, memory: int) -> bool:
     """Whether it can overtake the walk LP."""
-    phases, pace = min(PHASES.items())
-    edges = instance.edge_count
-    return pace * edges <= seconds and phases * BYTES_PER_EDGE_AND_PHASE * edges <= memory
-
-
-def phase_bounds(instance: Instance, budget: Budget, memory: int) -> Iterator[tuple[int, int]]:
-    """Yield the number of phases and a bound on the cost, until time is up or it stops rising."""
-    seconds = budget.remaining / instance.edge_count
-    fitting = [p for p in PHASES if p * BYTES_PER_EDGE_AND_PHASE * instance.edge_count <= memory]
-    first = max((p for p in fitting if PHASES[p] <= seconds), default=0)
-    for phases in (p for p in fitting if p >= first):
-        program, bounds = PhaseProgram(instance, phases, budget), [0] * _IDLE_ROUNDS
-        for rounds, bound in enumerate(program.rounds()):
-            yield phases, bound
-            bounds.append(max(bound, bounds[-1]))
-            if rounds > _IDLE_ROUNDS and bounds[-1] <= bounds[-_IDLE_ROUNDS] * (1 + _LEAST_GAIN):
-                break
-        if budget.expired:
-            return
+    return instance.edge_count <= min(seconds / _SECONDS_PER_EDGE, memory / _BYTES_PER_EDGE)
 
 
 class PhaseProgram:
-    def __init__(self, instance: Instance, phases: int, budget: Budget) -> None:
+    def __init__(self, instance: Instance, budget: Budget) -> None:
         self._instance, self._budget = instance, budget
-        self.layout = layout = Layout.of(instance, phases)
-        self._costs, self._most = costs_and_limits(instance, layout)
-        usable = layout.spread(self._most) > 0
-        self._separator = Separator(instance, layout, usable)
-        self.rows = first_rows(instance, layout, usable)
-        self._fixed = len(self.rows.right)
-        self._scale = float(self._costs[layout.arcs :][: layout.arcs].mean()) or 1.0
-        self._unknowns = np.zeros(layout.unknowns, np.float32)
-        self._duals = np.zeros(self._fixed, np.float32)
-        tasks = instance.tasks
-        service = tasks.service[np.where(tasks.arcs == NONE, tasks.arcs[:, :1], tasks.arcs)]
-        self._halves = float(tasks.priority.astype(np.float64) @ service.min(axis=1)) / 2
+        self.layout = layout = Layout.of(instance)
+        self._separator = Separator(instance, layout)
+        self.rows = first_rows(instance, layout)
+        self.first_cut = self.rows.size
+        self._is_open = _valid_lanes(self.rows)
+        self._is_open[layout.vertices + 1 :] = np.arange(LANES) == 0  # a free start
+        self._point = Tables(table_of(layout.start), table(2 * layout.arcs), table(self.rows.size))
+        # The iteration counts in these units, so that its costs are near 1.
+        self._time = float(layout.times[layout.arcs :].mean()) or 1.0
+        self._width = float(layout.widths[1:].mean()) or 1.0
+        self._probe = table_of(np.random.default_rng(0).integers(2**14, size=layout.start.shape))
 
     def rounds(self) -> Iterator[int]:
-        steps = _FIRST_STEPS
-        while not self._budget.expired:
+        """Yield bounds on the cost, until time is up or they stop rising."""
+        steps, violation, best = _FIRST_STEPS, _FIRST_VIOLATION, [-1] * _IDLE_ROUNDS + [0]
+        while best[-1] > best[-1 - _IDLE_ROUNDS] * (1 + _LEAST_GAIN) and not self._budget.expired:
             self._improve(steps)
-            yield self._bound()
-            self._revise_rows()
+            yield (bound := proved_bound(self._instance, self.layout, self.rows, self.duals()))
+            best.append(max(bound, best[-1]))
+            if not self._budget.expired:
+                self._revise_rows(violation)
             steps = min(steps + _MORE_STEPS, _MOST_STEPS)
+            violation = max(violation * _VIOLATION_DECAY, _LAST_VIOLATION)
+
+    def duals(self) -> Floats:
+        duals = np.nan_to_num(self._point.duals.astype(np.float64), posinf=0, neginf=0)
+        return duals * (self._time * self._width)
+
+    def plan(self) -> tuple[Floats, Floats]:
+        """By arc: the share of the weight that is served before its task, and its own share."""
+        layout = self.layout
+        served = self._point.columns[: layout.arcs].astype(np.float64)
+        task = served + served[np.arange(layout.arcs) ^ 1] * layout.shares_task[:, None]
+        return (1 - task) @ layout.widths / (layout.widths.sum() or 1), served[:, -1]
 
     def _improve(self, steps: int) -> None:
-        layout, sizes = self.layout, abs(self.rows.matrix)
-        by_column = layout.gather(np.bincount(sizes.indices, sizes.data, layout.width))
-        by_row = sizes @ layout.spread(np.ones(layout.unknowns, np.float32))
-        program = Program.of(
-            self.rows,
-            self._costs / self._scale,
-            primal_step=np.zeros(0),
-            other_step=1 / (_BALANCE * np.maximum(by_column, 1)),
-            most=self._most,
-            dual_step=_BALANCE / np.maximum(by_row, 1),
-            windows=layout.windows,
-            block=2 * layout.arcs,
-        )
-        state = Iterate.at(self._unknowns, self._duals, layout.width)
-        iterate(program, state, steps, self._budget.halt)
-        self._unknowns, self._duals = state.ways, state.duals
+        layout, rows = self.layout, self.rows
+        times = (layout.times / self._time).astype(np.float32)
+        widths = table_of(layout.widths[None] / self._width)
+        sizes = step_sizes(layout, rows, self._is_open, self._point.columns)
+        program = Program(rows, layout.vertices, times, widths, layout.shares_task, sizes)
+        self._point = iterated(program, self._point, steps, self._budget.halt)
 
-    def _bound(self) -> int:
-        layout, (matrix, right) = self.layout, self.rows
-        duals = np.nan_to_num(self._duals.astype(np.float64), posinf=0) * self._scale
-        self._lift(duals, self._costs - layout.gather(duals @ matrix))
-        pull, strength = layout.gather(duals @ matrix), layout.gather(duals @ abs(matrix))
-        terms = layout.gather(np.bincount(matrix.indices, minlength=layout.width) + 1)
-        value = duals @ right + self._halves
-        value += least_in_boxes(self._costs, self._most, pull, strength, terms)
-        size = float(duals @ np.abs(right)) + self._halves + abs(value)
-        return max(0, math.ceil(value - (len(duals) + 8) * size * EPSILON))
+    def _revise_rows(self, violation: float) -> None:
+        """Add new cuts, and drop those that are neither priced nor violated."""
+        point, first_cut, rows = self._point, self.first_cut, self.rows
+        if len(rows.column) < _MOST_ENTRIES_PER_EDGE * self._instance.edge_count:
+            rows = Rows.joined([rows, self._separator.violated(point.columns, violation)])
+        duals = np.zeros((rows.size, LANES), np.float32)
+        duals[: self.rows.size] = point.duals
+        slack = rows.times(point.columns) - rows.right[:, None]
+        slack[~_valid_lanes(rows)], slack[duals > 0] = np.inf, -np.inf
+        is_open = slack < _OPEN_SLACK
+        is_open[:first_cut] = self._is_open[:first_cut]
 
-    def _lift(self, duals: Floats, reduced: Floats) -> None:
-        layout, ends = self.layout, self._instance.ends
-        arcs, n = np.flatnonzero(self._instance.roads.is_open), layout.vertices
-        for stretch in range(layout.stretches):
-            of_more = reduced[layout.more(stretch) + arcs]
-            duals[stretch * n : (stretch + 1) * n] += lifts(ends[arcs], ends[arcs ^ 1], of_more, n)
+        # Equal rows have equal sums under random weights; a false match only loses a cut.
+        signature = rows.times(self._probe)[:, -4:] @ 2.0 ** np.arange(0, 48, 12) + rows.right / 8
+        cuts = np.unique(signature, return_index=True)[1]
+        cuts = cuts[(cuts >= first_cut) & (slack < _KEPT_SLACK).any(axis=1)[cuts]]
+        # In this order, the processor foresees the kernel's branches.
+        cuts = cuts[np.lexsort((cuts, rows.lag[cuts], rows.lengths[cuts]))]
+        kept = np.append(np.arange(first_cut), cuts)
+        self.rows, self._is_open = rows.select(kept), is_open[kept]
+        self._point = point._replace(duals=table_of(duals[kept]))
 
-    def _revise_rows(self) -> None:
-        values = self.layout.spread(self._unknowns).astype(np.float64)
-        found = (self._separator.violated(values, *span) for span in self.layout.spans())
-        revised = self.rows.revised(self._duals, self._fixed, values, found, self._budget)
-        if revised is not None:
-            self.rows, self._duals = revised
+
+def _valid_lanes(rows: Rows) -> Flags:
+    """A window that begins at the start is left to the rows of prefixes."""
+    return np.arange(LANES, dtype=np.uint8) > (rows.lag % LANES)[:, None]

@@ -1,12 +1,12 @@
 """The unknowns of the phase LP, and the rows that it starts with.
 
-Cut the weight into P equal phases, and average the route's prefixes over each. The sum of their
-lengths, times a phase's width, is then the cost, less half of each priority × service. *Stretch* q
-leads from the prefix of phase q − 1 to that of phase q. A return adds a last stretch.
+Cut the weight into phases, and average the route's prefixes over each. The sum of their lengths,
+each times its phase's width, is then the cost, less half of each priority × service.
 
-For each stretch, the unknowns say by arc whether it is served, whether it is deadheaded, and how
-often more; and by vertex, how many vehicles stand there afterwards. A cut holds on a *window* of
-stretches, whose sums have columns of their own.
+A column has a lane for each phase. The first lane is the start, and a return takes the last. By
+arc, the columns say whether it has been served, and how often it has been deadheaded; neither falls
+from one lane to the next. By vertex, they say how many vehicles stand there. A last column is
+constant: the share of the weight that has been served.
 """
 
 from __future__ import annotations
@@ -14,122 +14,77 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.arrays import Flags, Floats, Ints
+from ccpp_tools.core.lanes import LANES, table
 from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.instance import Instance
 from ccpp_tools.relaxations.duals import relative_weights
-from ccpp_tools.relaxations.rows import Rows
+from ccpp_tools.relaxations.phase.rows import Rows
 
-_WINDOW_LENGTHS = (2, 4, 8)  # besides single stretches and prefixes
+_SKEW = 0.8  # later phases are narrower, since their cuts gain more
 
 
 class Layout(NamedTuple):
-    """Columns: served and deadheaded by stretch; more by stretch; stands; and the windows' sums."""
-
     arcs: int
     vertices: int
-    phases: int
-    stretches: int
-    windows: Ints  # (windows, 2) the first stretch of each, and the one after its last
+    widths: Floats  # by lane, what a unit of time costs
+    times: Floats  # by column of an arc
+    shares_task: Flags  # by arc, with the opposite one
+    start: np.ndarray  # the columns' first values
+    is_free: Flags  # by column and lane; the others keep their first values
 
     @classmethod
-    def of(cls, instance: Instance, phases: int) -> Layout:
-        count = phases + instance.return_to_depot
-        windows = {(0, end) for end in range(2, count + 1)}
-        for length in _WINDOW_LENGTHS:
-            windows |= {(q, min(q + length, count)) for q in range(0, count - 1, length // 2)}
-        spans = np.array(sorted(windows), np.int64).reshape(-1, 2)
-        return cls(len(instance.ends), instance.vertex_count, phases, count, spans)
+    def of(cls, instance: Instance) -> Layout:
+        roads, tasks, returns = instance.roads, instance.tasks, instance.return_to_depot
+        arcs, n, vehicles = len(roads.ends), instance.vertex_count, instance.useful_vehicles
+        borders = np.linspace(0, 1, LANES - returns) ** _SKEW
+        # By any time, K vehicles have driven at most K times as far.
+        widths = np.diff(borders, prepend=0) * float(tasks.priority.sum()) / vehicles
+        widths = np.append(widths, [instance.return_weight] * returns)
+        usable = np.append(tasks.of_arc != NONE, roads.is_open)
+        times = np.append(tasks.service, roads.crossing).astype(np.float64) * usable
+        shares = usable[:arcs] & (tasks.of_arc == tasks.of_arc[np.arange(arcs) ^ 1])
 
-    def served(self, stretch: int) -> int:
-        """The first of a stretch's columns. Those for deadheads follow."""
-        return 2 * self.arcs * stretch
-
-    def more(self, stretch: int) -> int:
-        return self.arcs * (2 * self.stretches + stretch)
-
-    def stands(self, stretches_done: int) -> int:
-        return self.more(self.stretches) + self.vertices * stretches_done
-
-    @property
-    def unknowns(self) -> int:
-        return self.stands(self.stretches + 1)
+        start, is_free = table(2 * arcs + n + 1), np.zeros((2 * arcs + n + 1, LANES), np.bool_)
+        is_free[: 2 * arcs, 1:], is_free[2 * arcs : -1] = usable[:, None], True
+        if instance.start is None:
+            start[2 * arcs : -1] = vehicles / n
+        else:
+            start[2 * arcs + instance.start] = vehicles
+            is_free[:, [0, -returns]] &= np.arange(len(start))[:, None] < 2 * arcs
+        middles = np.append((borders[1:] + borders[:-1]) / 2, [1] * returns)
+        start[-1, 1:] = middles * (1 - 2.0**-22) * tasks.priority.any()  # rounded down
+        return cls(arcs, n, widths, times, shares, start, is_free)
 
     @property
     def width(self) -> int:
-        return self.unknowns + self.served(len(self.windows))
+        return len(self.start)
 
-    def spans(self) -> list[tuple[int, int, int]]:
-        """Each stretch and window: where it begins and ends, and its first column."""
-        singles = [(q, q + 1, self.served(q)) for q in range(self.stretches)]
-        sums = enumerate(self.windows.tolist())
-        return singles + [(a, b, self.unknowns + self.served(index)) for index, (a, b) in sums]
-
-    def spread(self, unknowns: np.ndarray) -> np.ndarray:
-        """All columns, given the unknowns."""
-        by_stretch = unknowns[: self.served(self.stretches)].reshape(self.stretches, -1)
-        return np.concatenate([unknowns, *(by_stretch[a:b].sum(axis=0) for a, b in self.windows)])
-
-    def gather(self, columns: np.ndarray) -> Floats:
-        """The transpose of `spread`."""
-        unknowns = columns[: self.unknowns].astype(np.float64)
-        by_stretch = unknowns[: self.served(self.stretches)].reshape(self.stretches, -1)
-        sums = columns[self.unknowns :].reshape(-1, 2 * self.arcs)
-        for (begin, end), window in zip(self.windows, sums, strict=True):
-            by_stretch[begin:end] += window
-        return unknowns
+    @property
+    def stands(self) -> slice:
+        return slice(2 * self.arcs, -1)
 
 
-def costs_and_limits(instance: Instance, layout: Layout) -> tuple[Floats, Floats]:
-    roads, tasks = instance.roads, instance.tasks
-    vehicles, has_task = min(instance.vehicles, instance.task_count), tasks.of_arc != NONE
-    # By any time, K vehicles have driven at most K times as far.
-    width = float(tasks.priority.sum()) / layout.phases / vehicles
-    waiting = (layout.phases - np.arange(layout.stretches))[:, None] * width
-    waiting += instance.return_to_depot * instance.return_weight
-    crossing, stands = (
-        roads.crossing * roads.is_open,
-        np.ones((layout.stretches + 1, layout.vertices)),
-    )
-    if instance.start is not None:
-        stands[0] = np.arange(layout.vertices) == instance.start
-    costs = waiting * np.append(tasks.service * has_task, crossing), waiting * crossing, 0 * stands
-    limits = (
-        np.tile(np.append(has_task, roads.is_open), layout.stretches),
-        np.tile(roads.is_open, layout.stretches) * (instance.task_count + vehicles),
-        stands * vehicles,
-    )
-    return np.concatenate(costs, axis=None), np.concatenate(limits, axis=None)
-
-
-def first_rows(instance: Instance, layout: Layout, usable: np.ndarray) -> Rows:
-    """Balance by stretch and vertex, each task once, each stretch's weight, the start and end."""
-    n, count, tasks = layout.vertices, layout.stretches, instance.tasks
-    arcs, vertices, tails = np.arange(layout.arcs), np.arange(n), instance.ends
-    serving, (weight, mean) = arcs[tasks.of_arc != NONE], relative_weights(instance)
-    task, once, weighed = tasks.of_arc[serving], count * n, count * n + instance.task_count
-    terms: list[tuple[Ints | int, Ints, Floats | float]] = []
-    for q in range(count):
-        for first in (layout.served(q), layout.served(q) + layout.arcs, layout.more(q)):
-            terms += [(q * n + tails[arcs ^ 1], first + arcs, 1), (q * n + tails, first + arcs, -1)]
-        terms += [(q * n + vertices, layout.stands(q + k) + vertices, 1 - 2 * k) for k in (0, 1)]
-        terms.append((once + task, layout.served(q) + serving, -1))
-        terms.append((weighed + q, layout.served(q) + serving, weight[task]))
-    shares = np.full(count, mean > 0) * instance.task_count / layout.phases * (1 - 1e-9)
-    shares[[0, layout.phases][: 1 + instance.return_to_depot]] /= 2
-
-    vehicles = min(instance.vehicles, instance.task_count)
-    terms.append((weighed + count, layout.stands(0) + vertices, -1))
-    right = [np.zeros(once), -np.ones(instance.task_count), shares, np.array([-vehicles])]
-    if instance.return_to_depot and instance.start is not None:
-        terms.append((weighed + count + 1, np.array([layout.stands(count) + instance.start]), 1))
-        right.append(np.array([vehicles]))
-    rows, columns, values = np.hstack([np.broadcast_arrays(*term) for term in terms])
-    kept = usable[columns.astype(np.int64)]
-    places = rows[kept].astype(np.int32), columns[kept].astype(np.int32)
-    sides = np.concatenate(right)
-    matrix = csr_array((values[kept].astype(np.float32), places), shape=(len(sides), layout.width))
-    matrix.eliminate_zeros()
-    return Rows(matrix, sides)
+def first_rows(instance: Instance, layout: Layout) -> Rows:
+    """The balance of each vertex, which is an equation; the weight served; and the start."""
+    n, arcs, tails, tasks = layout.vertices, np.arange(layout.arcs), instance.ends, instance.tasks
+    vertices, proper = np.arange(n), arcs[tails != tails[arcs ^ 1]]
+    serving, stands = arcs[tasks.of_arc != NONE], 2 * layout.arcs + vertices
+    terms: list[tuple[Ints | int, Ints, Floats | float, float]] = [
+        (vertices, stands, -1, 1),
+        (n, serving, relative_weights(instance)[0][tasks.of_arc[serving]], 0),
+        (n, np.array([layout.width - 1]), -instance.task_count, 0),
+    ]
+    for first in (0, layout.arcs):
+        used = proper[layout.is_free[first + proper, 1]]
+        terms += [(tails[used ^ 1], first + used, 1, 0), (tails[used], first + used, -1, 0)]
+    if instance.start is None:
+        terms.append((n + 1, stands, -1, 0))
+    row, column, *factors = np.hstack([np.broadcast_arrays(*term) for term in terms])
+    by_row, lengths = np.argsort(row, kind="stable"), np.bincount(row.astype(np.int64))
+    rows = Rows.empty(len(lengths), len(row))
+    rows.first[1:], rows.column[:] = lengths.cumsum(), column[by_row]
+    rows.factors[:], rows.lag[:] = np.column_stack(factors)[by_row], LANES
+    rows.right[: n + 1], rows.right[n + 1 :] = 0, -instance.useful_vehicles
+    return rows

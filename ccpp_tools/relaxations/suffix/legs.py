@@ -73,7 +73,7 @@ def measure_legs(instance: Instance) -> tuple[Legs, list[Depot]]:
         return np.bitwise_or.reduce(bits * is_free, axis=0)
 
     weight = instance.return_to_depot * instance.return_weight
-    vehicles = min(instance.vehicles, instance.task_count)
+    vehicles = instance.useful_vehicles
     passes = np.array([passed(row) for row in link])
     parity = _parity(instance, arcs)
     legs = Legs(arcs, task, service, link, passes, *parity, tasks.priority, weight, vehicles, unit)

@@ -14,15 +14,15 @@ import numpy as np
 from ccpp_tools.core.arrays import Floats
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.instance import Instance
-from ccpp_tools.relaxations.pdhg import Iterate, Program, iterate
-from ccpp_tools.relaxations.rows import Rows
 from ccpp_tools.relaxations.timetable import Line
 from ccpp_tools.relaxations.walk.certificate import proved_line
 from ccpp_tools.relaxations.walk.columns import ONCE, USED, Digraph
+from ccpp_tools.relaxations.walk.matrix import Rows
+from ccpp_tools.relaxations.walk.pdhg import Iterate, Program, iterate
 from ccpp_tools.relaxations.walk.rows import first_rows, violated_rows
 
-_FIRST_STEPS, _MOST_STEPS = 60, 400  # between two searches for cuts
-_ROUND_SECONDS_PER_EDGE = 4e-6
+_FIRST_STEPS, _MOST_STEPS = 50, 400  # between two searches for cuts
+_ROUND_SECONDS_PER_EDGE = 8e-6
 _POINT_BYTES_PER_EDGE = 300
 _IDLE_PASSES, _LEAST_GAIN, _PROBES = 8, 5e-5, 200  # it ends after passes that gain this little
 _NEVER = 1e9  # the scaled cost of an impossible way
@@ -38,11 +38,12 @@ class _Point:
 
 
 def walk_lines(instance: Instance, budget: Budget, memory: int) -> Iterator[Line]:
-    """Yield valid lines, until the budget ends or they stop rising."""
+    """Yield valid lines, until they stop rising. The end of the budget raises an error."""
     graph = Digraph.of(instance)
     if not graph.mean_priority:
         return
     scale = max(float(instance.costs.mean()), 1.0)
+    budget.check()
     rows = first_rows(graph)
     fixed = len(rows.right)
     point = _Point(rows, np.zeros(graph.width, np.float32), np.zeros(fixed, np.float32))
@@ -56,9 +57,8 @@ def walk_lines(instance: Instance, budget: Budget, memory: int) -> Iterator[Line
         for index, served in enumerate(targets):
             point = points[index] if index < len(points) else point
             for _ in range(2):
-                if (revised := _with_new_rows(graph, point, fixed, budget)) is None:
-                    return
-                point = _improve(graph, revised, served, scale, steps, budget)
+                point = _with_new_rows(graph, point, fixed, budget)
+                point = _improve(graph, point, served, scale, steps, budget)
                 duals = np.nan_to_num(point.duals.astype(np.float64), posinf=0) * scale
                 yield (line := proved_line(graph, point.rows, duals))
                 best = np.maximum(best, line.intercept + line.slope * probes)
@@ -74,17 +74,17 @@ def _shares(edges: int, budget: Budget, memory: int) -> Floats:
     return 1 - ((np.arange(size) + 0.5) / size) ** 1.3
 
 
-def _with_new_rows(graph: Digraph, point: _Point, fixed: int, budget: Budget) -> _Point | None:
-    """None if time is up."""
+def _with_new_rows(graph: Digraph, point: _Point, fixed: int, budget: Budget) -> _Point:
     columns = point.ways.copy()
     graph.values(USED, columns)[:] += graph.values(ONCE, columns)
     revised = point.rows.revised(point.duals, fixed, columns, violated_rows(graph, columns), budget)
-    return None if revised is None else _Point(revised[0], point.ways, revised[1])
+    return _Point(revised[0], point.ways, revised[1])
 
 
 def _improve(
     graph: Digraph, point: _Point, served: float, scale: float, steps: int, budget: Budget
 ) -> _Point:
+    budget.check()
     matrix, right = point.rows.matrix, point.rows.right.copy()
     right[0] = served
     # Diagonal steps after Pock and Chambolle. A USED column sums two ways.
@@ -98,14 +98,18 @@ def _improve(
     # Duals are about as large as an edge's prize, less what serving it takes.
     surcharge = graph.others[-len(graph.weight) :].mean() / scale if graph.serves else 0
     balance = max(float(point.duals[0]) - max(surcharge, 0), 0.3, surcharge / 4)
+    order = point.rows.quick_order()
     program = Program.of(
-        Rows(matrix, right),
+        Rows(matrix, right).select(order),
         np.minimum(np.append(graph.ways, graph.others) / scale, _NEVER),
         primal_step=1 / (balance * np.maximum(by_edge, 1)),
         other_step=1 / (balance * np.maximum(by_column[count:], 1)),
         most=graph.most,
-        dual_step=balance / np.maximum(by_row, 1),
+        dual_step=balance / np.maximum(by_row[order], 1),
     )
-    state = Iterate.at(point.ways, point.duals, graph.width)
+    budget.check()
+    state = Iterate.at(point.ways, point.duals[order], graph.width)
     iterate(program, state, steps, budget.halt)
-    return replace(point, ways=state.ways, duals=state.duals)
+    duals = np.empty_like(state.duals)
+    duals[order] = state.duals
+    return replace(point, ways=state.ways, duals=duals)

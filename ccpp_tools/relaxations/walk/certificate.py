@@ -4,9 +4,9 @@ import numpy as np
 
 from ccpp_tools.core.arrays import Floats
 from ccpp_tools.relaxations.duals import EPSILON, least_in_boxes, lifts
-from ccpp_tools.relaxations.rows import Rows
 from ccpp_tools.relaxations.timetable import Line
 from ccpp_tools.relaxations.walk.columns import MORE, Digraph
+from ccpp_tools.relaxations.walk.matrix import Rows
 
 
 def proved_line(graph: Digraph, rows: Rows, duals: Floats) -> Line:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Floats, Ints
-from ccpp_tools.core.normal_form import NONE, Trait
+from ccpp_tools.core.normal_form import Trait
 from ccpp_tools.instance import Instance
 from ccpp_tools.relaxations.duals import relative_weights
 
@@ -46,7 +46,7 @@ class Digraph(NamedTuple):
             tail = np.append(tail, np.column_stack([np.full(n, n), np.arange(n)]))
             once = np.append(once, np.tile([0, np.inf], n))
         opposite = np.arange(len(tail)) ^ 1
-        vehicles = min(instance.vehicles, instance.task_count)
+        vehicles = instance.useful_vehicles
 
         others, most = [np.zeros(0)], [np.zeros(0)]
         if repeats := _TWICE_IS_ENOUGH not in instance.traits:
@@ -54,7 +54,7 @@ class Digraph(NamedTuple):
             others += [np.where(is_open, once, 0)] * 2
             most += [is_open, is_open * (instance.task_count + vehicles)]  # once in each link
         if serves := Trait.FIRST_CROSSING_SERVES not in instance.traits:
-            arcs = np.where(tasks.arcs == NONE, tasks.arcs[:, :1], tasks.arcs)
+            arcs = tasks.either_arc
             others.append((tasks.service - roads.crossing)[arcs].min(axis=1))
             most.append(np.ones(len(arcs)))
         weight, mean = relative_weights(instance)

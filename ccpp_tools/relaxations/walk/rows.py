@@ -10,8 +10,8 @@ from scipy.sparse.csgraph import connected_components
 
 from ccpp_tools.core.arrays import Flags, Floats, Ints
 from ccpp_tools.core.normal_form import NONE
-from ccpp_tools.relaxations.rows import Rows
 from ccpp_tools.relaxations.walk.columns import AGAIN, MORE, ONCE, SERVE, USED, Digraph
+from ccpp_tools.relaxations.walk.matrix import Rows
 
 _LEAST_VIOLATION = 0.04
 _Term = tuple[Ints, Ints, int, float | Floats]  # rows, arcs or tasks, kind, coefficients

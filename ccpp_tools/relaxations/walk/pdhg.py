@@ -1,9 +1,8 @@
-"""The compiled first-order method for the LPs: PDHG with reflection and Halpern averaging.
+"""The walk LP's compiled first-order method: PDHG with reflection and Halpern averaging.
 
-In the walk LP, the unknowns of an edge are its four ways to be taken (two arcs, once or twice),
-which sum to at most 1. Any other unknowns follow those, each in a box of its own. In the phase LP,
-further columns hold sums of blocks of unknowns. Single precision is enough, since a bound is
-recomputed from the duals afterwards.
+The unknowns of an edge are its four ways to be taken (two arcs, once or twice), which sum to at
+most 1. Any other unknowns follow those, each in a box of its own. Single precision is enough,
+since a bound is recomputed from the duals afterwards.
 """
 
 from __future__ import annotations
@@ -12,13 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Floats, Ints
-from ccpp_tools.core.kernels import float32, helper, hot_helper, kernel, uint64
-from ccpp_tools.relaxations.rows import Rows
+from ccpp_tools.core.arrays import Floats
+from ccpp_tools.core.kernels import float32, hot_helper, kernel, uint64
+from ccpp_tools.relaxations.walk.matrix import Rows
 
 _ZERO, _ONE, _TWO = float32(0), float32(1), float32(2)
 _THIRD, _HALF, _QUARTER = float32(1 / 3), float32(0.5), float32(0.25)
-_NO_WINDOWS = np.zeros((0, 2), np.int64)
 
 
 class Program(NamedTuple):
@@ -33,8 +31,6 @@ class Program(NamedTuple):
     other_step: np.ndarray  # by other unknown
     most: np.ndarray  # by other unknown
     dual_step: np.ndarray  # by row
-    windows: Ints  # (sums, 2) the first block of each sum, and the one after its last
-    block: int  # unknowns in a block
 
     @classmethod
     def of(
@@ -46,15 +42,13 @@ class Program(NamedTuple):
         other_step: Floats,
         most: Floats,
         dual_step: Floats,
-        windows: Ints = _NO_WINDOWS,
-        block: int = 0,
     ) -> Program:
         first, column = (
             part.astype(np.uint32) for part in (rows.matrix.indptr, rows.matrix.indices)
         )
         numbers = rows.matrix.data, rows.right, costs, primal_step, other_step, most, dual_step
         single: Any = [part.astype(np.float32) for part in numbers]
-        return cls._make([first, column, *single, windows, block])
+        return cls._make([first, column, *single])
 
 
 class Iterate(NamedTuple):
@@ -75,19 +69,17 @@ class Iterate(NamedTuple):
 
 @kernel
 def iterate(program: Program, state: Iterate, steps: int, halt: np.ndarray) -> None:
-    for row in range(len(program.right)):
+    for row in range(uint64(len(program.right))):
         _scatter(program, row, state.duals[row], state.pull)
     for step in range(steps):
         last = step == steps - 1 or halt[0] != 0
         blend = float32((step + 1) / (step + 2))
-        _gather_pull(program, state.pull)
         for edge in range(len(program.primal_step)):
             _move_ways(program, state, uint64(edge), blend, last)
         _move_others(program, state, blend, last)
-        _sum_windows(program, state.columns)
-        for row in range(len(program.right)):
+        for row in range(uint64(len(program.right))):
             total = _ZERO
-            for entry in range(program.first[row], program.first[row + 1]):
+            for entry in range(uint64(program.first[row]), uint64(program.first[row + uint64(1)])):
                 total += program.coefficient[entry] * state.columns[program.column[entry]]
             old = state.moving_duals[row]
             new = max(old + program.dual_step[row] * (program.right[row] - total), _ZERO)
@@ -100,33 +92,10 @@ def iterate(program: Program, state: Iterate, steps: int, halt: np.ndarray) -> N
             return
 
 
-@helper
-def _sum_windows(program: Program, columns: np.ndarray) -> None:
-    for window in range(len(program.windows)):
-        sums = columns[len(program.costs) + window * program.block :][: program.block]
-        sums[:] = _ZERO
-        for block in range(program.windows[window, 0], program.windows[window, 1]):
-            part = columns[block * program.block :]
-            for index in range(uint64(len(sums))):
-                sums[index] += part[index]
-
-
-@helper
-def _gather_pull(program: Program, pull: np.ndarray) -> None:
-    for window in range(len(program.windows)):
-        sums = pull[len(program.costs) + window * program.block :][: program.block]
-        for block in range(program.windows[window, 0], program.windows[window, 1]):
-            part = pull[block * program.block :]
-            for index in range(uint64(len(sums))):
-                part[index] += sums[index]
-        sums[:] = _ZERO
-
-
 @hot_helper
 def _scatter(program: Program, row: int, dual: float, pull: np.ndarray) -> None:
-    if dual != 0:
-        for entry in range(program.first[row], program.first[row + 1]):
-            pull[program.column[entry]] += program.coefficient[entry] * dual
+    for entry in range(uint64(program.first[row]), uint64(program.first[row + uint64(1)])):
+        pull[program.column[entry]] += program.coefficient[entry] * dual
 
 
 @hot_helper

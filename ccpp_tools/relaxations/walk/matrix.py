@@ -13,6 +13,7 @@ from ccpp_tools.core.arrays import Floats, Ints
 from ccpp_tools.core.budget import Budget
 
 _SLACK = 0.1
+_NEARBY = 2048
 
 
 class Rows(NamedTuple):
@@ -22,6 +23,11 @@ class Rows(NamedTuple):
     def select(self, kept: Ints) -> Rows:
         return Rows(self.matrix[kept], self.right[kept])
 
+    def quick_order(self) -> Ints:
+        """Rows on nearby columns share the cache, and those of one length are easy to foresee."""
+        first, columns = self.matrix.indptr, np.append(self.matrix.indices, 0)
+        return np.argsort(columns[first[:-1]] // _NEARBY * _NEARBY + np.diff(first).clip(0, 99))
+
     def revised(
         self,
         duals: np.ndarray,
@@ -29,21 +35,20 @@ class Rows(NamedTuple):
         columns: np.ndarray,
         new: Iterable[Rows],
         budget: Budget,
-    ) -> tuple[Rows, np.ndarray] | None:
-        """Drop the cuts that are slack and unpriced, and add the new ones. None if time is up.
+    ) -> tuple[Rows, np.ndarray]:
+        """Drop the cuts that are slack and unpriced, and add the new ones.
 
         The first `fixed` rows stay. The duals are returned with the rows.
         """
-        if budget.expired:
-            return None
+        budget.check()
         kept = (duals > 0) | (self.matrix @ columns < self.right + _SLACK)
         kept[:fixed] = True
         old = np.flatnonzero(kept)
         parts = [self.select(old), *takewhile(lambda _: not budget.expired, new)]
-        if budget.expired:
-            return None
+        budget.check()
         matrix = vstack([part.matrix for part in parts], format="csr")
         rows = Rows(matrix, np.concatenate([part.right for part in parts]))
+        budget.check()
         # Equal rows have equal sums under random weights; a false match only loses a cut.
         signature = matrix @ np.random.default_rng(0).random(len(columns)) + rows.right
         distinct = np.zeros(len(signature), np.bool_)

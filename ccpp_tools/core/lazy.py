@@ -1,0 +1,19 @@
+"""Load a package's names on first use, so that a program pays only for what it calls."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+
+def lazy_names(
+    package: dict[str, Any], homes: dict[str, tuple[str, ...]]
+) -> tuple[Callable[[str], object], Callable[[], list[str]]]:
+    """`__getattr__` and `__dir__`, given the package's globals and the names in each module."""
+
+    def load(name: str) -> object:
+        for home, names in homes.items():
+            if name in names:
+                return getattr(import_module(f"{package['__name__']}.{home}"), name)
+        raise AttributeError(f"module {package['__name__']!r} has no attribute {name!r}")
+
+    return load, lambda: [*package["__all__"], *package]

@@ -1,0 +1,41 @@
+"""Diagonal steps for the iteration, after Pock and Chambolle (2011).
+
+Give each column a *reach* and each row a *weight*. A column's step is its reach over its weighted
+sum, and a row's step is its weight over its sum by reach. Any positive choice converges.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ccpp_tools.core.arrays import Flags
+from ccpp_tools.core.lanes import LANES, table_of
+from ccpp_tools.relaxations.phase.iteration import Tables
+from ccpp_tools.relaxations.phase.layout import Layout
+from ccpp_tools.relaxations.phase.rows import Rows
+
+_STAND_REACH, _RESTING_REACH, _BALANCE_WEIGHT = 0.3, np.float32(0.3), 2
+_AT_REST, _LEAST_SUM = 1e-3, 1e-2
+_NEIGHBOURS = np.array([1] + [2] * (LANES - 2) + [1], np.float32)  # of each lane
+
+
+def step_sizes(layout: Layout, rows: Rows, is_open: Flags, columns: np.ndarray) -> Tables:
+    """A row is left out of the lanes where it is not open."""
+    arcs, sizes = layout.arcs, rows.absolute()
+    moves = columns > _AT_REST
+    served, moving = columns[:arcs].reshape(-1, 2, LANES), moves[:arcs].reshape(-1, 2, LANES)
+    is_done = np.maximum(served[:, 0], served[:, 1]) > 1 - _AT_REST
+    moving[:] = ((moving[:, 0] | moving[:, 1]) & ~is_done)[:, None]
+    reach = table_of(np.where(moves, np.float32(1), _RESTING_REACH) * layout.is_free)
+    reach[layout.stands] *= _STAND_REACH
+    weight = table_of(is_open)
+    weight[: layout.vertices] *= _BALANCE_WEIGHT
+
+    by_column = sizes.pull(weight, layout.width)
+    by_column[: 2 * arcs] += _NEIGHBOURS  # the rows that keep a column from falling
+    pairs = by_column[:arcs].reshape(-1, 2, LANES)
+    pairs[:] = np.maximum(pairs[:, 0], pairs[:, 1])[:, None]
+    by_rise = np.full((2 * arcs, LANES), np.inf, np.float32)
+    by_rise[:, 1:] = reach[: 2 * arcs, 1:] + reach[: 2 * arcs, :-1]
+    fractions = (reach, by_column), (1, by_rise), (weight, sizes.times(reach))
+    return Tables(*(table_of(above / np.maximum(below, _LEAST_SUM)) for above, below in fractions))

@@ -1,0 +1,26 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import ccpp_tools as ccpp
+from ccpp_tools.core import landmarks
+from ccpp_tools.core.budget import Budget, OutOfTimeError
+from ccpp_tools.core.transit import route_from_order
+
+
+@pytest.mark.parametrize(("one_way", "u_turn"), [(False, 0), (True, 0), (True, 40)])
+def test_landmarks_change_no_link(monkeypatch, one_way, u_turn):
+    town = ccpp.generate("streets", 400, one_way=one_way)
+    options = {"u_turn": u_turn, "service": town.costs.repeat(2) + 1, "return_to_depot": True}
+    order = np.random.default_rng(0).permutation(town.tasks.arcs[:, 0])
+    plain = route_from_order(replace(town, **options), order)
+    monkeypatch.setattr(landmarks, "_LEAST_NODES", 0)
+    guided = route_from_order(replace(town, **options), order)
+    assert guided.times[guided.serves].tolist() == plain.times[plain.serves].tolist()
+
+
+def test_linking_an_order_ends_with_its_budget():
+    town = ccpp.generate("streets", 40)
+    with pytest.raises(OutOfTimeError):
+        route_from_order(town, town.tasks.arcs[:, 0].copy(), budget=Budget(0))
