@@ -33,7 +33,7 @@ def machine() -> str:
 def warm_up() -> None:
     """Load the kernels, so that times are those after start-up."""
     for graph in (("line", 5), ("tree", 9), ("grid", 3, 3), ("complete", 8), ("streets", 300)):
-        ccpp.solve(ccpp.generate(*graph), 1)
+        ccpp.solve(ccpp.generate(*graph), 1.5)
 
 
 def in_new_process(solver: Callable[..., ccpp.Result], *graph: Any, **options: Any) -> Usage:

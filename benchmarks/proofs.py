@@ -21,7 +21,7 @@ class _ProofTable(Table):
         times = [r.seconds if r.status == "optimal" else math.inf for r in results]
         proved = sum(map(math.isfinite, times))
         target = f"median {most_median} s" if most_median else f"each {LIMIT} s"
-        met = median(times) < most_median if most_median else proved == len(times)
+        met = proved == len(times) and median(times) < (most_median or LIMIT)
         slowest = seconds(max(times)) if proved == len(times) else "open"
         self.row(
             name, f"{proved} of {len(times)}", seconds(median(times)), slowest, target, met=met
@@ -47,19 +47,19 @@ def known_optima(data: Data) -> None:
 
 def complete_graphs(_: Data) -> None:
     table = _ProofTable("Complete graphs with costs 1 to 100, seeds 0 to 4")
-    for vertices, most_median in ((11, 3), (12, 20), (13, 60)):
+    for vertices, most_median in ((11, 3), (13, 60), (18, 30)):
         graphs = [ccpp.generate("complete", vertices, seed=seed) for seed in range(5)]
         name = f"K{vertices} ({graphs[0].edge_count} edges)"
         table.group(name, [ccpp.solve(graph, LIMIT) for graph in graphs], most_median)
 
 
-def open_graphs(data: Data) -> None:
-    table = Table(f"Open graphs at {LIMIT} s", "graph", "cost", "gap", "time", "target")
-    for graph in data.references("val9", "val10", "egl-e1"):
-        result, target = ccpp.solve(graph.read(), LIMIT), 0.03 if "egl" in graph.name else 0.02
+def road_networks(data: Data) -> None:
+    table = Table(f"Road networks, {LIMIT} s", "graph", "edges", "status", "cost", "gap", "time")
+    for graph in data.references("val9", "val10", "egl-e1", "C01", "E01", "C09"):
+        result = ccpp.solve(graph.read(), LIMIT)
         graph.excess(result)
-        figures = f"{result.cost:,}", f"{result.gap:.2%}", seconds(result.seconds)
-        table.row(graph.name, *figures, f"gap {target:.0%}", met=result.gap <= target)
+        figures = result.status, f"{result.cost:,}", f"{result.gap:.2%}", seconds(result.seconds)
+        table.row(graph.name, graph.edges, *figures, met=result.status == "optimal")
 
 
 def yardstick(data: Data) -> None:
@@ -82,4 +82,4 @@ def yardstick(data: Data) -> None:
     table.row("median ratio (target 100×)", "", "", *cells, met=min(medians) >= 100)
 
 
-PARTS = known_optima, complete_graphs, open_graphs, yardstick
+PARTS = known_optima, complete_graphs, road_networks, yardstick

@@ -1,65 +1,89 @@
 """`bounds` on street networks: the route against the best known one, and the proved gap."""
 
 import math
+import random
 
 import ccpp_tools as ccpp
 from benchmarks.data import Data, Reference
 from benchmarks.measure import in_new_process
-from benchmarks.report import Table, above, seconds
+from benchmarks.report import Table, above
 
-_COLUMNS = "graph", "edges", "limit", "route", "gap", "bound", "target"
+_SEEDS, _MOST_EXCESS = 5, 0.003
+# By the start of a name: the seconds, and the widest gap. Other graphs get 10 s and 6%.
+_TARGETS = {
+    "F1": (20, 0.085),
+    "Hefei": (60, 0.075),
+    "Beijing": (60, 0.09),
+    "S1": (60, 0.12),
+    "K1": (60, 0.12),
+}
+_ROADS = "C18", "E09", "egl-s1", "egl-g1", "london"
+_OTHER_DEPOTS = 3
 
 
-def _targets(graph: Reference) -> tuple[int, float, float]:
-    """The seconds, the most that the route may lie above the reference, and the widest gap."""
-    if graph.edges <= 410:
-        return (10, 0.005, 0.05) if graph.edges <= 100 else (10, 0.01, 0.09)
-    return (10, 0.01, 0.13) if graph.edges <= 2000 else (60, 0, 0.2)
+def _targets(graph: Reference) -> tuple[int, float]:
+    return next((aim for name, aim in _TARGETS.items() if graph.name.startswith(name)), (10, 0.06))
 
 
-def _measure(table: Table, name: str, graphs: list[Reference]) -> None:
-    """One row, with the worst figures of its graphs."""
-    limit, most_excess, most_gap = _targets(graphs[0])
-    results = [ccpp.bounds(graph.read(), limit) for graph in graphs]
+def _five_seeds(title: str, graphs: list[Reference]) -> None:
+    columns = "edges", "limit", "best route", "worst route", "widest gap", "bound", "target"
+    table = Table(title, "graph", *columns)
+    for graph in graphs:
+        limit, most_gap = _targets(graph)
+        results = [ccpp.bounds(graph.read(), limit, seed=seed) for seed in range(_SEEDS)]
+        costs, widest = [r.cost for r in results], max(results, key=lambda result: result.gap)
+        excess = max(max(map(graph.excess, results)), max(costs) / min(costs) - 1)
+        figures = f"{min(costs):,}", above(excess), f"{widest.gap:.1%}", widest.bound_method
+        met = excess <= _MOST_EXCESS and widest.gap <= most_gap
+        target = f"{_MOST_EXCESS:+.1%}, {most_gap:.1%}"
+        table.row(graph.name, f"{graph.edges:,}", f"{limit} s", *figures, target, met=met)
+
+
+def known_optima(data: Data) -> None:
+    table = Table("Up to 105 edges, 10 s", "graphs", "worst route", "widest gap", "target")
+    graphs = [graph for graph in data.references() if graph.edges <= 105]
+    results = [ccpp.bounds(graph.read(), 10) for graph in graphs]
     excess = max(graph.excess(result) for graph, result in zip(graphs, results, strict=True))
-    widest, edges = max(results, key=lambda result: result.gap), graphs[-1].edges
-    target = f"{f'{most_excess:+.1%}' if most_excess else 'better'}, {most_gap:.0%}"
-    met = (excess <= most_excess if most_excess else excess < 0) and widest.gap <= most_gap
-    figures = above(excess), f"{widest.gap:.1%}", widest.bound_method
-    table.row(name, f"{edges:,}", f"{limit} s", *figures, target, met=met)
+    gap = max(result.gap for result in results)
+    met = excess <= _MOST_EXCESS and gap <= 0.05
+    table.row(len(graphs), above(excess), f"{gap:.1%}", f"{_MOST_EXCESS:+.1%}, 5%", met=met)
 
 
 def small_networks(data: Data) -> None:
-    table, graphs = Table("Up to 1,300 edges", *_COLUMNS), data.references()
-    proved = [graph for graph in graphs if graph.proved]
-    _measure(table, f"worst of the {len(proved)} with known optima", proved)
-    for graph in graphs:
-        if not graph.proved and graph.edges <= 2000:
-            _measure(table, graph.name, [graph])
+    _five_seeds("Road networks", [g for g in data.references() if 105 < g.edges <= 1000])
 
 
 def large_networks(data: Data) -> None:
-    table = Table("Whole towns", *_COLUMNS)
-    for graph in data.references():
-        if graph.edges > 2000:
-            _measure(table, graph.name, [graph])
+    _five_seeds("Whole towns", [graph for graph in data.references() if graph.edges > 1000])
+
+
+def other_depots(data: Data) -> None:
+    table = Table("From depots drawn at random, 10 s", "graph", "gaps", "target")
+    for graph in data.references(*_ROADS):
+        depots = random.Random(0).sample(graph.read().vertices, _OTHER_DEPOTS)
+        gaps = [ccpp.bounds(graph.read(depot), 10).gap for depot in depots]
+        table.row(graph.name, ", ".join(f"{gap:.1%}" for gap in gaps), "6%", met=max(gaps) <= 0.06)
 
 
 def generated_towns(_: Data) -> None:
     columns = "edges", "limit", "time", "gap", "peak memory", "above start-up", "target"
     table = Table("Generated towns", *columns)
-    for edges, limit, most_seconds, most_gap in (
-        (1_000, None, 3, 1),
-        (10_000, None, 15, 1),
-        (30_000, None, 15, 1),
-        (100_000, None, 15, 1),
-        (100_000, 30, 33, 0.25),
+    for edges, limit, most_gap, gigabytes in (
+        (1_000, None, None, 2),
+        (10_000, None, None, 2),
+        (100_000, None, None, 2),
+        (100_000, 30, 0.1, 2),
+        (1_000_000, 10, None, 4),
+        (1_000_000, 120, 0.2, 4),
     ):
-        used = in_new_process(ccpp.bounds, "streets", edges, time_limit=limit)
-        met = used.seconds < most_seconds and used.gap <= most_gap and used.megabytes < 2048
-        memory = f"{used.megabytes:.0f} MB", f"{used.added_megabytes:.0f} MB"
-        target = f"{most_gap:.0%}, 2 GB" if limit else f"{most_seconds} s"
-        figures = seconds(used.seconds), f"{used.gap:.1%}", *memory
+        options = {"time_limit": limit, "memory_limit": 1024 * gigabytes}
+        used = in_new_process(ccpp.bounds, "streets", edges, **options)
+        most = limit + max(1, limit / 10) if limit else 3 if edges <= 1000 else 15
+        met = used.seconds <= most and used.gap <= (most_gap or 1)
+        met &= used.megabytes <= 1024 * gigabytes
+        memory = f"{used.megabytes:,.0f} MB", f"{used.added_megabytes:,.0f} MB"
+        target = f"{most_gap:.0%}, {gigabytes} GB" if most_gap else f"{most:.0f} s"
+        figures = f"{used.seconds:.1f} s", f"{used.gap:.1%}", *memory
         table.row(f"{edges:,}", f"{limit} s" if limit else "default", *figures, target, met=met)
 
 
@@ -82,4 +106,4 @@ def rival_methods(data: Data) -> None:
         table.row(graph.name, *cells, met=costs[-1] < costs[-2])
 
 
-PARTS = small_networks, large_networks, generated_towns, rival_methods
+PARTS = known_optima, small_networks, large_networks, other_depots, generated_towns, rival_methods
