@@ -20,8 +20,8 @@ from ccpp_tools.route import Route
 _LEAST_RUN = 500
 _FIRST_CONTEST, _GROWTH = 8, 5  # in such runs; and from one contest to the next
 _RUN_FACTOR = 3.2  # times the root of the contest's moves for each task
-_OPEN_SHARE, _KEPT_SHARE = 0.4, 0.2  # of a contest's time for new runs; of those that go on
-_GUIDED_SHARE, _POLISHED_SHARE = 0.8, 0.4  # of the new runs; and of the later ones
+_OPEN_SHARE, _KEPT_SHARE = 0.35, 0.35  # of a contest's time for new runs; of those that go on
+_GUIDED_SHARE, _POLISHED_SHARE = 0.8, 0.8  # of the new runs; and of the later ones
 _LAST_POLISH, _LAST_POLISH_WHEN_WHOLE = 0.3, 0.03  # of the time
 _HOT, _GUIDED_HOT, _HOT_AGAIN = (0.08, 0.4), (0.05, 0.15), (0.05, 0.25)
 _MELTING, _FEW_TASKS = (0.12, 0.8), 130  # more would forget the first route, and find none as good

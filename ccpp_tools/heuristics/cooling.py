@@ -22,11 +22,11 @@ from ccpp_tools.heuristics.tour import FREE, Services, Tour
 from ccpp_tools.route import Route
 
 _CUTS, _WHOLE = 200, 450  # in a region; an order that is shorter than this is all one region
-_NARROWNESS = 3
+_NARROWNESS = 3  # the higher, the fewer regions spread their cuts thinly over a wide area
 _STAY = 20_000  # moves in a region
-_POLISHING_CUTS, _POLISHING_MOVES_PER_CUT = (40, 200), 300
+_POLISHING_CUTS, _POLISHING_MOVES_PER_CUT = (25, 120), 300
 _COLD, _QUENCH_SHARE = 0.025, 0.05  # a run ends with a quench, to a tenth of this temperature
-_POLISHING_HOT, _POLISHING_COLD = (0.03, 0.3), 0.005
+_POLISHING_HOT, _POLISHING_COLD = (0.15, 1.5), 0.012
 _LONG_TOUR, _LEAST_DISTRICT, _MOST_DISTRICTS = 20_000, 2500, 60  # a longer tour gets districts
 _DISTRICT_MOVES_PER_TASK, _WIDE_SHARE, _WIDE_SPREAD = 60, 0.25, 32
 _MOVES_PER_CALL = 200_000  # each return to Python may wait for the GIL
@@ -157,7 +157,7 @@ class Cooler:
 
     def _anneal(self, services: Services, tour: Tour, visit: Visit, least_spread: int = 1) -> None:
         levels = max(1, int(math.log2(4 * len(tour.order) / (visit.cuts * least_spread))))
-        spread = least_spread << int(levels * self._random.random() ** _NARROWNESS)  # mostly narrow
+        spread = least_spread << int(levels * self._random.random() ** _NARROWNESS)
         ground = self._streets, services, self._atlas
         anneal_region(*ground, tour, self._region, self._chain, visit, spread)
         self.moves += visit.regions * visit.moves
