@@ -25,7 +25,6 @@ class Reference:
     depot: str
     edges: int
     best_route: float  # NaN for a stand-in
-    proved: bool = False  # whether the public file's best route is optimal
     options: dict[str, Any] = field(default_factory=dict)  # the problem that it is the best for
     peer_seconds: float = math.nan
 
@@ -66,11 +65,11 @@ class Data:
         found = []
         for row in _rows("plain"):
             if Path(name := row["file"]).stem.startswith(prefixes or ""):
-                edges, proved = int(row["edges"]), row["proved"] == "yes"
+                edges = int(row["edges"])
                 path = self._find(name, partial(stand_ins.town, edges))
                 depot = "0" if name in self.absent else row["depot"]
                 best = self._known(name, row["best_route"])
-                found.append(Reference(path, depot, edges, best, proved))
+                found.append(Reference(path, depot, edges, best))
         return sorted(found, key=lambda graph: graph.edges)
 
     def load_problems(self) -> list[Reference]:
@@ -92,7 +91,7 @@ class Data:
             name, cities = f"latency/{row['file']}", int(row["cities"])
             path = self._find(name, partial(stand_ins.cities, cities))
             best, peer = (self._known(name, row[key]) for key in ("best_published", "peer_seconds"))
-            found.append(Reference(path, "0", cities, best, False, options, peer))
+            found.append(Reference(path, "0", cities, best, options, peer))
         return found
 
     def describe_stand_ins(self) -> str:

@@ -35,7 +35,7 @@ def known_optima(data: Data) -> None:
         ("kshs", ("kshs",), None),
         ("val1A to val8A, C16, E25", ("val", "C", "E"), None),
     ):
-        graphs = [graph for graph in data.references(*prefixes) if graph.proved]
+        graphs = [graph for graph in data.references(*prefixes) if graph.edges <= 70]
         results = [ccpp.solve(graph.read(), LIMIT) for graph in graphs]
         for graph, result in zip(graphs, results, strict=True):
             assert not graph.excess(result) < 0, f"{graph.name}: a route below the optimum"

@@ -20,6 +20,7 @@ from ccpp_tools.route import Route
 _LEAST_RUN = 500
 _FIRST_CONTEST, _GROWTH = 8, 5  # in such runs; and from one contest to the next
 _RUN_FACTOR = 3.2  # times the root of the contest's moves for each task
+_GUIDED_RUN = 0.3  # of that length: guided starts differ more, and need less work
 _OPEN_SHARE, _KEPT_SHARE = 0.35, 0.35  # of a contest's time for new runs; of those that go on
 _GUIDED_SHARE, _POLISHED_SHARE = 0.8, 0.8  # of the new runs; and of the later ones
 _LAST_POLISH, _LAST_POLISH_WHEN_WHOLE = 0.3, 0.03  # of the time
@@ -72,8 +73,10 @@ class Annealer:
         entrants = 0
         for share, total in progress:
             moves = self._tasks * max(_LEAST_RUN, _RUN_FACTOR * math.sqrt(total / self._tasks))
+            guide = self._guide() if self._incumbent.instance.vehicles == 1 else None
+            moves *= 1 if guide is None else _GUIDED_RUN
             if share < _OPEN_SHARE or not field:
-                field.append((yield from self._new_run(moves)))
+                field.append((yield from self._new_run(moves, guide)))
                 entrants += 1
                 continue
             size = max(_KEPT_SHARE * entrants, 1) ** ((1 - share) / (1 - _OPEN_SHARE))
@@ -84,10 +87,10 @@ class Annealer:
             if route.units < field[index].units:
                 field[index] = route
 
-    def _new_run(self, moves: float) -> Work:
-        cooler, guide, instance = self._cooler, self._guide(), self._incumbent.instance
+    def _new_run(self, moves: float, guide: Guide | None) -> Work:
+        cooler, instance = self._cooler, self._incumbent.instance
         order, heat = self._first, _MELTING if self._tasks < _FEW_TASKS else _HOT
-        if guide is not None and instance.vehicles == 1 and self._random.random() < _GUIDED_SHARE:
+        if guide is not None and self._random.random() < _GUIDED_SHARE:
             order = guided_order(instance, guide, self._depot, cooler.step, self._random)
             heat = _GUIDED_HOT
         return cooler.cool(order, cooler.between(*heat), cooler.for_moves(moves))
