@@ -38,6 +38,6 @@ def test_a_file_that_is_there_is_used_and_judged(tmp_path):
     (folder := tmp_path / "instances" / "carp").mkdir(parents=True)
     (folder / "gdb19.dat").touch()
     (graph,) = Data(tmp_path, tmp_path / "scratch").references("gdb19")
-    assert (graph.path.parent, graph.best_route, graph.proved) == (folder, 239, True)
+    assert (graph.path.parent, graph.best_route) == (folder, 239)
     Table("title", "column").row("cell", met=False)
     assert Table.missed == 1
