@@ -29,9 +29,9 @@ def landmark_distances(graph: Graph, budget: Budget) -> Ints:
     distances = np.zeros((nodes, _LANDMARKS * (nodes >= _LEAST_NODES)), np.int64)
     nearest = np.full(nodes, FAR)
     for landmark in range(distances.shape[1]):
-        budget.check()
         furthest = int(np.where(nearest < FAR, nearest, 0).argmax())
-        distances[:, landmark] = shortest_path_tree(graph, furthest)[0]
+        distances[:, landmark] = shortest_path_tree(graph, furthest, budget.halt)[0]
+        budget.check()
         np.minimum(nearest, distances[:, landmark], out=nearest)
     return distances
 

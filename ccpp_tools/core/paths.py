@@ -12,6 +12,7 @@ from ccpp_tools.instance import Instance
 
 FAR = 2**62
 _HEAP_SIZE, _REACHED = 0, 1
+_NEVER = np.zeros(1, np.uint8)  # in place of a budget's `halt`, which leaves a search unfinished
 
 
 class Graph(NamedTuple):
@@ -129,27 +130,31 @@ def distance_between(graph: Graph, search: Search, source: int, target: int) -> 
     return search.distance[target]
 
 
-def shortest_path_tree(graph: Graph, source: int) -> tuple[Ints, Ints]:
+def shortest_path_tree(graph: Graph, source: int, halt: np.ndarray = _NEVER) -> tuple[Ints, Ints]:
     """For each vertex: its distance from `source`, and the last arc of that path (-1 there)."""
     search = Search.on(graph)
-    _grow_from_sources(graph, search, np.array([source]), np.empty_like(search.via))
+    _grow_from_sources(graph, search, np.array([source]), np.empty_like(search.via), halt)
     return search.distance, search.via
 
 
-def nearest_source(graph: Graph, sources: Ints) -> tuple[Ints, Ints]:
+def nearest_source(graph: Graph, sources: Ints, halt: np.ndarray = _NEVER) -> tuple[Ints, Ints]:
     """For each vertex: the distance to the nearest source, and that source's index."""
     search = Search.on(graph)
     owner = np.zeros(len(search.distance), np.int64)
-    _grow_from_sources(graph, search, sources, owner)
+    _grow_from_sources(graph, search, sources, owner, halt)
     return search.distance, owner
 
 
 @kernel
-def _grow_from_sources(graph: Graph, search: Search, sources: Ints, owner: Ints) -> None:
+def _grow_from_sources(
+    graph: Graph, search: Search, sources: Ints, owner: Ints, halt: np.ndarray
+) -> None:
     for index in range(len(sources)):
         reach(search, sources[index], int64(0), int64(-1))
         owner[sources[index]] = index
     for _ in range(len(owner)):
+        if halt[0]:
+            return
         vertex = settle_next(graph, search)
         if vertex >= 0 and search.via[vertex] >= 0:
             owner[vertex] = owner[graph.ends[search.via[vertex]]]

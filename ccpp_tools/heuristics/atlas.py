@@ -73,7 +73,7 @@ def _surroundings(
     n = len(graph.first) - 1
     ball, ball_distance = np.empty((n, size), np.int32), np.empty((n, size), np.float32)
     _fill_balls(graph, Search.on(graph), ball, ball_distance, budget.halt)
-    distance, hub = nearest_source(reverse, hubs)
+    distance, hub = nearest_source(reverse, hubs, budget.halt)
     return _Surroundings(hub, distance.astype(np.float64), ball, ball_distance), distance
 
 

@@ -6,6 +6,8 @@ import pytest
 import ccpp_tools as ccpp
 from ccpp_tools.core import landmarks
 from ccpp_tools.core.budget import Budget, OutOfTimeError
+from ccpp_tools.core.landmarks import landmark_distances
+from ccpp_tools.core.paths import FAR, Graph, shortest_path_tree
 from ccpp_tools.core.transit import route_from_order
 
 
@@ -24,3 +26,11 @@ def test_linking_an_order_ends_with_its_budget():
     town = ccpp.generate("streets", 40)
     with pytest.raises(OutOfTimeError):
         route_from_order(town, town.tasks.arcs[:, 0].copy(), budget=Budget(0))
+
+
+def test_a_stopped_search_gives_no_landmarks():
+    graph, budget = Graph.of(ccpp.generate("grid", 150, 150)), Budget()
+    budget.stop()
+    assert (shortest_path_tree(graph, 0, budget.halt)[0] < FAR).sum() == 1
+    with pytest.raises(OutOfTimeError):
+        landmark_distances(graph, budget)
