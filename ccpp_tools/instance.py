@@ -214,6 +214,13 @@ class Instance:
     def task_count(self) -> int:
         return len(self.tasks.arcs)
 
+    @cached_property
+    def time_unit(self) -> int:
+        """The greatest number that divides the time of every step, and so every route's cost."""
+        crossing, service = self.roads.crossing, self.tasks.service[self.tasks.either_arc]
+        times = np.concatenate([crossing[self.roads.is_open], service.ravel(), [self.u_turn]])
+        return max(1, int(np.gcd.reduce(times)))
+
     @property
     def useful_vehicles(self) -> int:
         """The vehicles that could each have a task."""

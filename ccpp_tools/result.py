@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from ccpp_tools.route import Route
 
 Status = Literal["optimal", "feasible"]
+NOT_PROVED, NOT_TRIED = "not proved: ", "no proof was tried: "  # how the note on a gap begins
 
 
 class Progress(NamedTuple):

@@ -35,6 +35,14 @@ class Budget:
     def remaining(self) -> float:
         return 0.0 if self.halt[0] else max(0.0, self._seconds - self.elapsed)
 
+    def has_spent(self, share: float, after: float = 0.0) -> bool:
+        """Whether this share of the whole time has passed, or will have `after` so many seconds."""
+        return self.elapsed + after >= share * self._seconds
+
+    @property
+    def is_endless(self) -> bool:
+        return math.isinf(self._seconds)
+
     @property
     def expired(self) -> bool:
         return self.remaining == 0

@@ -5,6 +5,7 @@ from numbers import Real
 from ccpp_tools.errors import InputError
 
 MAX_GENERAL_EDGES = 1_000_000
+MAX_PROOF_TASKS = 250
 DEFAULT_TIME_LIMIT = 30.0
 
 

@@ -75,6 +75,8 @@ class Trait(Flag):
 
 
 ANY_PROBLEM, PLAIN = Trait(0), ~Trait(0)
+# With these, the number of services made so far says how much weight still waits.
+COUNTED_WEIGHT = Trait.EQUAL_PRIORITIES | Trait.ONE_VEHICLE
 _CAUSES = {
     Trait.SYMMETRIC: "streets that differ by direction",
     Trait.ONE_TASK_PER_EDGE: "service in both directions",

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ccpp_tools.core.normal_form import PLAIN
 from ccpp_tools.core.stages import Stage
 from ccpp_tools.core.wording import counted
-from ccpp_tools.dispatch import proving
 from ccpp_tools.dispatch.context import SKIP, Run
+from ccpp_tools.dispatch.network import network_seconds
 from ccpp_tools.dispatch.scheduler import Activity
 from ccpp_tools.exact.equal_cost import search as equal_cost
 from ccpp_tools.heuristics.guided import Guide
@@ -50,7 +49,7 @@ def walk_lp_obstacle(run: Run) -> str | None:
 
 def walk_lp(run: Run) -> None:
     # The network overtakes it surely if it has three times the time that it needs.
-    is_overtaken = _has_network(run) and 3 * proving.network_seconds(run) < run.budget.remaining
+    is_overtaken = run.has_network and 3 * network_seconds(run) < run.budget.remaining
     steps = Stage("walk-lp", run.incumbent).over(_walk_lp_rounds(run))
     share = _SHARE_WHEN_OVERTAKEN if is_overtaken or run.has_phase_lp else 1
     run.scheduler.add(Activity(steps, share, essential=run.options.may_search))
@@ -74,13 +73,9 @@ def phase_lp(run: Run) -> None:
 
 
 def _is_easy(run: Run) -> bool:
-    if _has_network(run):
+    if run.has_network:
         return first_network_size(run.instance) <= _EASY_NETWORK_ARCS
     return run.has_prover and run.instance.task_count <= _EASY_SUFFIX_TASKS
-
-
-def _has_network(run: Run) -> bool:
-    return run.has_prover and run.instance.traits == PLAIN
 
 
 def _walk_lp_rounds(run: Run) -> Iterator[str]:

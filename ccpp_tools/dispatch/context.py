@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ccpp_tools.core.budget import Budget, OutOfTimeError
 from ccpp_tools.core.incumbent import Incumbent
@@ -18,6 +18,9 @@ from ccpp_tools.heuristics.guided import Guide
 from ccpp_tools.instance import Instance
 from ccpp_tools.relaxations.horn import HornBound, horn_bound
 from ccpp_tools.special.classes import Classification
+
+if TYPE_CHECKING:
+    from ccpp_tools.dispatch.cpsat import Cpsat
 
 SKIP = ""  # an obstacle that the user need not hear of
 
@@ -31,6 +34,11 @@ class Run:
     found: Classification
     notes: list[str] = field(default_factory=list)
     has_prover: bool = False  # whether the plan holds an exact search
+    has_network: bool = False  # whether that is on the layered network
+    has_searched: bool = False  # whether the chain search or the equal-cost search has begun
+    labels_have_ended: bool = False
+    obstacle_to_proof: str = ""  # why the plan holds none
+    out_of_memory: str | None = None  # the search that reached the limit
     has_phase_lp: bool = False  # it wants a thread of its own
     guide: Guide | None = None  # its newest plan
 
@@ -47,6 +55,12 @@ class Run:
         """Of a tree."""
         return horn_bound(self.instance, self.graph)
 
+    @cached_property
+    def cpsat(self) -> Cpsat:
+        from ccpp_tools.dispatch.cpsat import Cpsat  # a special class loads no general method
+
+        return Cpsat(self.incumbent, self.budget, self.options.seed)
+
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
@@ -60,6 +74,7 @@ class StageSpec(NamedTuple):
     kernels: str = "paths"  # a group of `warm_up`
     # Why it does not run, such as its size or its memory: a note for the user, SKIP, or None.
     obstacle: Callable[[Run], str | None] = lambda _: None
+    suits: Callable[[Run], bool] = lambda _: True  # a condition beside `needs`
     is_prover: bool = False
     is_vital: bool = False  # whether it runs even after the deadline
     uncompiled: int = 0  # the edges up to which it is quick without the compiler

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.incumbent import Incumbent
 from ccpp_tools.core.transit import route_from_order
@@ -11,22 +13,20 @@ from ccpp_tools.relaxations.layered.reduction import Reduced
 METHOD = "labels"
 _FIRST_WIDTH, _BOUNDS_WIDTH = 300, 5000
 _QUICK_SHARE = 0.15  # of the time so far
-_STALLED_WIDTH = 30_000  # a search that overflows this is lost among ties, or far from a proof
+_WIDEST_FOR_ROUTES = 40_000  # a wider search is for the bound, and takes larger strides
+_WIDE_GROWTH = 4
 
 
 class LabelSearches:
     """Searches of one network after another, wider if none is newer or the last was quick."""
 
-    def __init__(self, incumbent: Incumbent, budget: Budget, memory: int, proves: bool) -> None:
+    def __init__(
+        self, incumbent: Incumbent, budget: Budget, memory: Callable[[], int], proves: bool
+    ) -> None:
         self._incumbent, self._budget = incumbent, budget
         self._memory, self._proves = memory, proves
         self._searched: Reduced | None = None
         self.width, self._seconds = _FIRST_WIDTH, 0.0
-
-    @property
-    def have_stalled(self) -> bool:
-        searched = self._searched
-        return searched is not None and self.width >= min(_STALLED_WIDTH, self._widest(searched))
 
     def have_exhausted(self, reduced: Reduced) -> bool:
         return reduced is self._searched and self.width >= self._widest(reduced)
@@ -37,10 +37,11 @@ class LabelSearches:
         widens = reduced is self._searched or (
             self._seconds < _QUICK_SHARE * began and not is_first
         )
-        wanted = self.width * (1 + widens)
+        wanted = self.width * (_WIDE_GROWTH if self.width >= _WIDEST_FOR_ROUTES else 2) ** widens
         self.width, self._searched = min(wanted, self._widest(reduced)), reduced
         to_beat = reduced.moves.to_beat(self._incumbent.best)
-        outcome = search_labels(reduced, to_beat, self.width, self._budget)
+        seeks_route = self.width <= _WIDEST_FOR_ROUTES
+        outcome = search_labels(reduced, to_beat, self.width, self._budget, seeks_route)
         self._seconds = self._budget.elapsed - began
         if outcome is None:
             return 0
@@ -56,5 +57,5 @@ class LabelSearches:
         return outcome.labels
 
     def _widest(self, reduced: Reduced) -> int:
-        widest = widest_search(reduced, self._memory)
+        widest = widest_search(reduced, self._memory())
         return widest if self._proves else min(widest, _BOUNDS_WIDTH)

@@ -1,4 +1,4 @@
-"""The exact stage of the plain problem: tighten the layered network, and search what is left."""
+"""The exact stage where weight is counted: tighten the layered network, and search what is left."""
 
 from __future__ import annotations
 
@@ -9,15 +9,28 @@ from ccpp_tools.core.stages import Stage
 from ccpp_tools.core.wording import counted
 from ccpp_tools.dispatch import labels
 from ccpp_tools.dispatch.context import Run
-from ccpp_tools.dispatch.cpsat import CpsatTurns
+from ccpp_tools.dispatch.cpsat import MEMORY_SHARE as CPSAT_SHARE
 from ccpp_tools.relaxations.layered import succession
 from ccpp_tools.relaxations.layered.moves import Moves
-from ccpp_tools.relaxations.layered.reduction import Reduced, Reduction, usual_steps
+from ccpp_tools.relaxations.layered.network import BYTES_PER_ARC_AT_REST
+from ccpp_tools.relaxations.layered.reduction import (
+    Reduced,
+    Reduction,
+    first_network_size,
+    usual_steps,
+)
 from ccpp_tools.route import Route
 
-NETWORK_SHARE = 0.65  # of the working memory; labels or CP-SAT get the rest
+NETWORK_SHARE = 0.55  # of the working memory; labels and CP-SAT get the rest
 _NETWORK = "layered-network"
+_ARCS_PER_SECOND = 3e5  # of time limit, for the network to overtake the walk LP
 _SQUARED_TASKS_PER_STEP = 50
+_CPSAT_STARTS = 0.27  # of the time limit at the latest; that leaves time to build its model
+
+
+def network_seconds(run: Run) -> float:
+    """More than the first round takes."""
+    return first_network_size(run.instance) / _ARCS_PER_SECOND
 
 
 class NetworkProof:
@@ -27,49 +40,47 @@ class NetworkProof:
         incumbent, budget, options = run.incumbent, run.budget, run.options
         self._run, self._incumbent, self._budget, self._options = run, incumbent, budget, options
         self._network_memory = int(NETWORK_SHARE * options.working_memory)
-        label_memory = options.working_memory - self._network_memory
-        self._labels = labels.LabelSearches(incumbent, budget, label_memory, options.proves)
-        self._cpsat = CpsatTurns(incumbent, budget)
+        self._labels = labels.LabelSearches(incumbent, budget, self._free_memory, options.proves)
         self._reduction: Reduction | None = None
         self._latest: Reduced | None = None
         self._rival: Route | None = None  # the best route when the last round began
         self._tightening = True
         self._steps = self._most_steps = usual_steps(run.instance.task_count)
-        self._falls_back = False
+        self._round_seconds = network_seconds(run)  # about what the next one takes
 
     def tighten(self) -> Iterator[None]:
         yield from Stage(_NETWORK, self._incumbent).over(self._rounds())
 
-    def search(self, falls_back: bool) -> Iterator[None]:
-        """Search by labels. If it `falls_back`, CP-SAT takes over when they stall or overflow."""
-        self._falls_back = falls_back
-        while not self._budget.expired:
-            if not self._labels_are_spent():
-                yield from Stage(labels.METHOD, self._incumbent).over(self._label_searches())
-            if self._budget.expired:
-                return
-            if self._labels_are_spent() and self._options.proves:
-                self._run.note("the label search reached the memory limit")
-            if not self._cpsat_may_take_over():
-                return
-            self._cpsat.take(max(1, self._options.workers - 1))
-            yield
+    def search(self) -> Iterator[None]:
+        yield from Stage(labels.METHOD, self._incumbent).over(self._label_searches())
+        if self._labels_are_spent() and not self._budget.expired:
+            self._run.out_of_memory = "the label search"
 
     def alternate_with_cpsat(self) -> Iterator[None]:
         """Tighten only until CP-SAT has a chance, and again whenever it does not finish."""
+        run, cpsat = self._run, self._run.cpsat
         # On a small graph a full round would leave CP-SAT nothing, so its rounds start short.
-        short = 1 + self._run.instance.task_count**2 // _SQUARED_TASKS_PER_STEP
+        short = 1 + run.instance.task_count**2 // _SQUARED_TASKS_PER_STEP
         self._steps = min(short, self._most_steps)
+        if self._is_late():
+            with run.scheduler.alone():
+                cpsat.search_part(self._options.workers, self._free_memory())
+            yield
         while not self._budget.expired:
             if self._can_tighten():
                 yield from Stage(_NETWORK, self._incumbent).over(self._rounds_for_cpsat())
             if self._budget.expired:
                 return
-            if not self._cpsat_fits():
-                self._run.note("the model for CP-SAT would pass the memory limit")
+            memory, is_final = self._free_memory(), not self._can_tighten()
+            if not (fits := cpsat.fits_whole(memory)) and is_final:
+                run.out_of_memory = "the model for CP-SAT"
+            with run.scheduler.alone():
+                if fits and (is_final or not cpsat.has_seen_whole or self._whole_is_due()):
+                    cpsat.search_whole(self._options.workers, memory)
+                else:
+                    cpsat.search_part(self._options.workers, memory)
+            if not fits and is_final and self._budget.is_endless:
                 return
-            with self._run.scheduler.alone():
-                self._cpsat.take(self._options.workers)
             yield
 
     def _rounds(self) -> Iterator[str]:
@@ -78,18 +89,19 @@ class NetworkProof:
             follows = (
                 succession.next_services(run.horn) if succession.applies(run.instance) else None
             )
-            moves = Moves.of(run.instance, run.graph, follows)
+            moves = Moves.of(run.instance, follows)
             self._reduction = Reduction(moves, self._incumbent, self._budget, self._network_memory)
         reduction, self._tightening = self._reduction, True
         before, rounds = reduction.reduced.network.arc_count, 0
         while self._can_tighten() and not self._budget.expired:
-            self._rival, rounds = self._incumbent.best, rounds + 1
+            self._rival, rounds, began = self._incumbent.best, rounds + 1, self._budget.elapsed
             reduction.tighten(self._steps)
+            self._round_seconds = 2 * (self._budget.elapsed - began)
             self._steps = min(2 * self._steps, self._most_steps)
             # The bound goes first, so that no search is credited with what the network has shown.
             self._incumbent.offer_bound(reduction.bound, _NETWORK)
             self._latest = reduction.reduced
-            self._cpsat.consider(reduction.reduced)
+            self._run.cpsat.consider(reduction.reduced)
             after = reduction.reduced.network.arc_count
             yield f"{counted(rounds, 'round')}, {before:,} arcs before, {after:,} after"
         self._tightening = False
@@ -99,10 +111,18 @@ class NetworkProof:
         for sizes in self._rounds():
             yield sizes
             assert self._latest is not None
-            self._labels.search(self._latest, offers_bound=False)
-            yield None
-            if self._cpsat_fits() and self._cpsat.is_due():
+            if not self._is_late():
+                self._labels.search(self._latest, offers_bound=False)
+                yield None
+            if self._whole_is_due() or self._is_late():
                 return
+
+    def _whole_is_due(self) -> bool:
+        return self._run.cpsat.network_is_due(self._free_memory())
+
+    def _is_late(self) -> bool:
+        """Whether CP-SAT's turn cannot wait for another round."""
+        return self._budget.has_spent(_CPSAT_STARTS, after=self._round_seconds)
 
     def _can_tighten(self) -> bool:
         """A better route rules out more arcs, even after the bound has stopped rising."""
@@ -119,19 +139,15 @@ class NetworkProof:
                 searches, kept = searches + 1, kept + self._labels.search(reduced)
                 tries = counted(searches, "search", "searches")
                 yield f"{tries}, {counted(kept, 'label')}, width {self._labels.width:,}"
-            if self._labels.have_stalled and self._cpsat_may_take_over() and self._cpsat.is_due():
-                return
 
     def _labels_are_spent(self) -> bool:
         """Whether the final network has had its widest search."""
         is_final, reduced = not self._tightening, self._latest
         return is_final and (reduced is None or self._labels.have_exhausted(reduced))
 
-    def _cpsat_may_take_over(self) -> bool:
-        return self._falls_back and self._cpsat_fits()
-
-    def _cpsat_fits(self) -> bool:
-        """CP-SAT has the labels' memory, and the network's too once that has stopped growing."""
-        return self._cpsat.fits(
-            self._options.working_memory - self._tightening * self._network_memory
-        )
+    def _free_memory(self) -> int:
+        """For a search. The network needs less once it has stopped growing."""
+        taken = self._network_memory
+        if not self._tightening and self._latest is not None:
+            taken = BYTES_PER_ARC_AT_REST * self._latest.network.arc_count
+        return int((1 - CPSAT_SHARE) * self._options.working_memory) - taken

@@ -95,6 +95,11 @@ class Options:
     def workers(self) -> int:
         return self.threads or min(2, os.cpu_count() or 1)
 
+    @staticmethod
+    def limit_for(working_memory: float) -> int:
+        """The memory limit in megabytes that leaves so many bytes to the algorithms."""
+        return _BASE_MEGABYTES + math.ceil(working_memory / 2**20)
+
     @property
     def working_memory(self) -> int:
         """The bytes that the algorithms may use."""

@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import partial
 
 from ccpp_tools.core.limits import MAX_GENERAL_EDGES
-from ccpp_tools.core.normal_form import ANY_PROBLEM, PLAIN
-from ccpp_tools.dispatch import bounding, proving, routes, trees
+from ccpp_tools.core.normal_form import ANY_PROBLEM, COUNTED_WEIGHT, PLAIN
+from ccpp_tools.dispatch import bounding, cpsat_stages, proving, routes, trees
 from ccpp_tools.dispatch.context import Run, StageSpec
 from ccpp_tools.special.classes import CHAIN_SEARCH
 from ccpp_tools.special.scope import FIRST_CROSSINGS, takes_horn
@@ -25,6 +25,10 @@ _on_trees = partial(
     uncompiled=_SMALL_TREE,
 )
 _prover = partial(StageSpec, is_prover=True)
+_on_network = partial(StageSpec, needs=COUNTED_WEIGHT, suits=proving.suits_network)
+_network_prover = partial(
+    _on_network, kernels="network", obstacle=proving.network_obstacle, is_prover=True
+)
 _pairs_alone = partial(routes.enumerate_pairs, alone=True)
 STAGES = {
     "sorted": _first(bounding.sorted_bound),
@@ -44,32 +48,36 @@ STAGES = {
     "pairs-alone": StageSpec(_pairs_alone, PLAIN, "enumeration", is_vital=True),
     "ratio-pairs-alone": StageSpec(_pairs_alone, ANY_PROBLEM, "ratio", is_vital=True),
     "anneal": StageSpec(routes.anneal, ANY_PROBLEM, "anneal"),
-    "anneal-beside": StageSpec(routes.anneal, PLAIN, "anneal"),
+    "anneal-beside": _on_network(routes.anneal, kernels="anneal"),
     "anneal-first": StageSpec(routes.anneal_first, ANY_PROBLEM, "anneal"),
     "walk-lp": StageSpec(bounding.walk_lp, ANY_PROBLEM, "walk-lp", bounding.walk_lp_obstacle),
     "phase-lp": StageSpec(bounding.phase_lp, ANY_PROBLEM, "phase-lp", bounding.phase_lp_obstacle),
     "equal-cost": StageSpec(
         proving.search_equal_costs, PLAIN, "equal-cost", proving.equal_cost_obstacle
     ),
-    "labels": _prover(proving.network_and_labels, PLAIN, "network", proving.network_obstacle),
-    "network-model": _prover(proving.network_and_cpsat, PLAIN, "network", proving.network_obstacle),
-    "direct-model": _prover(proving.direct_model, PLAIN, "paths", proving.direct_obstacle),
+    "labels": _network_prover(proving.network_and_labels),
     "suffix-labels": _prover(proving.suffix_labels, ANY_PROBLEM, "suffix", proving.suffix_obstacle),
-    "circuit-model": _prover(proving.circuit_model, ANY_PROBLEM, "paths", proving.circuit_obstacle),
+    "fallback": StageSpec(cpsat_stages.fallback, obstacle=cpsat_stages.fallback_obstacle),
+    "network-model": _network_prover(cpsat_stages.on_the_network),
+    "direct-model": _prover(
+        cpsat_stages.direct_model, PLAIN, obstacle=cpsat_stages.direct_obstacle
+    ),
+    "circuit-model": _prover(cpsat_stages.circuit_or_parts, obstacle=cpsat_stages.circuit_obstacle),
+    "circuit-or-parts": _prover(cpsat_stages.circuit_or_parts, obstacle=proving.legs_obstacle),
     "thesis": _prover(proving.thesis_algorithm, ANY_PROBLEM, "paths", proving.thesis_obstacle),
 }
 
-# Of stages joined by "|", the first whose needs are met stands for all.
+# Of stages joined by "|", the first that suits the run stands for all.
 _BOUNDS, _ROUTE, _PAIRS = "sorted parity", "depth-first greedy|ratio", "pairs|ratio-pairs"
-_TREE = "horn tree-route"
+_TREE, _LABELS = "horn tree-route", "labels|suffix-labels"
 _START = f"{_TREE} grid-route {_BOUNDS} passes {_ROUTE} chains"
 METHODS = {
-    "auto": f"{_START} equal-cost phase-lp walk-lp {_PAIRS} anneal labels|suffix-labels",
+    "auto": f"{_START} equal-cost phase-lp walk-lp {_PAIRS} anneal {_LABELS} fallback",
     "special": f"{_START} {_PAIRS} anneal",  # a class with a solver of its own may never get here
     "enumeration": f"horn {_BOUNDS} {_ROUTE} pairs-alone|ratio-pairs-alone",
     "anneal": f"{_TREE} {_BOUNDS} passes {_ROUTE} {_PAIRS} anneal",
-    "labels": f"{_BOUNDS} {_ROUTE} {_PAIRS} anneal labels|suffix-labels",
-    "cpsat": f"{_BOUNDS} {_ROUTE} {_PAIRS} anneal-beside|anneal-first network-model|circuit-model",
+    "labels": f"{_BOUNDS} {_ROUTE} {_PAIRS} anneal {_LABELS}",
+    "cpsat": f"{_BOUNDS} {_ROUTE} {_PAIRS} anneal-beside|anneal-first network-model|circuit-or-parts",
     # Second opinions: our own bounds come only afterwards, if there is no proof.
     "cpsat-direct": f"{_ROUTE} {_PAIRS} anneal-first direct-model|circuit-model {_BOUNDS}",
     **dict.fromkeys(("bc1", "bpc1", "bpc2"), f"{_ROUTE} {_PAIRS} anneal-first thesis {_BOUNDS}"),
@@ -81,11 +89,13 @@ def choose_stages(run: Run) -> list[StageSpec]:
     """The stages of the run's method that fit its instance, in order."""
     traits, stages = run.instance.traits, []
     for choice in _choices(run):
-        stages += [STAGES[name] for name in choice.split("|") if STAGES[name].needs in traits][:1]
+        options = (STAGES[name] for name in choice.split("|"))
+        stages += [stage for stage in options if stage.needs in traits and stage.suits(run)][:1]
     # Provers first, since the others make way for one.
     for stage in sorted(stages, key=lambda stage: not stage.is_prover):
         if (obstacle := stage.obstacle(run)) is None:
             run.has_prover |= stage.is_prover
+            run.has_network |= stage.kernels == "network"
             continue
         stages.remove(stage)
         if obstacle:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Generator, Iterator
 
+from ccpp_tools.core.limits import MAX_PROOF_TASKS
+from ccpp_tools.core.normal_form import PLAIN
 from ccpp_tools.core.stages import Stage
 from ccpp_tools.dispatch import cpsat
 from ccpp_tools.dispatch.context import SKIP, Run
-from ccpp_tools.dispatch.network import NETWORK_SHARE, NetworkProof
+from ccpp_tools.dispatch.network import NETWORK_SHARE, NetworkProof, network_seconds
 from ccpp_tools.dispatch.scheduler import Activity
 from ccpp_tools.exact.chains.search import ChainSearch
 from ccpp_tools.exact.equal_cost import search as equal_cost
@@ -18,8 +20,9 @@ from ccpp_tools.relaxations.suffix import legs
 from ccpp_tools.special import scope
 from ccpp_tools.special.classes import CHAIN_SEARCH
 
-_NETWORK_ARCS_PER_SECOND = 3e5  # of time limit, for the network to overtake the walk LP
-_PROOF_SHARE, _EQUAL_COST_SHARE = 3, 6  # against 1 for the walk LP
+_FEW_SERVICES = 24  # up to so many, suffixes are the quicker on all but the plain problem
+_FIRST_SUFFIX_ROUND = 0.05  # of the time limit at most, or the other stages gain more from it
+PROOF_SHARE, _EQUAL_COST_SHARE = 3, 6  # against 1 for the walk LP
 _EQUAL_COST_MEMORY = 2**27  # a larger memo is no faster
 _QUICK_SUFFIX_ROUNDS = 3  # for `bounds`; they take about a second
 _QUICK_CHAIN_WIDTH = 10_000  # likewise
@@ -29,9 +32,10 @@ _CHAIN_HEAD_START = 100_000  # labels, or about half a second
 _CHAIN_SHARE = 0.3  # of the working memory
 
 
-def _no_proof(run: Run, reason: str) -> str:
-    """Only a user who named a prover is told that it stayed away."""
-    return f"no proof was tried: {reason}" if run.options.names_prover else SKIP
+def no_proof(run: Run, reason: str) -> str:
+    """Keep the reason for the note at the end, since a bound may still close the gap."""
+    run.obstacle_to_proof = reason
+    return SKIP
 
 
 def equal_cost_obstacle(run: Run) -> str | None:
@@ -43,7 +47,7 @@ def equal_cost_obstacle(run: Run) -> str | None:
 
 def search_equal_costs(run: Run) -> None:
     memo = min(_EQUAL_COST_MEMORY, run.options.working_memory // 8)
-    incumbent = run.incumbent
+    incumbent, run.has_searched = run.incumbent, True
 
     def steps() -> Iterator[None]:
         for _ in equal_cost.search_equal_costs(incumbent, run.budget, memo):
@@ -73,14 +77,14 @@ def chain_obstacle(run: Run) -> str | None:
 def search_chains(run: Run) -> Iterator[None]:
     """Most graphs of its classes need no more than its head start, which no clock decides."""
     search = ChainSearch(run.incumbent, run.budget, int(_CHAIN_SHARE * run.options.working_memory))
-    steps = _chain_steps(run, search)
+    steps, run.has_searched = _chain_steps(run, search), True
     is_alone = run.options.method == "special" and not run.options.may_search
     for _ in steps:
         if search.work > _CHAIN_HEAD_START and not is_alone:
             break
         yield
     if run.options.may_search:
-        run.scheduler.add(Activity(steps, _PROOF_SHARE))
+        run.scheduler.add(Activity(steps, PROOF_SHARE))
     else:
         steps.close()
 
@@ -88,93 +92,96 @@ def search_chains(run: Run) -> Iterator[None]:
 def _chain_steps(run: Run, search: ChainSearch) -> Generator[None, None, None]:
     widest = math.inf if run.options.proves else _QUICK_CHAIN_WIDTH
     yield from Stage(CHAIN_SEARCH, run.incumbent).over(search.run(widest))
-    if search.is_out_of_memory and not run.incumbent.proved:
-        run.note("the chain search reached the memory limit")
+    if search.is_out_of_memory and not run.has_prover:
+        run.out_of_memory = "the chain search"
 
 
-def network_seconds(run: Run) -> float:
-    return reduction.first_network_size(run.instance) / _NETWORK_ARCS_PER_SECOND
+def suits_network(run: Run) -> bool:
+    """Where weight is counted, the layered network proves far larger graphs than suffixes do."""
+    instance, is_plain = run.instance, run.instance.traits == PLAIN
+    is_small = instance.task_count <= _FEW_SERVICES
+    # The network cannot tell where a route began, so it leaves the way back out of its bound.
+    if instance.start is None and instance.weight_of_return:
+        return is_plain and (run.options.names_prover or not is_small)
+    return is_plain or (
+        scope.fits_64_bits(instance) and not (is_small and run.options.method != "cpsat")
+    )
+
+
+def _size_obstacle(run: Run) -> str | None:
+    if (count := run.instance.task_count) > MAX_PROOF_TASKS:
+        limit = (
+            f"the exact stage takes up to {MAX_PROOF_TASKS} services, and this graph has {count:,}"
+        )
+        return no_proof(run, f"{limit}; more time narrows the gap, but is unlikely to close it")
+    return None
+
+
+def _time_obstacle(run: Run, seconds: float) -> str | None:
+    if run.options.names_prover or seconds <= run.budget.remaining:
+        return None
+    return no_proof(
+        run, f"the exact stage starts with a time limit of about {math.ceil(seconds) + 1} s"
+    )
 
 
 def network_obstacle(run: Run) -> str | None:
-    if (count := run.instance.task_count) > reduction.MAX_TASKS:
-        limit = f"the exact stage takes up to {reduction.MAX_TASKS} edges to serve"
-        return _no_proof(run, f"{limit}, and this graph has {count:,}")
-    if not reduction.network_fits(run.instance, int(NETWORK_SHARE * run.options.working_memory)):
-        return _no_proof(run, "its network would pass the memory limit")
-    return (
-        None if run.options.names_prover or network_seconds(run) <= run.budget.remaining else SKIP
-    )
+    if (obstacle := _size_obstacle(run)) is not None:
+        return obstacle
+    if (
+        needed := reduction.least_memory(run.instance) / NETWORK_SHARE
+    ) > run.options.working_memory:
+        limit = run.options.limit_for(needed)
+        return no_proof(run, f"its network needs a memory limit of {limit:,} MB")
+    return _time_obstacle(run, network_seconds(run))
 
 
 def network_and_labels(run: Run) -> None:
     proof = NetworkProof(run)
-    run.scheduler.add(Activity(proof.tighten(), _PROOF_SHARE, essential=run.options.may_search))
+    run.scheduler.add(Activity(proof.tighten(), PROOF_SHARE, essential=run.options.may_search))
     if run.options.may_search:
-        run.scheduler.add(Activity(proof.search(falls_back=_falls_back(run))))
+        run.scheduler.add(Activity(_then_ended(run, proof.search())))
 
 
-def network_and_cpsat(run: Run) -> None:
-    run.scheduler.add(Activity(NetworkProof(run).alternate_with_cpsat(), _PROOF_SHARE))
+def _then_ended(run: Run, label_searches: Iterator[None]) -> Iterator[None]:
+    yield from label_searches
+    run.labels_have_ended = True
 
 
-def _falls_back(run: Run) -> bool:
-    """Whether CP-SAT may take over from labels."""
-    return run.options.proves and not run.options.names_prover
+def legs_obstacle(run: Run) -> str | None:
+    if legs.has_too_many_depots(run.instance):
+        limit = f"with these options a start may be free among {legs.MAX_FREE_DEPOTS:,} vertices"
+        return no_proof(run, f"{limit} at most; name a depot")
+    return _size_obstacle(run)
 
 
 def suffix_obstacle(run: Run) -> str | None:
-    if not legs.legs_fit(run.instance):
-        return _no_proof(
-            run,
-            f"with these options the exact stage takes up to {legs.MAX_TASKS} services, and a "
-            f"free start among {legs.MAX_FREE_DEPOTS:,} vertices",
-        )
-    return None if run.options.may_search else SKIP
+    if (obstacle := legs_obstacle(run)) is not None:
+        return obstacle
+    seconds = suffix.first_round_seconds(run.instance) / _FIRST_SUFFIX_ROUND
+    return _time_obstacle(run, seconds if seconds > 1 else 0) if run.options.may_search else SKIP
 
 
 def suffix_labels(run: Run) -> None:
-    if _costs_fit(run):
-        run.scheduler.add(Activity(_suffix_steps(run), _PROOF_SHARE))
+    if costs_fit(run):
+        run.scheduler.add(Activity(_then_ended(run, _suffix_steps(run)), PROOF_SHARE))
 
 
-def _costs_fit(run: Run) -> bool:
+def costs_fit(run: Run) -> bool:
     if not (fits := run.incumbent.best.units < suffix.MAX_COST):
-        run.note("no proof was tried: priority × time passes 62 bits; use fewer decimals")
+        no_proof(run, "priority × time passes 62 bits; use fewer decimals")
+        run.has_prover = False
     return fits
 
 
 def _suffix_steps(run: Run) -> Iterator[None]:
     options = run.options
     rounds = suffix.ROUNDS if options.proves else suffix.ROUNDS[:_QUICK_SUFFIX_ROUNDS]
-    search = suffix.SuffixSearch(run.incumbent, run.budget, options.working_memory, rounds)
+    memory = int((1 - cpsat.MEMORY_SHARE) * options.working_memory)
+    search = suffix.SuffixSearch(run.incumbent, run.budget, memory, rounds)
     yield from Stage(suffix.METHOD, run.incumbent).over(search.run())
-    if options.proves and not (run.budget.expired or run.incumbent.proved):
-        run.note("the label search reached the memory limit")
-        if _falls_back(run) and circuit_obstacle(run) is None:
-            cpsat.search_circuit_model(run.incumbent, run.budget, max(1, options.workers - 1))
-
-
-def circuit_obstacle(run: Run) -> str | None:
-    if legs.legs_fit(run.instance) and cpsat.circuit_fits(run.instance, run.options.working_memory):
-        return None
-    return _no_proof(run, "with these options CP-SAT takes up to about 25 edges, in 1 GB")
-
-
-def circuit_model(run: Run) -> None:
-    if _costs_fit(run):
-        cpsat.search_circuit_model(run.incumbent, run.budget, run.options.workers)
-
-
-def direct_obstacle(run: Run) -> str | None:
-    if cpsat.direct_model_fits(run.instance, run.options.working_memory):
-        return None
-    limit = "the direct model takes up to about 70 edges, and a memory limit of 500 MB for those"
-    return _no_proof(run, limit)
-
-
-def direct_model(run: Run) -> None:
-    cpsat.search_direct_model(run.incumbent, run.budget, run.options.method, run.options.workers)
+    if not run.budget.expired:
+        run.out_of_memory = "the label search"
 
 
 def thesis_obstacle(run: Run) -> str | None:
@@ -183,7 +190,7 @@ def thesis_obstacle(run: Run) -> str | None:
     name = run.options.method
     running.check_problem(name, run.instance)
     reason = running.size_obstacle(name, run.instance, run.options.working_memory)
-    return None if reason is None else _no_proof(run, reason)
+    return None if reason is None else no_proof(run, reason)
 
 
 def thesis_algorithm(run: Run) -> Iterator[None]:

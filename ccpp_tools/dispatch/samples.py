@@ -112,7 +112,7 @@ def _equal_cost() -> None:
 def _network() -> None:
     horn_bound(_line(), Graph.of(_line()))  # for the network of a tree
     incumbent = _started(_complete())
-    moves = Moves.of(incumbent.instance, Graph.of(incumbent.instance))
+    moves = Moves.of(incumbent.instance)
     reduction = Reduction(moves, incumbent, Budget(), _MEMORY)
     search_labels(reduction.reduced, incumbent.best.units, 100, Budget())
     reduction.tighten(10)

@@ -22,6 +22,7 @@ class Activity:
     steps: Iterator[object]
     share: float = 1.0  # it may change; with 0, it takes only a thread that nothing else wants
     essential: bool = True  # the run ends when only inessential activities are left
+    is_ready: Callable[[], bool] | None = None  # until then it waits, and its share does not count
     used: float = 0.0  # seconds, each divided by the share
     running: bool = False
 
@@ -39,11 +40,15 @@ class Scheduler:
 
     def add(self, *activities: Activity) -> None:
         with self._changed:
-            now = min((other.used for other in self._activities if other.share), default=0.0)
             for activity in activities:
-                activity.used = now
+                activity.used = self._least_used()
             self._activities += activities
             self._changed.notify_all()
+
+    def spare_threads(self) -> int:
+        """For an activity that can use several: its own, and those that no other one wants."""
+        with self._changed:
+            return max(1, self._threads + 1 - len(self._begun()))
 
     @contextmanager
     def alone(self) -> Iterator[None]:
@@ -118,13 +123,22 @@ class Scheduler:
             while any(activity.essential for activity in self._activities):
                 if self._incumbent.proved or self._budget.halt[0]:
                     break
-                idle = [activity for activity in self._activities if not activity.running]
+                for waiting in self._activities:
+                    if waiting.is_ready is not None and waiting.is_ready():
+                        waiting.used, waiting.is_ready = self._least_used(), None
+                idle = [activity for activity in self._begun() if not activity.running]
                 if idle and not self._reserved:
                     chosen = min(idle, key=lambda activity: (not activity.share, activity.used))
                     chosen.running = True
                     return chosen
-                self._changed.wait()
+                self._changed.wait(_POLL_SECONDS)
             return None
+
+    def _begun(self) -> list[Activity]:
+        return [activity for activity in self._activities if activity.is_ready is None]
+
+    def _least_used(self) -> float:
+        return min((activity.used for activity in self._begun() if activity.share), default=0.0)
 
     def _release(self, activity: Activity, seconds: float, finished: bool) -> None:
         with self._changed:

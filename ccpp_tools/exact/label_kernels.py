@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.bitsets import place_of
 from ccpp_tools.core.kernels import hot_helper, int64, kernel, uint64
 from ccpp_tools.exact.layers import KEY, Labels, find_slot
 from ccpp_tools.relaxations.layered.network import Network
@@ -20,7 +21,6 @@ from ccpp_tools.relaxations.layered.network import Network
 # A label is one row: these fields, the bits of its served tasks, then those of its settled cuts.
 COST, NODE, PARENT, ARC = range(KEY)
 PLACE, SERVED = KEY, KEY + 1
-BITS = 63
 _PARENTS_BETWEEN_POLLS = 10_000
 
 
@@ -29,7 +29,7 @@ class Tables(NamedTuple):
 
     length: Ints  # by move
     heads: Ints  # by task arc, the stop that it leads to
-    crosses: Ints  # (moves, task words) the tasks that a move crosses
+    awaits: Ints  # (moves, task words) the tasks on a link, or the twin before a service's task
     flips: Ints  # (moves, cut words) the cuts that a move settles or unsettles
     lasting: Ints  # (cut words,) the cuts that nothing unsettles
     is_hub: np.ndarray  # by node
@@ -77,7 +77,7 @@ def expand(
                 if tables.is_hub[ready]:
                     node = int64(ready)
                     continue
-                if _crosses_unserved(tables, label, link):
+                if _must_wait(tables, label, link):
                     continue
                 reached += _waste(tables, stage, label, link, link, 0)
                 if reached + tables.to_go[ready] <= limit:
@@ -107,23 +107,27 @@ def _serve(
     count: int,
     step: _Step,
 ) -> int:
-    stops, words = tables.stop_count, tables.crosses.shape[1]
+    stops, words = tables.stop_count, tables.awaits.shape[1]
     for arc in range(network.first[step.node], network.first[step.node + 1]):
         move, node = network.move[arc], network.head[arc]
         estimate = step.reached + stage.costs[move] + tables.to_go[node]
-        if estimate > step.limit or not _crosses_unserved(tables, label, move):
+        if estimate > step.limit:
+            continue
+        task_arc = move - stops * stops
+        own_word, own_bit = place_of(task_arc >> 1)
+        if label[SERVED + own_word] & own_bit or _must_wait(tables, label, move):
             continue
         estimate += _waste(tables, stage, label, move, step.link, -1)
         if estimate > step.limit:
             continue
         child = children.rows[count]
         for word in range(words):
-            child[SERVED + word] = label[SERVED + word] | tables.crosses[move, word]
+            child[SERVED + word] = label[SERVED + word]
+        child[SERVED + own_word] |= own_bit
         for word in range(tables.flips.shape[1]):
             flipped = tables.flips[step.link, word] ^ tables.flips[move, word]
             settled = label[SERVED + words + word]
             child[SERVED + words + word] = (settled ^ flipped) | (settled & tables.lasting[word])
-        task_arc = move - stops * stops
         estimate += _ending_slack(stage, child, tables.heads[task_arc], words)
         if estimate > step.limit:
             continue
@@ -156,17 +160,17 @@ def _keep(children: Labels, count: int, estimate: float, words: int) -> int:
 
 
 @hot_helper
-def _crosses_unserved(tables: Tables, label: Ints, move: int) -> bool:
+def _must_wait(tables: Tables, label: Ints, move: int) -> bool:
     unserved = 0
-    for word in range(tables.crosses.shape[1]):
-        unserved |= tables.crosses[move, word] & ~label[SERVED + word]
+    for word in range(tables.awaits.shape[1]):
+        unserved |= tables.awaits[move, word] & ~label[SERVED + word]
     return unserved != 0
 
 
 @hot_helper
 def _waste(tables: Tables, stage: Stage, label: Ints, move: int, link: int, linked: int) -> float:
     """The price of crossing settled cuts by `move`; after `link` if `linked` has all bits set."""
-    total, first = 0.0, SERVED + tables.crosses.shape[1]
+    total, first = 0.0, SERVED + tables.awaits.shape[1]
     for word in range(tables.flips.shape[1]):
         settled = label[first + word] ^ (tables.flips[link, word] & linked)
         again, byte = settled & tables.flips[move, word], 8 * word

@@ -6,16 +6,17 @@ a beam search, and the least estimate that it dropped is still a lower bound.
 
 from __future__ import annotations
 
+import math
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Flags, Ints
+from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.bitsets import BITS, pack, word_count
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.exact.label_kernels import (
     ARC,
-    BITS,
     COST,
     PARENT,
     PLACE,
@@ -28,6 +29,7 @@ from ccpp_tools.exact.layers import Beam, Labels
 from ccpp_tools.relaxations.layered.network import HUB, KINDS
 from ccpp_tools.relaxations.layered.reduction import Reduced
 
+_TRACED_LAYERS, _LEAST_TRACE = 12, 10_000  # full layers, and labels, before a trace is pruned
 _BITS_OF_BYTE = (np.arange(256) >> np.arange(8)[:, None] & 1).astype(np.float64)
 
 
@@ -39,66 +41,104 @@ class Outcome(NamedTuple):
 
 def widest_search(reduced: Reduced, memory: int) -> int:
     """The width whose labels and trace fit in `memory` bytes."""
-    tasks = reduced.moves.task_count
-    columns = SERVED + _words(tasks) + _words(len(reduced.prices.cuts.sides))
-    return max(1, memory // (5 * 8 * (columns + 2) + 6 * tasks))
+    columns = (
+        SERVED + word_count(reduced.moves.task_count) + word_count(len(reduced.prices.cuts.sides))
+    )
+    return max(1, memory // (5 * 8 * (columns + 2) + 2 * 6 * _TRACED_LAYERS))
 
 
-def search_labels(reduced: Reduced, to_beat: int, width: int, budget: Budget) -> Outcome | None:
-    """Look for a route of at most `to_beat`. None if the budget ran out."""
+def search_labels(
+    reduced: Reduced, to_beat: int, width: int, budget: Budget, seeks_route: bool = True
+) -> Outcome | None:
+    """Look for a route of at most `to_beat`. None if the budget ran out.
+
+    Unless it `seeks_route`, it drops the labels that could no longer lower its bound.
+    """
     moves, search = reduced.moves, _Search(reduced, width, budget)
-    labels, trace = search.root(), []
+    labels, trace, kept = search.root(), _Trace(), 0
     for layer in range(moves.task_count):
-        grown = search.next_layer(labels, layer, to_beat + reduced.margin)
-        if grown is None:
+        limit = min(to_beat + reduced.margin, math.inf if seeks_route else search.beam.floor)
+        if (grown := search.next_layer(labels, layer, limit)) is None:
             return None
-        labels = grown
-        trace.append(
-            (labels.rows[:, PARENT].astype(np.int32), labels.rows[:, ARC].astype(np.int16))
-        )
+        labels, kept = grown, kept + len(grown.rows)
         if not len(labels.rows):
             break
+        if not trace.add(labels, room=max(_TRACED_LAYERS * width, _LEAST_TRACE)):
+            search.beam.width = max(1, search.beam.width // 2)
 
-    kept = sum(len(arcs) for _, arcs in trace)
     home, stop = np.divmod(labels.rows[:, PLACE], moves.stop_count)
     way_home = moves.distance[stop, home if moves.returns_to_own_start else moves.sink]
-    costs = labels.rows[:, COST] + way_home
+    costs = labels.rows[:, COST] + moves.weights[-1] * way_home
     if not (costs <= to_beat).any():
         return Outcome(None, search.beam.floor, kept)
-    label, backwards = costs.argmin(), []
-    for parent, arc in reversed(trace):
-        backwards.append(int(arc[label]))
-        label = parent[label]
-    return Outcome(moves.instance_arcs(np.array(backwards[::-1])), search.beam.floor, kept)
+    return Outcome(moves.arcs[trace.order(int(costs.argmin()))], search.beam.floor, kept)
+
+
+class _Trace:
+    """For each layer, the parent and the task arc of the labels that a later one may come from."""
+
+    def __init__(self) -> None:
+        self._layers: list[tuple[np.ndarray, np.ndarray]] = []
+
+    def add(self, labels: Labels, room: int) -> bool:
+        """Return whether there is room for more such layers."""
+        rows = labels.rows
+        self._layers.append((rows[:, PARENT].astype(np.int32), rows[:, ARC].astype(np.int16)))
+        if self._size > room:
+            self._drop_dead_ends()
+        return self._size <= room
+
+    def order(self, label: int) -> list[int]:
+        backwards = []
+        for parent, arc in reversed(self._layers):
+            backwards.append(int(arc[label]))
+            label = parent[label]
+        return backwards[::-1]
+
+    @property
+    def _size(self) -> int:
+        return sum(len(arcs) for _, arcs in self._layers)
+
+    def _drop_dead_ends(self) -> None:
+        for layer in range(len(self._layers) - 1, 0, -1):
+            (parent, _), earlier = self._layers[layer], self._layers[layer - 1]
+            has_child = np.zeros(len(earlier[0]), np.bool_)
+            has_child[parent] = True
+            parent[:] = has_child.cumsum(dtype=np.int32)[parent] - 1
+            self._layers[layer - 1] = earlier[0][has_child], earlier[1][has_child]
 
 
 class _Search:
     def __init__(self, reduced: Reduced, width: int, budget: Budget) -> None:
         self._reduced = reduced
         moves, cuts = reduced.moves, reduced.prices.cuts
-        sides = _pack(cuts.sides.T > 0)
-        link_flips = (sides[:, None] ^ sides).reshape(moves.link_count, -1)
-        on_links = _pack(moves.crossed.reshape(moves.link_count, -1))
-        own_bits = _pack(np.eye(moves.task_count, dtype=np.bool_))
+        links = reduced.network.made[reduced.network.made < moves.link_count]
+        link_flips = np.zeros((moves.link_count, word_count(len(cuts.sides))), np.int64)
+        link_flips[links] = pack(cuts.counted_links(moves, links))
+        on_links = pack(moves.crossed.reshape(moves.link_count, -1))
+        own_bits = pack(np.eye(moves.task_count, dtype=np.bool_))
+        earlier_twins = np.zeros_like(own_bits)
+        for group in moves.twins:
+            earlier_twins[group[1:]] = own_bits[group[:-1]]
         self._tables = Tables(
             moves.length,
             moves.heads,
-            np.vstack([on_links, own_bits.repeat(2, axis=0)]),
-            np.vstack([link_flips, _pack(cuts.crossings.T)]),
-            _pack(~cuts.is_parity[None])[0],
+            np.vstack([on_links, earlier_twins.repeat(2, axis=0)]),
+            np.vstack([link_flips, pack(cuts.crossings.T)]),
+            pack(~cuts.is_parity[None])[0],
             reduced.network.site // moves.stop_count % KINDS == HUB,
             reduced.to_go,
             moves.stop_count,
             moves.returns_to_own_start,
         )
         self.beam = Beam(width, SERVED + own_bits.shape[1], len(moves.heads), budget)
-        self._chosen_tasks = _pack(cuts.chosen)
+        self._chosen_tasks = pack(cuts.chosen)
         self._wasted = 1 + cuts.is_parity
-        self._across = (cuts.sides != cuts.sides[:, -1:]).T.astype(np.int64)
+        self._across = cuts.stands_across.astype(np.int64)
         self._bit = np.arange(len(cuts.sides)) + np.arange(len(cuts.sides)) // BITS
 
     def root(self) -> Labels:
-        words = self._tables.crosses.shape[1] + self._tables.flips.shape[1]
+        words = self._tables.awaits.shape[1] + self._tables.flips.shape[1]
         rows = np.zeros((1, SERVED + words), np.int64)
         return Labels(rows, np.array([self._reduced.value]), np.zeros(0, np.int32))
 
@@ -120,15 +160,3 @@ class _Search:
             self._chosen_tasks[ending],
             np.ascontiguousarray(self._across[:, ending]),
         )
-
-
-def _words(bits: int) -> int:
-    return -(-bits // BITS)
-
-
-def _pack(flags: Flags) -> Ints:
-    """Pack each row of flags into words, leaving the sign bits clear."""
-    words = np.zeros((len(flags), _words(flags.shape[1])), np.int64)
-    for bit, column in enumerate(flags.T):
-        words[column, bit // BITS] |= 1 << bit % BITS
-    return words

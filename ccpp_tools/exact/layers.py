@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.bitsets import are_equal, hash_of
 from ccpp_tools.core.budget import Budget
-from ccpp_tools.core.kernels import helper, hot_helper, int64, kernel, uint64
+from ccpp_tools.core.kernels import hot_helper, kernel
 
 KEY = 4  # the column at which a row's state begins; those before it tell how it was reached
-_SCRAMBLE = 0x2545F4914F6CDD1D
 
 
 class Labels(NamedTuple):
@@ -40,13 +40,13 @@ class Beam:
     """`key_end` is the column after the state, and `branches` the most children of one label."""
 
     def __init__(self, width: int, key_end: int, branches: int, budget: Budget) -> None:
-        self._width, self._key_end, self._budget = width, key_end, budget
+        self.width, self._key_end, self._budget = width, key_end, budget
         self._reserve = branches + 1
         self.floor: Any = np.inf  # the least estimate dropped
 
     def next_layer(self, parents: Labels, expand: Expansion, limit: Any) -> Labels | None:
         """None if the budget ran out."""
-        width, reserve = self._width, self._reserve
+        width, reserve = self.width, self._reserve
         full = width + width // 2 + 1
         children = parents.with_room(min(2 * len(parents.rows), full) + 2 * reserve)
         done = count = 0
@@ -80,20 +80,10 @@ def index_rows(rows: Ints, slots: np.ndarray, count: int, key_end: int) -> None:
 @hot_helper
 def find_slot(rows: Ints, slots: np.ndarray, label: Ints, key_end: int) -> int:
     """The slot of the row with the same state, or an empty one."""
-    code = 0
-    for column in range(KEY, key_end):
-        code = int64((uint64(code ^ label[column]) * uint64(_SCRAMBLE)) >> uint64(1))
-        code ^= code >> 31
+    state = label[KEY:key_end]
+    code = hash_of(state)
     while True:
         slot = code & (len(slots) - 1)
-        if slots[slot] < 0 or _same_state(rows[slots[slot]], label, key_end):
+        if slots[slot] < 0 or are_equal(state, rows[slots[slot], KEY:]):
             return slot
         code = slot + 1
-
-
-@helper
-def _same_state(one: Ints, other: Ints, key_end: int) -> bool:
-    difference = 0
-    for column in range(KEY, key_end):
-        difference |= one[column] ^ other[column]
-    return difference == 0

@@ -10,12 +10,11 @@ from ortools.sat.python import cp_model
 
 from ccpp_tools.core.arrays import Ints
 from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.cpsat_parameters import safe_parameters
 from ccpp_tools.errors import InputError
 from ccpp_tools.models.program import Program
 from ccpp_tools.models.runs import supervised
 
-# OR-Tools has made wrong proofs in presolve when coefficients total more than 2³¹.
-_PRESOLVE_LIMIT = 2**31
 _THREADS = 2
 
 
@@ -33,12 +32,12 @@ def solve_program(program: Program, budget: Budget) -> Outcome:
         raise InputError(f"{program.name} cannot hold costs of so many digits exactly; round them")
     solver = cp_model.CpSolver()
     settings = solver.parameters
-    settings.num_workers, settings.catch_sigint_signal = _THREADS, False
+    settings.num_workers = _THREADS
     settings.subsolvers.extend(["max_lp", "no_lp"])  # one for tight models, and one for loose
     settings.num_full_subsolvers = _THREADS
     settings.cp_model_probing_level = settings.symmetry_level = 0  # they cost more than they save
-    settings.absolute_gap_limit = 0  # it compares doubles, which cannot tell huge costs apart
-    settings.cp_model_presolve = _magnitude(program) < _PRESOLVE_LIMIT
+    for name, value in parameters_for(program).items():
+        setattr(settings, name, value)
     status = supervised(lambda: solver.solve(model), budget, solver.stop_search)
     assert status not in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID), "every graph has a route"
     if status == cp_model.UNKNOWN:
@@ -48,13 +47,12 @@ def solve_program(program: Program, budget: Budget) -> Outcome:
     return Outcome(solution, -(-response.inner_objective_lower_bound // program.divisor))
 
 
-def _magnitude(program: Program) -> float:
-    """The largest total that a row or the objective can reach."""
+def parameters_for(program: Program) -> dict[str, bool | int]:
     limits = program.limits.astype(float)
     totals = [(abs(program.rows().matrix) @ limits).max(), program.costs @ limits]
     if program.products is not None:
         totals.append(program.products[1].value(program.limits).sum(dtype=float))
-    return max(totals)
+    return safe_parameters(max(totals))
 
 
 def _state(proto: Any, program: Program, budget: Budget) -> bool:

@@ -15,7 +15,7 @@ from ccpp_tools.core.transit import route_from_order
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
 from ccpp_tools.models.catalogue import build
-from ccpp_tools.models.cpsat import solve_program
+from ccpp_tools.models.cpsat import parameters_for, solve_program
 from ccpp_tools.models.formulations.variants import wide_l8
 from ccpp_tools.models.program import Program
 from ccpp_tools.models.runs import budget_of, result_of
@@ -70,7 +70,9 @@ def solve_l8(
     budget = budget_of(time_limit)
     program, order_of = wide_l8(instance, plus)
     model = _model(program)
-    settings = "limits/gap = 0" if solver == "scip" else "catch_sigint_signal: false"
+    settings = "limits/gap = 0"
+    if solver == "cpsat":
+        settings = " ".join(f"{name}: {value}" for name, value in parameters_for(program).items())
     answer, status = _run(model, _BACKENDS[solver], budget.remaining, settings)
     if status not in ("OPTIMAL", "FEASIBLE"):
         return None

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Floats, Ints
-from ccpp_tools.core.normal_form import NONE, Trait
+from ccpp_tools.core.normal_form import COUNTED_WEIGHT, NONE
 from ccpp_tools.core.paths import FAR, Graph, shortest_path_tree
 from ccpp_tools.instance import Instance
 
@@ -28,8 +28,7 @@ class Line(NamedTuple):
 
 
 def timetable(instance: Instance) -> ByCount | ByWeight:
-    counts = Trait.EQUAL_PRIORITIES | Trait.ONE_VEHICLE
-    return ByCount(instance) if counts in instance.traits else ByWeight(instance)
+    return ByCount(instance) if COUNTED_WEIGHT in instance.traits else ByWeight(instance)
 
 
 class ByCount:
@@ -68,7 +67,9 @@ class ByWeight:
         self._instance, self._total = instance, float(weight.sum())
         self._vehicles = instance.useful_vehicles
         self._halves = float(weight @ service) / 2
-        self._each_alone = sum(map(operator.mul, instance.tasks.priority.tolist(), finish.tolist()))
+        self._exact = max(
+            _dot(instance.tasks.priority, finish), _smith(instance, service, approach)
+        )
         self._longest = max(int(service.sum()) + approach, int(finish.max()))
 
         # The middle of a cell is safe for convex curves, and its left end for rising ones.
@@ -92,7 +93,22 @@ class ByWeight:
         instance = self._instance
         integral = (float(self._times.mean()) * self._total + self._halves) * (1 - _MARGIN)
         returns = instance.weight_of_return * self._longest
-        return max(math.ceil(integral), self._each_alone) + returns
+        return max(math.ceil(integral), self._exact) + returns
+
+
+def _smith(instance: Instance, service: Ints, approach: int) -> int:
+    """The bound of Smith's order without rounding, so that it can meet a route of any cost."""
+    priority = instance.tasks.priority
+    time, weight = service[priority > 0], priority[priority > 0]
+    doubles_suffice = int(service.max()) * int(priority.max()) < 2**52
+    order = np.argsort(time / weight if doubles_suffice else (time.astype(object) << 128) // weight)
+    alone, vehicles = _dot(weight[order], time[order].cumsum()), instance.useful_vehicles
+    doubled = 2 * alone + (vehicles - 1) * _dot(weight, time)
+    return -(-doubled // (2 * vehicles)) + approach * int(weight.sum())
+
+
+def _dot(one: Ints, other: Ints) -> int:
+    return sum(map(operator.mul, one.tolist(), other.tolist()))
 
 
 def _earliest(instance: Instance) -> tuple[Ints, int, Ints]:

@@ -21,6 +21,8 @@ def fits_64_bits(instance: Instance) -> bool:
         return True  # the costs were scaled for it
     weight = int(instance.weights.sum()) + instance.weight_of_return
     time = int(instance.roads.crossing.clip(0).sum()) + len(instance.ends) * instance.u_turn
+    if instance.service is not None:
+        time += int(instance.service.clip(0).sum())
     return weight * time < 2 * COST_ROOM
 
 

@@ -11,7 +11,7 @@ from ccpp_tools.core.incumbent import Incumbent
 from ccpp_tools.dispatch.options import Options
 from ccpp_tools.dispatch.run import run
 from ccpp_tools.instance import Instance
-from ccpp_tools.result import Progress, Result
+from ccpp_tools.result import NOT_PROVED, NOT_TRIED, Progress, Result
 from ccpp_tools.route import Route
 from ccpp_tools.sweeps.pools import Stopped
 
@@ -58,6 +58,9 @@ def combined(first: Result, second: Result) -> Result:
         return first
     # A note on idle vehicles holds only for routes that use as many as the best one.
     alike = [r for r in (first, second) if len(r.routes) == len(route.by_vehicle)]
+    notes = list(dict.fromkeys(note for result in alike for note in result.notes))
+    on_gap = [note for note in notes if note.startswith((NOT_PROVED, NOT_TRIED))]
+    outdated = on_gap if best.proved else on_gap[1:]
     return replace(
         first,
         status="optimal" if best.proved else "feasible",
@@ -66,5 +69,5 @@ def combined(first: Result, second: Result) -> Result:
         method=bound_method if best.proved else method,
         bound_method=bound_method,
         interrupted=not best.proved and (first.interrupted or second.interrupted),
-        notes=tuple(dict.fromkeys(note for result in alike for note in result.notes)),
+        notes=tuple(note for note in notes if note not in outdated),
     )

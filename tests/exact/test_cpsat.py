@@ -2,18 +2,17 @@ import logging
 import re
 
 import pytest
+from ccpp_tools.exact.cpsat.twins import twin_tasks
 from hypothesis import given
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
-from ccpp_tools.core.paths import Graph
 from ccpp_tools.core.transit import order_of, route_from_order
 from ccpp_tools.exact.cpsat import search
 from ccpp_tools.exact.cpsat.direct_model import direct_model
 from ccpp_tools.exact.cpsat.network_model import network_model
-from ccpp_tools.exact.cpsat.twins import twin_tasks
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.reduction import Reduction
 from tests.graphs import MEMORY, awkward, poor_incumbent
@@ -21,7 +20,7 @@ from tests.graphs import MEMORY, awkward, poor_incumbent
 
 def model_on_the_network(incumbent):
     instance = incumbent.instance
-    reduction = Reduction(Moves.of(instance, Graph.of(instance)), incumbent, Budget(), MEMORY)
+    reduction = Reduction(Moves.of(instance), incumbent, Budget(), MEMORY)
     reduction.tighten(3)
     return network_model(reduction.reduced, incumbent.best, Budget())
 

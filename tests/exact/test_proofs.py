@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
-from ccpp_tools.core.paths import Graph
 from ccpp_tools.core.transit import route_from_order
 from ccpp_tools.exact.labels import search_labels
 from ccpp_tools.relaxations.layered.moves import Moves
@@ -25,7 +24,7 @@ class Rival:
 
 def reduced_after(instance, rounds, sharp):
     """The reduction, the optimum, and the most that a better route may cost."""
-    moves, best = Moves.of(instance, Graph.of(instance)), optimum(instance)
+    moves, best = Moves.of(instance), optimum(instance)
     incumbent = Rival(instance, best + moves.unit) if sharp else poor_incumbent(instance)
     reduction = Reduction(moves, incumbent, Budget(), MEMORY)
     for _ in range(rounds):

@@ -8,7 +8,6 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import ccpp_tools as ccpp
-from ccpp_tools.core.paths import Graph
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.network import Network, first_network
 from tests import brute_force
@@ -85,7 +84,7 @@ def _skipped_layers(tail, head, move, site):
 )
 def test_a_network_checks_its_own_structure(damage, message):
     instance = ccpp.generate("complete", 4)
-    moves = Moves.of(instance, Graph.of(instance))
+    moves = Moves.of(instance)
     network = first_network(moves)
     with pytest.raises(AssertionError, match=message):
         Network.from_arcs(moves, *damage(*network[:3], network.site))

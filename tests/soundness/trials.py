@@ -15,14 +15,12 @@ import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.incumbent import Incumbent
 from ccpp_tools.core.normal_form import PLAIN
-from ccpp_tools.core.paths import Graph
 from ccpp_tools.core.transit import route_from_order
 from ccpp_tools.exact import labels, layers
 from ccpp_tools.exact.cpsat.circuit_model import circuit_model
 from ccpp_tools.exact.cpsat.direct_model import direct_model
 from ccpp_tools.exact.cpsat.network_model import network_model
 from ccpp_tools.exact.cpsat.search import search_model
-from ccpp_tools.exact.cpsat.twins import twin_tasks
 from ccpp_tools.exact.equal_cost import search as equal_cost
 from ccpp_tools.exact.suffix import search as suffix
 from ccpp_tools.models import solve_l8
@@ -67,7 +65,7 @@ class Case:
         return incumbent
 
     def reduction(self, incumbent, arcs=10**6):
-        moves = Moves.of(self.instance, Graph.of(self.instance), self.next_services)
+        moves = Moves.of(self.instance, self.next_services)
         return WatchedReduction(
             moves, incumbent, arcs * BYTES_PER_ARC, self.routes[:3], self.counts
         )
@@ -106,6 +104,7 @@ def _search(case, reduced, route, width):
     case.judge(route, min(reduced.proved_bound(outcome.floor, to_beat), route.units), is_full)
     case.counts["full label searches" if is_full else "label overflows"] += 1
     case.counts["label tables rebuilt"] += moved_table.called
+    case.counts["label searches with twins"] += is_full and bool(reduced.moves.twins)
     case.counts["tasks beyond one word"] += reduced.moves.task_count > 63
     case.counts["cuts beyond one word"] += len(reduced.prices.cuts.sides) > 63
     return route
@@ -118,7 +117,7 @@ def cpsat_on_the_network(case):
         reduction.tighten(int(case.random.choice([3, 10, 20])))
     _run_cpsat(case, network_model(reduction.reduced, incumbent.best, Budget()), incumbent)
     if reduction.reduced.network.arc_count:
-        case.counts["CP-SAT with twins"] += any(True for _ in twin_tasks(case.instance))
+        case.counts["CP-SAT with twins"] += bool(reduction.reduced.moves.twins)
         case.counts["CP-SAT with a free return"] += reduction.reduced.moves.returns_to_own_start
 
 

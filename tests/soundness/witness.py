@@ -16,7 +16,7 @@ class Witness:
 
     def __init__(self, moves, route):
         self._moves = moves
-        served = route.arcs[route.serves]
+        served = moves.order_of(route)
         self._arcs = np.array(_serving_on_the_way(moves, served))
         self._stands = moves.ends[self._arcs ^ 1]
         self._links = np.column_stack(
@@ -26,10 +26,11 @@ class Witness:
         self._path[0::2] = self._links @ [moves.stop_count, 1]
         self._path[1::2] = moves.link_count + self._arcs
         times = np.cumsum(moves.length[self._path]).tolist()
-        self._cost_in_network = sum(times[1::2]) + moves.closed * times[-1]
+        priority, back = int(route.instance.tasks.priority[0]), route.instance.weight_of_return
+        self._cost_in_network = priority * sum(times[1::2]) + back * times[-1]
         home = moves.ends[self._arcs[0]]
         way_back = int(moves.distance[self._stands[-1], home]) * moves.returns_to_own_start
-        assert (self._cost_in_network + way_back) * moves.unit <= route.units
+        assert (self._cost_in_network + back * way_back) * moves.unit <= route.units
 
     def check(self, reduced):
         assert self._is_a_path(reduced.network), "the network has lost the witness"
@@ -66,11 +67,15 @@ class Witness:
         tasks = (signs < 0) @ (1 - served) + (signs > 0) @ served
         links = np.cumsum(sides[:, self._links[:-1, 0]] ^ sides[:, self._links[:-1, 1]], axis=1)
         parity = tasks + links + (sides[:, self._stands] ^ sides[:, -1:]) - 1
-        return np.where(sides.any(axis=1)[:, None], parity, signs @ served)
+        sources, targets = self._links[:-1].T
+        enters = (sides[:, targets] > sides[:, sources]) & self._moves.may_discover[
+            sources, targets
+        ]
+        return np.where(cuts.is_parity[:, None], parity, signs @ served + enters.cumsum(axis=1))
 
 
 def _serving_on_the_way(moves, served):
-    waiting = (2 * np.searchsorted(moves.edges, served >> 1) + (served & 1)).tolist()
+    waiting = served.tolist()
     unserved, at, order = np.ones(moves.task_count, np.bool_), moves.source, []
     while waiting:
         arc, goal = waiting[0], moves.ends[waiting[0]]
@@ -121,4 +126,7 @@ class WatchedReduction(Reduction):
         priced = prices.values[1:] > 0
         self._counts["cuts on a prefix"] += bool(priced[:, :-1].any())
         self._counts["entry cuts"] += bool(priced[~prices.cuts.is_parity].any())
+        counted = prices.cuts.counted_links(self._moves, np.arange(self._moves.link_count))
+        by_links = ~prices.cuts.is_parity & counted.any(axis=0)
+        self._counts["entry cuts that count links"] += bool(priced[by_links].any())
         self._counts["cuts on several stops"] += bool(priced[prices.cuts.sides.sum(1) > 1].any())

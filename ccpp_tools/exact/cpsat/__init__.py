@@ -1,1 +1,1 @@
-"""Two CP-SAT models and the search that runs them. No OR-Tools object leaves this folder."""
+"""The CP-SAT models and the search that runs them. No OR-Tools object leaves this folder."""

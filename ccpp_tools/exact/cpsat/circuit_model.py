@@ -8,11 +8,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.exact.cpsat.model import LP_FIRST, Model, Term, Variable, ones, weighted
+from ccpp_tools.exact.cpsat.parts import PartOfLegs, Walks
 from ccpp_tools.relaxations.suffix.legs import Depot, Legs, measure_legs, route_on_legs
 from ccpp_tools.route import Route
 
@@ -22,20 +24,26 @@ _Leg = tuple[int, int]  # from an arc, or from the depot ~d, to an arc
 def circuit_model(rival: Route, budget: Budget) -> Model:
     """All routes that cost no more than the rival, whose order of service is the hint."""
     legs, depots = measure_legs(rival.instance)
-    start, walks = _hint(rival, legs, depots)
-    model, arcs = Model(rival.instance, LP_FIRST, budget), range(len(legs.task))
+    depot, walks = walks_of(rival, legs, depots)
+    depots = [depot, *(other for other in depots if other is not depot)]
+    return model_of_part(rival, PartOfLegs(legs, depots, walks, lambda found: found), budget)
+
+
+def model_of_part(rival: Route, part: PartOfLegs, budget: Budget) -> Model:
+    """Its objective leaves out what the held services cost whatever it chooses."""
+    legs, depots, walks = part.legs, part.depots, part.walks
+    model, tasks = Model(rival.instance, LP_FIRST, budget), legs.task[np.concatenate(walks)]
+    arcs = np.flatnonzero(np.isin(legs.task, tasks)).tolist()
     times = {
         (b, a): int(legs.link[b, a]) for b in arcs for a in arcs if legs.task[a] != legs.task[b]
     }
     times |= {(~d, a): int(depot.outward[a]) for d, depot in enumerate(depots) for a in arcs}
     times = {leg: link + int(legs.service[leg[1]]) for leg, link in times.items()}
-    hinted = [list(zip([~start, *walk], walk, strict=False)) for walk in walks]
+    hinted = [list(zip([~0, *walk], walk, strict=False)) for walk in walks]
     taken = {leg: model.variable(any(leg in walk for walk in hinted)) for leg in times}
-    is_home = [model.variable(d == start) for d in range(len(depots))]
+    is_home = [model.variable(d == 0) for d in range(len(depots))]
     lasts = {walk[-1] for walk in walks}
-    ends = {
-        (a, d): model.variable(a in lasts and d == start) for a in arcs for d in range(len(depots))
-    }
+    ends = {(a, d): model.variable(a in lasts and d == 0) for a in arcs for d in range(len(depots))}
 
     _add_walks(model, legs, taken, ends, is_home)
     terms = [(variable, legs.return_weight * times[leg]) for leg, variable in taken.items()]
@@ -50,19 +58,20 @@ def circuit_model(rival: Route, budget: Budget) -> Model:
         for walk in found:
             while walk[-1] in following:
                 walk.append(following[walk[-1]])
-        return route_on_legs(rival.instance, legs, depots[~min(chosen)[0]], found)
+        return route_on_legs(rival, legs, depots[~min(chosen)[0]], part.completed(found))
 
     model.decode = decode
     return model
 
 
-def _hint(rival: Route, legs: Legs, depots: list[Depot]) -> tuple[int, list[list[int]]]:
+def walks_of(rival: Route, legs: Legs, depots: list[Depot]) -> tuple[Depot, Walks]:
     """The rival's walks, and a depot from which they cost no more than the rival."""
-    parts = (part.arcs[part.serves] for part in rival.by_vehicle.values())
-    walks = [np.searchsorted(legs.arcs, part).tolist() for part in parts if len(part)]
-    vertices, ends = [depot.vertex for depot in depots], rival.instance.ends
-    homes = [ends[rival.arcs[0]], ends[legs.arcs[walks[0][0]]], vertices[0]]
-    return next(vertices.index(home) for home in homes if home in vertices), walks
+    served = (part.arcs[part.serves] for part in rival.by_vehicle.values())
+    in_table = (arcs[np.isin(arcs, legs.arcs)] for arcs in served)
+    walks = [np.searchsorted(legs.arcs, arcs).tolist() for arcs in in_table if len(arcs)]
+    by_vertex, ends = {depot.vertex: depot for depot in depots}, rival.instance.ends
+    homes = [ends[rival.arcs[0]], ends[legs.arcs[walks[0][0]]], depots[0].vertex]
+    return next(by_vertex[home] for home in homes if home in by_vertex), walks
 
 
 def _add_walks(
@@ -79,9 +88,9 @@ def _add_walks(
     for (arc, depot), variable in ends.items():
         leaving[arc].append(variable)
         returning[depot].append(variable)
-    for arc in range(len(legs.task)):
+    for arc in entering:
         model.add(weighted([*ones(entering[arc]), *ones(leaving[arc], -1)]) == 0)
-    for task in range(len(legs.priority)):
+    for task in np.unique(legs.task[list(entering)]):
         arcs = np.flatnonzero(legs.task == task).tolist()
         model.add_exactly_one(variable for arc in arcs for variable in entering[arc])
     model.add_exactly_one(is_home)
@@ -100,8 +109,9 @@ def _add_waiting(
     """Each task's flow, which also rules out cycles. Return what the tasks pay."""
     terms: list[Term] = []
     precedes: dict[tuple[int, int], list[Variable]] = defaultdict(list)
-    task_of, tasks = legs.task.tolist(), len(legs.priority)
-    for task, priority in enumerate(legs.priority.tolist()):
+    task_of, priorities = legs.task.tolist(), legs.priority.tolist()
+    tasks = [task_of[arc] for walk in hinted for _, arc in walk]
+    for task in tasks:
         path = next(
             walk[: index + 1]
             for walk in hinted
@@ -122,12 +132,11 @@ def _add_waiting(
                 departures.append(flow)
             else:
                 balance[source].append((flow, -1))
-            terms.append((flow, priority * times[source, arc]))
+            terms.append((flow, priorities[task] * times[source, arc]))
         model.add_exactly_one(departures)
         for row in balance.values():
             model.add(weighted(row) == 0)
-    for task in range(tasks):
-        for other in range(task):
-            either = [*precedes[task, other], *precedes[other, task]]
-            (model.add_exactly_one if legs.vehicles == 1 else model.add_at_most_one)(either)
+    for task, other in combinations(tasks, 2):
+        either = [*precedes[task, other], *precedes[other, task]]
+        (model.add_exactly_one if legs.vehicles == 1 else model.add_at_most_one)(either)
     return terms

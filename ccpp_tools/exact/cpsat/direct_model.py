@@ -33,7 +33,7 @@ def direct_model(rival: Route, budget: Budget) -> Model:
     _add_going_on(model, instance, walk, leaving)
     _add_parity(model, instance, walk, leaving)
 
-    unit = max(1, int(np.gcd.reduce(instance.costs)))
+    unit = instance.time_unit
     costs, waiting = (instance.costs // unit).tolist(), len(walk.deadheads)
     terms = [
         (step, (waiting - layer) * costs[arc >> 1])

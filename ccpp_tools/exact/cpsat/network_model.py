@@ -7,6 +7,7 @@ makes all of the incumbent's moves, so that the incumbent can be the hint.
 from __future__ import annotations
 
 from collections import defaultdict
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,6 @@ import numpy as np
 from ccpp_tools.core.arrays import Ints
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.exact.cpsat.model import Model, Term, Tuning, Variable, ones, weighted
-from ccpp_tools.exact.cpsat.twins import twin_tasks
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.reduction import Reduced
 from ccpp_tools.route import Route
@@ -40,10 +40,10 @@ def network_model(reduced: Reduced, rival: Route, budget: Budget) -> Model:
 
     _add_path(model, reduced, taken, keeps_rival)
     served = _add_services(model, moves, made)
-    for first, second in twin_tasks(rival.instance):
+    for first, second in (pair for group in moves.twins for pair in pairwise(group)):
         for before, after in zip(served[first], served[second][1:], strict=False):
             model.add_bool_or([before, ~after, keeps_rival])
-    slack = _add_parity_cuts(model, reduced, made, served)
+    slack = _add_cuts(model, reduced, made, served, keeps_rival)
     way_back = _add_way_back(model, moves, made) if moves.returns_to_own_start else []
 
     to_beat = moves.to_beat(rival)
@@ -88,7 +88,7 @@ def _add_services(model: Model, moves: Moves, made: _Made) -> list[list[Variable
     for index in np.flatnonzero(made.move >= moves.link_count):
         layer, arc = int(made.layer[index]), made.move[index] - moves.link_count
         options[arc >> 1, layer].append(made.variables[index])
-        model.mark_service(made.variables[index], layer, int(moves.instance_arcs(arc)))
+        model.mark_service(made.variables[index], layer, int(moves.arcs[arc]))
     tasks, never = range(moves.task_count), model.variable(0, most=0)
     served = [[never] for _ in tasks]
     for k in tasks:
@@ -100,26 +100,32 @@ def _add_services(model: Model, moves: Moves, made: _Made) -> list[list[Variable
     return served
 
 
-def _add_parity_cuts(
-    model: Model, reduced: Reduced, made: _Made, served: list[list[Variable]]
+def _add_cuts(
+    model: Model, reduced: Reduced, made: _Made, served: list[list[Variable]], keeps_rival: Variable
 ) -> list[tuple[Variable, float]]:
-    """State each open cut with its slack, which is even. Return the halved slacks and prices."""
-    moves, prices, slack = reduced.moves, reduced.prices, []
-    most, cuts = 2 * moves.task_count + 1, prices.cuts
-    for cut in np.flatnonzero(cuts.is_parity).tolist():
-        side, signs, need = cuts.sides[cut], cuts.signs[cut, 0::2], int(cuts.need[cut])
-        crosses = np.append(side[:, None] != side, np.zeros(len(moves.ends), np.bool_))[made.move]
-        stands = np.append(np.zeros(moves.link_count, np.bool_), side[moves.heads] != side[-1])
-        links: list[Term] = []
+    """State each open cut with its slack. Return the slacks and their prices."""
+    moves, prices, cuts, slack = reduced.moves, reduced.prices, reduced.prices.cuts, []
+    is_link = made.move < moves.link_count
+    arcs = made.move[~is_link] - moves.link_count
+    counts, stands = np.zeros((2, len(made.move), len(cuts.sides)), np.bool_)
+    counts[is_link] = cuts.counted_links(moves, made.move[is_link])
+    counts[~is_link] = (cuts.crossings.T & ~cuts.is_parity)[arcs]
+    stands[~is_link] = cuts.stands_across[moves.heads[arcs]]
+    signs = np.where(cuts.is_parity[:, None], cuts.signs[:, 0::2], -1 * cuts.chosen)
+    for cut, need in enumerate(cuts.need.tolist()):
+        so_far: list[Term] = []
         counted = -1
         for layer in np.flatnonzero(prices.is_open[1 + cut]).tolist():
-            if len(new := made.variables[crosses & (counted < made.layer) & (made.layer <= layer)]):
-                links = ones([model.total([*links, *ones(new)], layer + 1)])
-            counted = layer
-            border = [(served[task][layer + 1], int(signs[task])) for task in np.flatnonzero(signs)]
-            standing = ones(made.variables[stands[made.move] & (made.layer == layer)])
-            half = model.half([*links, *border, *standing], -need, most)
-            slack.append((half, 2 * float(prices.values[1 + cut, layer])))
+            new = made.variables[counts[:, cut] & (counted < made.layer) & (made.layer <= layer)]
+            if len(new):
+                so_far = ones([model.total([*so_far, *ones(new)], layer + 1)])
+            counted, price = layer, float(prices.values[1 + cut, layer])
+            terms = [(served[t][layer + 1], int(signs[cut, t])) for t in np.flatnonzero(signs[cut])]
+            terms += so_far + ones(made.variables[stands[:, cut] & (made.layer == layer)])
+            if cuts.is_parity[cut]:  # its slack is even
+                slack.append((model.half(terms, -need, 2 * moves.task_count + 1), 2 * price))
+            else:  # the rival's links may take other paths, for which the cut does not hold
+                slack.append((model.total([*terms, (keeps_rival, 1)], layer + 2), price))
     return slack
 
 
@@ -142,7 +148,8 @@ def _add_way_back(model: Model, moves: Moves, made: _Made) -> list[Term]:
         model.add_exactly_one([*(pairs[home, last] for last in lasts), ~chosen])
     for last, chosen in lasts.items():
         model.add_exactly_one([*(pairs[home, last] for home in homes), ~chosen])
-    return [(pair, int(moves.distance[last, home])) for (home, last), pair in pairs.items()]
+    back = moves.weights[-1] * moves.distance
+    return [(pair, int(back[last, home])) for (home, last), pair in pairs.items()]
 
 
 def _add_gap_row(

@@ -11,11 +11,10 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from ccpp_tools.core.cpsat_parameters import safe_parameters
 from ccpp_tools.core.incumbent import Incumbent
 from ccpp_tools.exact.cpsat.model import Model
 
-# OR-Tools has made wrong proofs in presolve when coefficients total more than 2³¹.
-_PRESOLVE_LIMIT = 2**31
 _POLL_SECONDS = 0.01
 _Arrival = list[int] | float | None  # a solution, a bound, or the end of the search
 
@@ -26,8 +25,12 @@ def search_model(
     method: str,
     threads: int,
     should_stop: Callable[[], bool],
-) -> None:
-    """Offer the incumbent what CP-SAT finds. The model must hold an optimal route."""
+    is_whole: bool = True,
+) -> bool:
+    """Offer the incumbent what CP-SAT finds, and return whether that is the model's optimum.
+
+    Only a model that `is_whole`, and so holds an optimal route, gives bounds.
+    """
     solver = _solver(model, threads)
     # CP-SAT calls back on its own threads, where an error could not be raised.
     arrivals: SimpleQueue[_Arrival] = SimpleQueue()
@@ -37,7 +40,7 @@ def search_model(
         arrival = arrivals.get(timeout=_POLL_SECONDS)
         if isinstance(arrival, list):
             incumbent.offer_route(model.decode(arrival), method)
-        elif arrival is not None:
+        elif arrival is not None and is_whole:
             incumbent.offer_bound(model.cost_of(_safe_integer(arrival)), method)
 
     with ThreadPoolExecutor(1) as pool:
@@ -58,18 +61,16 @@ def search_model(
     if status in (cp_model.MODEL_INVALID, cp_model.INFEASIBLE):
         fault = model.validate() or "it refuses the route of its own hint"
         raise AssertionError(f"the CP-SAT model is wrong: {fault}")
-    if status == cp_model.OPTIMAL:
+    if status == cp_model.OPTIMAL and is_whole:
         incumbent.offer_bound(model.cost_of(solver.value(model.excess)), method)
+    return bool(status == cp_model.OPTIMAL)
 
 
 def _solver(model: Model, threads: int) -> Any:
     solver = cp_model.CpSolver()
     settings = solver.parameters
     settings.num_workers = threads
-    settings.catch_sigint_signal = False
-    settings.absolute_gap_limit = 0  # it compares doubles, which cannot tell huge costs apart
-    settings.cp_model_presolve = model.cost_total < _PRESOLVE_LIMIT
-    for name, value in model.tuning.parameters.items():
+    for name, value in (model.tuning.parameters | safe_parameters(model.cost_total)).items():
         setattr(settings, name, value)
     if threads > 1:
         settings.subsolvers.extend(model.tuning.searches)

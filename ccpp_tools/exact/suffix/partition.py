@@ -1,4 +1,8 @@
-"""Choose walks, one for each vehicle at most, that serve every task once at the least cost."""
+"""Choose walks, one for each vehicle at most, that serve every task once at the least cost.
+
+Twins are only counted. So here a set of tasks is a *tally*: words with a field for each group of
+twins, which is one bit for a task that has none.
+"""
 
 from __future__ import annotations
 
@@ -7,100 +11,124 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.bitsets import BITS, are_equal, hash_of, overlap
 from ccpp_tools.core.budget import Budget
-from ccpp_tools.core.kernels import helper, kernel
+from ccpp_tools.core.kernels import helper, hot_helper, int64, kernel
 from ccpp_tools.exact.suffix.walks import Walks
 from ccpp_tools.relaxations.suffix.completion import Priced
 
 _GAVE_UP = -1
-_MEMO_ROWS = 131_071  # a prime
+_WORK_PER_MEMO_ROW, _MOST_MEMO_ROWS = 1000, 2**22
+_LOOK_UP = 30  # its work, against 1 for passing a walk
 
 
 class _Choices(NamedTuple):
-    """The walks whose lowest task is j fill first[j]:first[j + 1], by rising excess."""
+    """The walks whose first field is that of task j fill first[j]:first[j + 1], by rising excess."""
 
     first: Ints
-    walk: Ints
-    served: Ints
+    tally: Ints  # (walks, words)
+    cost: Ints
     excess: Floats  # of the priced cost; a route costs at least the bound plus this
+    slots: np.ndarray  # int32, an open-addressing table of the walks by tally; -1 where empty
+    fields: Ints  # (t, words) the bits of each task's field
+    field_ends: Ints  # (words,) the bit after each field
 
 
 class _Stack(NamedTuple):
     """By depth, which is the number of walks chosen."""
 
-    left: Ints  # the tasks not yet served
+    left: Ints  # the tally of the tasks not yet served
     next_choice: Ints
     last_choice: Ints
     cost: Ints
     excess: Floats
     best: Ints  # walks
-    memo: Ints  # (rows, 3) the tasks left, the depth and the cost of states already searched
+    memo: Ints  # rows of the depth, the cost and the tally of states already searched
 
 
 def best_partition(
     priced: Priced, walks: Walks, limit: int, max_work: int, budget: Budget
 ) -> list[int] | None:
     """The walks of the cheapest route within the limit, or [] if none. None if it gave up."""
-    tasks, vehicles = len(priced.prices), priced.legs.vehicles
-    earned, (lowest, odd) = np.zeros(len(walks.served)), np.zeros((2, len(walks.served)), np.int64)
-    for task in reversed(range(tasks)):
-        has_task = (walks.served >> task & 1).astype(np.bool_)
+    legs, group = priced.legs, priced.depot.first_twin
+    tasks, vehicles, count = len(group), legs.vehicles, len(walks.cost)
+    ones, fields = _fields(group)
+    earned, tally = np.zeros(count), np.zeros((count, ones.shape[1]), np.int64)
+    lowest, odd = np.full(count, tasks), np.zeros(count, np.int64)
+    for task in range(tasks):
+        has_task = np.flatnonzero(walks.served[:, task // BITS] >> task % BITS & 1)
         earned[has_task] += priced.prices[task]
-        lowest[has_task] = task
-        odd[has_task] ^= priced.legs.odd_ends[task]
-    for vertex in range(priced.legs.odd_count):
+        tally[has_task] += ones[task]
+        lowest[has_task] = np.minimum(lowest[has_task], group[task])
+        odd[has_task] ^= legs.odd_ends[task]
+    for vertex in range(legs.odd_count):
         earned += (odd >> vertex & 1) * priced.odd_prices[vertex]
     excess = walks.cost - earned - priced.per_vehicle
     ranked = np.lexsort((excess, lowest))
-    first = np.searchsorted(lowest[ranked], np.arange(tasks + 1))
-    choices = _Choices(first, ranked, walks.served[ranked], excess[ranked])
-    left, next_choice, last_choice, cost, best = np.zeros((5, vehicles), np.int64)
-    memo = np.zeros((_MEMO_ROWS if vehicles > 3 else 1, 3), np.int64)
+    choices = _Choices(
+        np.searchsorted(lowest[ranked], np.arange(tasks + 1)),
+        tally[ranked],
+        walks.cost[ranked],
+        excess[ranked],
+        np.full(1 << (2 * count).bit_length(), -1, np.int32),
+        fields,
+        np.bitwise_or.reduce(fields + ones),
+    )
+    next_choice, last_choice, cost, best = np.zeros((4, vehicles), np.int64)
+    rows = min(max_work // _WORK_PER_MEMO_ROW, _MOST_MEMO_ROWS) if vehicles > 3 else 0
+    memo = np.zeros((1 << rows.bit_length(), 2 + ones.shape[1]), np.int64)
+    left = np.tile(ones.sum(axis=0), (vehicles, 1))
     stack = _Stack(left, next_choice, last_choice, cost, np.zeros(vehicles), best, memo)
-    stack.left[0] = 2**tasks - 1
     floor = priced.value - priced.margin(limit)
-    count = _choose(walks.served, walks.cost, choices, stack, limit, floor, max_work, budget.halt)
-    return None if count == _GAVE_UP else stack.best[:count].tolist()
+    chosen = _choose(choices, stack, limit, floor, max_work, budget.halt)
+    return None if chosen == _GAVE_UP else ranked[best[:chosen]].tolist()
+
+
+def _fields(group: Ints) -> tuple[Ints, Ints]:
+    """(t, words) the tally of each task alone, and all the bits of its field."""
+    ones, fields = np.zeros((2, len(group), len(group)), np.int64)
+    word = used = 0
+    for first, members in zip(*np.unique(group, return_counts=True), strict=True):
+        width = int(members).bit_length()
+        if used + width >= BITS:  # the bit after it must fit too
+            word, used = word + 1, 0
+        ones[first, word], fields[first, word] = 1 << used, (2**width - 1) << used
+        used += width
+    return ones[group, : word + 1], fields[group, : word + 1]
 
 
 @kernel
 def _choose(
-    sets: Ints,
-    costs: Ints,
-    choices: _Choices,
-    stack: _Stack,
-    limit: int,
-    floor: float,
-    work: int,
-    halt: np.ndarray,
+    choices: _Choices, stack: _Stack, limit: int, floor: float, work: int, halt: np.ndarray
 ) -> int:
     """Some walk serves the lowest task that is left, and the last walk is looked up."""
+    for walk in range(len(choices.cost)):
+        choices.slots[_slot_of(choices, choices.tally[walk])] = walk
     count, depth, is_new = 0, 0, True
     while depth >= 0:
         left = stack.left[depth]
         if is_new and _was_searched(stack, depth):
-            depth, is_new = depth - 1, False
+            depth, is_new, work = depth - 1, False, work - _LOOK_UP
             continue
         if is_new:
-            last = _index_of(sets, left)
-            if last >= 0 and costs[last] <= limit - stack.cost[depth]:
-                count, limit = depth + 1, stack.cost[depth] + costs[last] - 1
+            last = choices.slots[_slot_of(choices, left)]
+            if last >= 0 and choices.cost[last] <= limit - stack.cost[depth]:
+                count, limit = depth + 1, stack.cost[depth] + choices.cost[last] - 1
                 for index in range(depth):
-                    stack.best[index] = choices.walk[stack.next_choice[index] - 1]
+                    stack.best[index] = stack.next_choice[index] - 1
                 stack.best[depth] = last
             task = 0
-            while not (left >> task) & 1:
+            while not overlap(left, choices.fields[task]):
                 task += 1
             stack.next_choice[depth] = choices.first[task]
             stack.last_choice[depth] = choices.first[task + (depth + 1 < len(stack.left))]
-            work -= 30  # about what the look-up costs
+            work -= _LOOK_UP
 
         choice, end = stack.next_choice[depth], stack.last_choice[depth]
         room = limit - floor - stack.excess[depth]
         while choice < end and choices.excess[choice] <= room:
-            served = choices.served[choice]
-            fits = served & ~left == 0 and served != left
-            if fits and costs[choices.walk[choice]] <= limit - stack.cost[depth]:
+            fits = _is_part_of(choices.tally[choice], left, choices.field_ends)
+            if fits and choices.cost[choice] <= limit - stack.cost[depth]:
                 break
             choice += 1
         work -= choice - stack.next_choice[depth]
@@ -108,30 +136,45 @@ def _choose(
             return _GAVE_UP
         is_new = choice < end and choices.excess[choice] <= room
         if is_new:
-            stack.next_choice[depth], stack.left[depth + 1] = (
-                choice + 1,
-                left ^ choices.served[choice],
-            )
-            stack.cost[depth + 1] = stack.cost[depth] + costs[choices.walk[choice]]
+            stack.next_choice[depth] = choice + 1
+            for word in range(len(left)):
+                stack.left[depth + 1, word] = left[word] - choices.tally[choice, word]
+            stack.cost[depth + 1] = stack.cost[depth] + choices.cost[choice]
             stack.excess[depth + 1] = stack.excess[depth] + choices.excess[choice]
         depth += 1 if is_new else -1
     return count
 
 
+@hot_helper
+def _is_part_of(part: Ints, whole: Ints, field_ends: Ints) -> bool:
+    """Whether something is left over, and no field of the difference borrows from the next."""
+    borrowed = rest = int64(0)
+    for word in range(len(part)):
+        difference = whole[word] - part[word]
+        borrowed |= (whole[word] ^ part[word] ^ difference) & field_ends[word]
+        rest |= difference
+    return borrowed == 0 and rest != 0
+
+
 @helper
 def _was_searched(stack: _Stack, depth: int) -> bool:
     """Whether the same tasks were left before, with no more walks and no more cost."""
-    row = stack.memo[stack.left[depth] % len(stack.memo)]
-    if row[0] == stack.left[depth] and row[1] <= depth and row[2] <= stack.cost[depth]:
+    left = stack.left[depth]
+    row = stack.memo[hash_of(left) & (len(stack.memo) - 1)]
+    if are_equal(left, row[2:]) and row[0] <= depth and row[1] <= stack.cost[depth]:
         return True
-    row[0], row[1], row[2] = stack.left[depth], depth, stack.cost[depth]
+    row[0], row[1] = depth, stack.cost[depth]
+    for word in range(len(left)):
+        row[2 + word] = left[word]
     return False
 
 
 @helper
-def _index_of(sets: Ints, wanted: int) -> int:
-    low, high = 0, len(sets)
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (middle + 1, high) if sets[middle] < wanted else (low, middle)
-    return low if low < len(sets) and sets[low] == wanted else -1
+def _slot_of(choices: _Choices, tally: Ints) -> int:
+    """The slot of the walk with this tally, or an empty one."""
+    slot = hash_of(tally)
+    while True:
+        slot &= len(choices.slots) - 1
+        if choices.slots[slot] < 0 or are_equal(tally, choices.tally[choices.slots[slot]]):
+            return slot
+        slot += 1

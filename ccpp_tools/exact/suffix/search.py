@@ -6,24 +6,29 @@ A search that ends finds the optimum if that is within its limit, and otherwise 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.incumbent import Incumbent
+from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.core.wording import counted
 from ccpp_tools.exact.suffix.partition import best_partition
-from ccpp_tools.exact.suffix.walks import BYTES_PER_LABEL, list_walks
+from ccpp_tools.exact.suffix.walks import bytes_per_label, list_walks
+from ccpp_tools.instance import Instance
 from ccpp_tools.relaxations.suffix.completion import Priced
-from ccpp_tools.relaxations.suffix.legs import Depot, measure_legs, route_on_legs
+from ccpp_tools.relaxations.suffix.legs import FIRST_SERVICE, Depot, measure_legs, route_on_legs
 from ccpp_tools.relaxations.suffix.pricing import Detail, Pricing
-from ccpp_tools.relaxations.suffix.states import States
+from ccpp_tools.relaxations.suffix.states import States, rounded_sizes
+from ccpp_tools.relaxations.timetable import timetable
 
 METHOD, RELAXATION = "suffix-labels", "suffix-relaxation"
 MAX_COST = 2**62
 _PARTITION_WORK_PER_LABEL = 400
+_FIRST_STEP, _STEP_GROWTH = 1000, 3  # a limit lies a thousandth of the gap above the bound at first
+_STEPS_PER_SECOND = 5e8  # from one arc to another, in a table of completions
 _TABLE_SHARE = 0.25  # of the memory; labels get the rest
 
 
@@ -32,18 +37,25 @@ class Round(NamedTuple):
 
     coarse: Detail
     steps: int
+    master_steps: int
     fine: Detail
     labels: int
 
 
 # Each round takes about four times as long as the one before.
 ROUNDS = (
-    Round(Detail(4, 2), 60, Detail(10, 4), 30_000),
-    Round(Detail(8, 3), 100, Detail(20, 6), 300_000),
-    Round(Detail(12, 4), 150, Detail(30, 8), 2_000_000),
-    Round(Detail(16, 6), 150, Detail(40, 9), 8_000_000),
-    Round(Detail(16, 8), 200, Detail(40, 10), 2**30),
+    Round(Detail(4, 2), 60, 0, Detail(10, 4), 30_000),
+    Round(Detail(8, 3), 60, 60, Detail(20, 6), 300_000),
+    Round(Detail(12, 4), 100, 100, Detail(30, 8), 2_000_000),
+    Round(Detail(16, 6), 100, 100, Detail(40, 9), 8_000_000),
+    Round(Detail(16, 8), 100, 150, Detail(40, 10), 2**30),
 )
+
+
+def first_round_seconds(instance: Instance) -> float:
+    arcs, plan = np.count_nonzero(instance.tasks.of_arc != NONE), ROUNDS[0]
+    sizes = plan.coarse.size_per_task * instance.task_count
+    return float(plan.steps * sizes * arcs**2 / _STEPS_PER_SECOND)
 
 
 @dataclass
@@ -74,6 +86,8 @@ class SuffixSearch:
     def run(self) -> Iterator[str]:
         """End after a proof, at the deadline, or when the last round has failed."""
         rounds = 0
+        if self._incumbent.instance.start is None:
+            yield from self._bound_each_depot()
         while not self._budget.expired:
             open_cases = [case for case in self._cases if case.bound < self._ceiling]
             case = min(open_cases, key=lambda case: (case.rounds, case.bound), default=None)
@@ -81,12 +95,24 @@ class SuffixSearch:
                 return
             rounds, case.rounds = rounds + 1, case.rounds + 1
             for _ in self._round(case, self._rounds[case.rounds - 1]):
-                weakest = min(self._cases, key=lambda case: case.bound)
-                bound = min(weakest.bound, self._ceiling)
-                searched = any(case.method == METHOD for case in self._cases)
-                method = METHOD if searched and bound == self._ceiling else weakest.method
-                self._incumbent.offer_bound(bound * self._legs.unit, method)
+                self._offer_bound()
                 yield f"{counted(rounds, 'round')}, {counted(self._labels, 'label')}"
+
+    def _bound_each_depot(self) -> Iterator[str]:
+        instance = self._incumbent.instance
+        for case in self._cases:
+            if case.depot.vertex != FIRST_SERVICE and not self._budget.expired:
+                bound = timetable(replace(instance, start=case.depot.vertex)).bound
+                self._raise(case, -(-bound // self._legs.unit), "sorted")
+                yield counted(len(self._cases), "depot")
+        self._offer_bound()
+
+    def _offer_bound(self) -> None:
+        weakest = min(self._cases, key=lambda case: case.bound)
+        bound = min(weakest.bound, self._ceiling)
+        searched = any(case.method == METHOD for case in self._cases)
+        method = METHOD if searched and bound == self._ceiling else weakest.method
+        self._incumbent.offer_bound(bound * self._legs.unit, method)
 
     @property
     def _ceiling(self) -> int:
@@ -96,23 +122,31 @@ class SuffixSearch:
         pricing = self._pricing
         for _ in range(2):  # the second time, the neighbours answer the repeats of the first
             states = self._states(case.depot, plan.coarse)
-            bound = pricing.ascend(case.depot, states, plan.steps // 2, self._ceiling)
-            self._raise(case, bound, RELAXATION)
-            yield
-            if case.bound >= self._ceiling:
-                return
+            for improve, steps in (pricing.ascend, plan.steps), (pricing.settle, plan.master_steps):
+                self._raise(
+                    case, improve(case.depot, states, steps // 2, self._ceiling), RELAXATION
+                )
+                yield
+                if case.bound >= self._ceiling:
+                    return
         if (priced := pricing.price(case.depot, self._states(case.depot, plan.fine))) is None:
             return
         self._raise(case, priced.bound(self._ceiling), RELAXATION)
         yield
 
-        affordable = int((1 - _TABLE_SHARE) * self._memory) // BYTES_PER_LABEL
-        capacity, step, tries = min(plan.labels, affordable), self._ceiling - case.bound, 2
-        while case.bound < self._ceiling and tries and not self._budget.expired:
-            limit = min(case.bound + step, self._ceiling - 1)
-            if not self._search(case, priced, limit, capacity):
-                step, tries = step // 3, tries - 1
+        affordable = int((1 - _TABLE_SHARE) * self._memory) // bytes_per_label(len(priced.prices))
+        capacity = min(plan.labels, affordable)
+        if case.bound >= self._ceiling or self._search(case, priced, self._ceiling - 1, capacity):
             yield
+            return
+        # The rival may be far too dear, so the limit now rises from the bound.
+        step = (self._ceiling - case.bound) // _FIRST_STEP
+        while step < self._ceiling - case.bound - 1:
+            yield
+            if not self._search(case, priced, case.bound + step, capacity):
+                return
+            step = _STEP_GROWTH * step + 1
+        yield
 
     def _search(self, case: _Case, priced: Priced, limit: int, capacity: int) -> bool:
         """Return whether the search ended."""
@@ -125,7 +159,7 @@ class SuffixSearch:
         if chosen:
             limit = sum(walks.cost[chosen].tolist()) - 1
             arcs = [walks.arcs(walk) for walk in chosen]
-            route = route_on_legs(self._incumbent.instance, self._legs, case.depot, arcs)
+            route = route_on_legs(self._incumbent.best, self._legs, case.depot, arcs)
             if route.units > (limit + 1) * self._legs.unit:
                 raise AssertionError("the route from labels costs more than its labels")
             self._incumbent.offer_route(route, METHOD)
@@ -135,7 +169,7 @@ class SuffixSearch:
     def _states(self, depot: Depot, detail: Detail) -> States:
         """As fine as asked, less the neighbours that would pass the memory limit."""
         arcs, priority = len(self._legs.task), self._legs.priority
-        sizes = min(detail.size_per_task * len(priority), int(priority.sum())) + len(priority)
+        sizes = int(rounded_sizes(priority, detail.size_per_task * len(priority)).sum()) + 1
         masks = _TABLE_SHARE * self._memory / (arcs * (8 * sizes + 2 * arcs))
         neighbours = min(detail.neighbours, int(np.log2(max(masks, 1))))
         return self._pricing.states(depot, detail._replace(neighbours=neighbours))

@@ -1,7 +1,8 @@
 """List the walks that one vehicle could make in a route within a cost limit.
 
 A label is a suffix: its tasks, its first arc and its cost. Of the labels that agree in the first
-two, the cheapest is kept. A label is dropped if its completion bound passes the limit.
+two, the cheapest is kept. A label is dropped if its completion bound passes the limit. Of a group
+of twins, every walk takes the first ones, and so stands for the walks that take any others.
 """
 
 from __future__ import annotations
@@ -11,23 +12,24 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.bitsets import are_equal, hash_of, holds, overlap, place_of, word_count
 from ccpp_tools.core.budget import Budget
-from ccpp_tools.core.kernels import helper, int64, kernel, uint64
+from ccpp_tools.core.kernels import helper, hot_helper, int64, kernel
+from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.relaxations.suffix.completion import Priced
 from ccpp_tools.relaxations.suffix.states import mask_of
 
-BYTES_PER_LABEL = 64
-_SCRAMBLE = 0x2545F4914F6CDD1D
 _OPEN, _OVERFLOW = -1, -1
 
 
 class _Labels(NamedTuple):
-    served: Ints
+    served: Ints  # (labels, words)
     cost: Ints
     closed: Ints  # the cost when the walk comes to it from the depot, or _OPEN if that is too dear
     arc: np.ndarray  # int16
     parent: np.ndarray  # int32; -1 at the walk's last service
     slots: np.ndarray  # int32, an open-addressing table of labels; -1 where empty
+    awaited: Ints  # (A,) the twin that a walk takes before this arc's task, or NONE
 
 
 class _Limits(NamedTuple):
@@ -36,9 +38,9 @@ class _Limits(NamedTuple):
 
 
 class Walks(NamedTuple):
-    """The cheapest walk found for each set of tasks, by rising set."""
+    """The cheapest walk found for each set of tasks."""
 
-    served: Ints
+    served: Ints  # (walks, words)
     cost: Ints
     label: Ints
     arc: np.ndarray  # by label
@@ -52,45 +54,57 @@ class Walks(NamedTuple):
         return arcs
 
 
+def bytes_per_label(tasks: int) -> int:
+    return 48 + 16 * word_count(tasks)
+
+
 def list_walks(priced: Priced, limit: int, capacity: int, budget: Budget) -> Walks | None:
     """None if the labels overflow, or the budget ends."""
     margin = priced.margin(limit)
     limits = _Limits(
         limit + margin, limit + margin - (priced.legs.vehicles - 1) * priced.per_vehicle
     )
-    served, cost, closed = np.empty((3, capacity), np.int64)
+    legs, twins = priced.legs, priced.depot.next_twin
+    served = np.empty((capacity, legs.passes.shape[2]), np.int64)
+    cost, closed = np.empty((2, capacity), np.int64)
     arc, parent = np.empty(capacity, np.int16), np.empty(capacity, np.int32)
     slots = np.full(1 << (3 * capacity // 2).bit_length(), -1, np.int32)
-    labels = _Labels(served, cost, closed, arc, parent, slots)
-    count = _search(priced, labels, limits, budget.halt)
+    awaited = np.full(len(twins), NONE)
+    awaited[twins[twins != NONE]] = legs.task[twins != NONE]
+    labels = _Labels(served, cost, closed, arc, parent, slots, awaited)
+    count = _search(priced, labels, limits, np.zeros_like(served[0]), budget.halt)
     if count == _OVERFLOW:
         return None
-    ends = np.flatnonzero(labels.closed[:count] != _OPEN)
-    ends = ends[np.lexsort((labels.closed[ends], labels.served[ends]))]
-    ends = ends[np.diff(labels.served[ends], prepend=0) > 0]
-    return Walks(labels.served[ends], labels.closed[ends], ends, labels.arc[:count], labels.parent)
+    ends = np.flatnonzero(closed[:count] != _OPEN)
+    ends = ends[np.lexsort((closed[ends], *served[ends].T))]
+    ends = ends[np.diff(served[ends], axis=0, prepend=0).any(axis=1)]
+    return Walks(served[ends], closed[ends], ends, arc[:count], parent)
 
 
 @kernel
-def _search(priced: Priced, labels: _Labels, limits: _Limits, halt: np.ndarray) -> int:
+def _search(
+    priced: Priced, labels: _Labels, limits: _Limits, nothing: Ints, halt: np.ndarray
+) -> int:
     """Labels are expanded in the order made, so each is final by then. Return their count."""
     legs, depot, states, table = priced.legs, priced.depot, priced.states, priced.table
     label, count = -1, int64(0)
     while label < count:
         if halt[0] or count + len(legs.task) > len(labels.cost):
             return _OVERFLOW
-        served = labels.served[label] if label >= 0 else 0
+        served = labels.served[label] if label >= 0 else nothing
         cost, first = (labels.cost[label], labels.arc[label]) if label >= 0 else (0, -1)
         weight, size, owed, odd = _totals(priced, served)
         if label >= 0:
             labels.closed[label], total = _OPEN, cost + float(weight) * depot.outward[first]
             is_whole = legs.vehicles > 1 or size == len(table) - 1
             is_cheap = total <= limits.cost and total + owed <= limits.priced
-            if is_whole and is_cheap and served & depot.passes[first] == 0:
+            if is_whole and is_cheap and not overlap(served, depot.passes[first]):
                 labels.closed[label] = cost + weight * depot.outward[first]
         for arc in range(len(legs.task)):
             task = legs.task[arc]
-            if served & (1 << task | legs.passes[arc, first]):
+            if holds(served, task) or overlap(served, legs.passes[first, arc]):
+                continue
+            if labels.awaited[arc] != NONE and not holds(served, labels.awaited[arc]):
                 continue
             link = legs.link[arc, first] if label >= 0 else depot.homeward[arc]
             heavier = weight + legs.priority[task]
@@ -105,13 +119,13 @@ def _search(priced: Priced, labels: _Labels, limits: _Limits, halt: np.ndarray) 
                 continue
             if onward[mask_of(states.neighbours[arc], served)] <= room:
                 exact = cost + weight * link + heavier * legs.service[arc]
-                count = _keep(labels, count, served | 1 << task, arc, exact, label)
+                count = _keep(labels, count, served, task, arc, exact, label)
         label += 1
     return count
 
 
 @helper
-def _totals(priced: Priced, served: int) -> tuple[int, int, float, int]:
+def _totals(priced: Priced, served: Ints) -> tuple[int, int, float, int]:
     """A set's weight and size, what the other tasks owe, and the vertices that those leave odd.
 
     They owe their own prices, and the prices of those vertices.
@@ -119,7 +133,7 @@ def _totals(priced: Priced, served: int) -> tuple[int, int, float, int]:
     legs, prices = priced.legs, priced.prices
     weight, size, owed, odd = legs.return_weight, 0, 0.0, 0
     for task in range(len(prices)):
-        is_served = (served >> task) & 1
+        is_served = int64(holds(served, task))
         weight += is_served * legs.priority[task]
         size += is_served * priced.states.task_size[task]
         owed += (1 - is_served) * prices[task]
@@ -129,19 +143,26 @@ def _totals(priced: Priced, served: int) -> tuple[int, int, float, int]:
     return weight, size, owed, odd
 
 
-@helper
-def _keep(labels: _Labels, count: int, served: int, arc: int, cost: int, parent: int) -> int:
-    code = uint64(served) * uint64(_SCRAMBLE)
-    slot = int64((code ^ (code >> uint64(29))) * uint64(_SCRAMBLE) >> uint64(32)) + 7 * arc
+@hot_helper
+def _keep(
+    labels: _Labels, count: int, served: Ints, task: int, arc: int, cost: int, parent: int
+) -> int:
+    """Keep the label that adds a task to a set, unless its state was reached more cheaply."""
+    grown = labels.served[count]
+    for word in range(len(served)):
+        grown[word] = served[word]
+    word, bit = place_of(task)
+    grown[word] |= bit
+    slot = hash_of(grown) + 7 * arc
     while True:
         slot &= len(labels.slots) - 1
-        twin = labels.slots[slot]
-        if twin < 0:
-            labels.slots[slot], labels.served[count], labels.arc[count] = count, served, arc
+        other = labels.slots[slot]
+        if other < 0:
+            labels.slots[slot], labels.arc[count] = count, arc
             labels.cost[count], labels.parent[count] = cost, parent
             return count + 1
-        if labels.served[twin] == served and labels.arc[twin] == arc:
-            if cost < labels.cost[twin]:
-                labels.cost[twin], labels.parent[twin] = cost, parent
+        if labels.arc[other] == arc and are_equal(labels.served[other], grown):
+            if cost < labels.cost[other]:
+                labels.cost[other], labels.parent[other] = cost, parent
             return count
         slot += 1

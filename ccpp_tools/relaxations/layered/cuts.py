@@ -20,26 +20,24 @@ from ccpp_tools.core.kernels import kernel
 from ccpp_tools.relaxations.layered.entries import entry_cuts
 from ccpp_tools.relaxations.layered.moves import Moves
 
-_LEAST_VIOLATION = 0.2
-_PREFIX_SAMPLES = 6
+_LEAST_VIOLATION = 0.1
+_PREFIX_SAMPLES = 10
 
 
 class Cuts(NamedTuple):
-    """Each stands for a cut on every prefix. One of entry has no side."""
+    """Parity cuts and entry cuts. Each stands for a cut on every prefix."""
 
-    sides: np.ndarray  # (cuts, S) int8, 1 on the smaller side; "across" is from the last stop
-    signs: np.ndarray  # (cuts, 2M) int8, by task arc: −1 in F, 1 elsewhere on the border, else 0
+    is_parity: Flags
+    sides: np.ndarray  # (cuts, S) int8, 1 on one side, which is the set of an entry cut
+    signs: np.ndarray  # (cuts, 2M) int8, the factor of each service: −1 in F, 1 on the other border
 
     @classmethod
-    def at_odd_stops(cls, moves: Moves) -> Cuts:
-        singles = np.eye(moves.stop_count, dtype=np.int8)[:-1]
+    def at_odd_junctions(cls, moves: Moves) -> Cuts:
+        singles = _single_junctions(moves)
         border = _border(moves, singles)
         odd = (border.sum(axis=1) + _source_across(moves, singles)) % 2 == 1
-        return cls(singles[odd], -border[odd].astype(np.int8).repeat(2, axis=1))
-
-    @property
-    def is_parity(self) -> Flags:
-        return np.count_nonzero(self.sides, axis=1) > 0
+        signs = -border[odd].astype(np.int8).repeat(2, axis=1)
+        return cls(np.ones(len(signs), np.bool_), singles[odd], signs)
 
     @property
     def chosen(self) -> Flags:
@@ -56,36 +54,48 @@ class Cuts(NamedTuple):
         """The right-hand side, once the constant |F| is moved there."""
         return (1 - self.chosen.sum(axis=1)) * self.is_parity
 
+    @property
+    def stands_across(self) -> Flags:
+        """(S, cuts) whether a prefix that ends at a stop counts: it is across from the free one."""
+        return (self.sides[:, -1] != self.sides.T) & self.is_parity
+
+    def counted_links(self, moves: Moves, links: Ints) -> Flags:
+        """(links, cuts) whether a link counts."""
+        sides = np.ascontiguousarray(self.sides.T > 0)
+        source, target = (sides[stops] for stops in np.divmod(links, moves.stop_count))
+        enters = target & moves.may_discover.reshape(-1, 1)[links]
+        return (source != target) & (self.is_parity | enters)
+
     def select(self, kept: Flags | Ints) -> Cuts:
-        return Cuts(self.sides[kept], self.signs[kept])
+        return Cuts(*(field[kept] for field in self))
 
     def extended(self, more: Cuts) -> Cuts:
         """These cuts, in place, and then those of `more` that are new."""
-        both = Cuts(np.vstack([self.sides, more.sides]), np.vstack([self.signs, more.signs]))
-        return both.select(_first_of_each(np.hstack(both)))
+        both = Cuts(*map(np.concatenate, zip(self, more, strict=True)))
+        return both.select(_first_of_each(np.column_stack(both)))
 
 
 def violated_cuts(moves: Moves, paths: np.ndarray) -> Cuts:
     """The cuts that the average of the paths violates most, on any prefix."""
     average = _Average.of(moves, paths)
-    groups = [np.eye(moves.stop_count, dtype=np.int8)[:-1]]
+    groups = [_single_junctions(moves)]
     for layer in np.unique(
         np.linspace(moves.task_count - 1, 0, _PREFIX_SAMPLES, False).astype(int)
     ):
         groups.append(_merged_groups(moves, average, layer))
-    sides = np.vstack(groups)
+    sides = np.ascontiguousarray(np.vstack(groups))
     sides = sides[_first_of_each(sides)]
     border = _border(moves, sides)
 
     violation, signs = np.zeros(len(sides)), np.zeros(border.shape, np.int8)
     odd_source = _source_across(moves, sides)
-    scratch = np.zeros_like(moves.edges)
+    scratch = np.zeros(moves.task_count, np.int64)
     _separate(sides, border, odd_source, average, scratch, violation, signs)
     ranked = np.argsort(-violation, kind="stable")[: moves.task_count]
     chosen = ranked[violation[ranked] > _LEAST_VIOLATION]
-    parity = Cuts(sides[chosen], signs[chosen].repeat(2, axis=1))
-    signs = entry_cuts(moves, average.served_arcs)
-    return parity.extended(Cuts(np.zeros((len(signs), moves.stop_count), np.int8), signs))
+    parity = Cuts(np.ones(len(chosen), np.bool_), sides[chosen], signs[chosen].repeat(2, axis=1))
+    sets, signs = entry_cuts(moves, average.served_arcs, average.link_ends, average.linked)
+    return parity.extended(Cuts(np.zeros(len(sets), np.bool_), sets, signs))
 
 
 class _Average(NamedTuple):
@@ -121,27 +131,47 @@ class _Average(NamedTuple):
 
 
 def _merged_groups(moves: Moves, average: _Average, layer: int) -> np.ndarray:
-    """Candidate sides: merge the two groups of stops whose border costs a cut most, repeatedly."""
-    stops, served = moves.stop_count, average.served[layer]
-    doubt = np.zeros((stops, stops))
-    doubt[:, -1] = average.stands[layer]
-    np.add.at(doubt, tuple(average.link_ends.T), average.linked[layer])
+    """Candidate sides: merge the two groups of junctions whose border costs a cut most, again."""
+    junction, served = moves.junction, average.served[layer]
+    count = int(junction[-1]) + 1
+    doubt = np.zeros((count, count))
+    doubt[:, -1] = np.bincount(junction, average.stands[layer])
+    np.add.at(doubt, tuple(junction[average.link_ends.T]), average.linked[layer])
     if layer < moves.task_count - 1:
-        np.add.at(
-            doubt, (moves.ends[0::2], moves.ends[1::2]), np.minimum(served, 1 - served).clip(0)
-        )
+        ends = junction[moves.ends[0::2]], junction[moves.ends[1::2]]
+        np.add.at(doubt, ends, np.minimum(served, 1 - served).clip(0))
     doubt += doubt.T
     np.fill_diagonal(doubt, 0)
-    groups, found = np.eye(stops, dtype=np.int8), []
-    while doubt.any():
-        a, b = divmod(int(doubt.argmax()), stops)
-        groups[a] |= groups[b]
-        doubt[a] += doubt[b]
-        doubt[a, a] = doubt[a, b] = doubt[b] = doubt[:, b] = 0
-        doubt[:, a] = doubt[a]
-        if doubt[a].sum() < 1:
-            found.append(groups[a].copy() if 2 * groups[a].sum() <= stops else 1 - groups[a])
-    return np.array(found, np.int8).reshape(-1, stops)
+    groups, found = np.eye(count, dtype=np.int8), np.empty((count, count), np.int8)
+    return found[: _merge(doubt, groups, found), junction]
+
+
+@kernel
+def _merge(doubt: Floats, groups: np.ndarray, found: np.ndarray) -> int:
+    """Write the smaller side of each group whose border costs under 1. Return their number."""
+    count, written = len(doubt), 0
+    while True:
+        a, b = 0, 0
+        for one in range(count):
+            for other in range(one):
+                if doubt[one, other] > doubt[a, b]:
+                    a, b = one, other
+        if a == b:
+            return written
+        border, size = 0.0, 0
+        for other in range(count):
+            groups[a, other] |= groups[b, other]
+            joined = 0.0 if other == a or other == b else doubt[a, other] + doubt[b, other]
+            doubt[a, other] = doubt[other, a] = joined
+            doubt[b, other] = doubt[other, b] = 0.0
+            border, size = border + joined, size + groups[a, other]
+        for other in range(count):
+            found[written, other] = groups[a, other] != (2 * size > count)
+        written += border < 1
+
+
+def _single_junctions(moves: Moves) -> np.ndarray:
+    return (np.arange(moves.junction[-1])[:, None] == moves.junction).astype(np.int8)
 
 
 def _border(moves: Moves, sides: np.ndarray) -> Flags:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +15,8 @@ from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.network import ARRIVED, HUB, KINDS, READY, Network
 
 TASKS_PER_SPLIT = 63  # one bit each
-_LAYER_REACH = 10  # a repeat tends to return a few layers earlier or later
+_LAYER_REACH = 7  # a repeat tends to return a few layers earlier or later
+_LENGTH_POWER = 1.5  # a long repeat splits many nodes
 
 
 class Repeat(NamedTuple):
@@ -31,39 +34,62 @@ def own_edge_memory(moves: Moves) -> Flags:
     The last layer has no entry. No service follows it, and a memory there would split the sink.
     """
     memory = np.zeros((moves.task_count, moves.task_count, KINDS * moves.stop_count), np.bool_)
-    tasks = np.arange(len(moves.ends)) >> 1
+    arcs, stops = np.nonzero(moves.junction[moves.ends][:, None] == moves.junction)
     for kind in (ARRIVED, READY):
-        memory[tasks, :, kind * moves.stop_count + moves.ends] = True
+        memory[arcs >> 1, :, kind * moves.stop_count + stops] = True
     return memory
 
 
-def find_repeats(moves: Moves, paths: np.ndarray) -> list[Repeat]:
-    """The repeats in some paths, short and frequent ones first."""
-    per_layer, links = KINDS * moves.stop_count, moves.link_count
-    on_link: dict[int, list[int]] = {}
-    crossed = moves.crossed.reshape(links, -1)
+def find_repeats(moves: Moves, paths: np.ndarray, tally: Counter[int]) -> list[Repeat]:
+    """The repeats in some paths, short and frequent ones first.
+
+    A path often repeats several tasks in a row, and to forbid one of them is enough. That is the
+    one that `tally` has counted most often so far, so that few tasks split the nodes.
+    """
+    per_layer = KINDS * moves.stop_count
+    on_link = cache(
+        lambda link: np.flatnonzero(moves.crossed[divmod(link, moves.stop_count)]).tolist()
+    )
+    walks = [path[path[:, 0] >= 0].T.tolist() for path in paths]
+    stretches = [
+        (stretch, sites)
+        for made, sites in walks
+        for stretch in _repeated_stretches(made, moves.link_count, on_link)
+    ]
+    tally.update(task for stretch, _ in stretches for task in stretch)
     counts: Counter[tuple[int, frozenset[int]]] = Counter()
     layers: dict[tuple[int, frozenset[int]], tuple[int, int]] = {}
-    for path in paths:
-        used, sites = path[path[:, 0] >= 0].T.tolist()
-        last_crossed: dict[int, int] = {}
-        for index, move in enumerate(used):
-            if move < links:
-                if move not in on_link:
-                    on_link[move] = np.flatnonzero(crossed[move]).tolist()
-                last_crossed.update(dict.fromkeys(on_link[move], index))
-                continue
-            task = (move - links) >> 1
-            if task in last_crossed:
-                between = sites[last_crossed[task] : index]
-                key = (task, frozenset(site % per_layer for site in between))
-                low, high = between[0] // per_layer, between[-1] // per_layer
-                known = layers.get(key, (low, high))
-                layers[key] = (min(low, known[0]), max(high, known[1]))
-                counts[key] += 1
-            last_crossed[task] = index
-    ranked = sorted(counts, key=lambda key: len(key[1]) ** 2 / counts[key])
+    for stretch, sites in stretches:
+        task = max(stretch, key=tally.__getitem__)
+        between = sites[stretch[task]]
+        key = (task, frozenset(site % per_layer for site in between))
+        low, high = between[0] // per_layer, between[-1] // per_layer
+        known = layers.get(key, (low, high))
+        layers[key] = (min(low, known[0]), max(high, known[1]))
+        counts[key] += len(stretch)
+    ranked = sorted(counts, key=lambda key: len(key[1]) ** _LENGTH_POWER / counts[key])
     return [Repeat(*key, *layers[key]) for key in ranked]
+
+
+def _repeated_stretches(
+    made: list[int], links: int, on_link: Callable[[int], list[int]]
+) -> list[dict[int, slice]]:
+    """Tasks that a path repeats in a row, each with the moves since it was last crossed."""
+    stretches: list[dict[int, slice]] = []
+    last_crossed: dict[int, int] = {}
+    lag = None  # of the stretch that is under way
+    for index, move in enumerate(made):
+        if move < links:
+            last_crossed.update(dict.fromkeys(on_link(move), index))
+            lag = None if on_link(move) else lag
+        elif (task := (move - links) >> 1) not in last_crossed:
+            last_crossed[task], lag = index, None
+        else:
+            if lag is None or abs(index - last_crossed[task] - lag) > KINDS:
+                stretches.append({})
+            stretches[-1][task] = slice(last_crossed[task], index)
+            last_crossed[task], lag = index, index - last_crossed[task]
+    return stretches
 
 
 def remember(moves: Moves, memory: Flags, repeats: list[Repeat]) -> tuple[Flags, list[int]]:
@@ -76,7 +102,8 @@ def remember(moves: Moves, memory: Flags, repeats: list[Repeat]) -> tuple[Flags,
                 continue
             tasks.append(task)
         layers = slice(max(0, first_layer - _LAYER_REACH), last_layer + _LAYER_REACH + 1)
-        visited = [place % stops for place in places if place // stops != HUB]
+        passed = moves.junction[[place % stops for place in places if place // stops != HUB]]
+        visited = np.flatnonzero((moves.junction[:, None] == passed).any(axis=1)).tolist()
         columns = [*places, *(kind * stops + stop for kind in (ARRIVED, READY) for stop in visited)]
         memory[task, layers, columns] = True
     return memory, tasks

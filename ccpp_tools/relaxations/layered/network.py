@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.arrays import Flags, Floats, Ints
 from ccpp_tools.core.kernels import helper, int64, kernel, uint32, uint64
 from ccpp_tools.relaxations.layered.moves import Moves
 
 ARRIVED, HUB, READY = range(3)
 KINDS = 3
 BYTES_PER_ARC = 90  # at the peak of a rebuild, with the old network and all node data
+BYTES_PER_ARC_AT_REST = 25
 _DIRECT_LINKS = 8
 
 
@@ -30,17 +31,19 @@ class Network(NamedTuple):
     first: np.ndarray  # (nodes + 1,) uint32, the first arc of each node
     site: np.ndarray  # (nodes,) uint32
     layer_first: Ints  # (M + 2,) the first arc of each layer
+    made: Ints  # the moves that some arc makes, rising
 
     @classmethod
     def from_arcs(
         cls, moves: Moves, tail: np.ndarray, head: np.ndarray, move: np.ndarray, site: np.ndarray
     ) -> Network:
         """Index the arcs. A broken structure would lose routes in silence, so it raises."""
-        first = np.zeros(len(site) + 1, np.uint32)
-        _index_tails(tail, first)
+        first, is_made = np.zeros(len(site) + 1, np.uint32), np.zeros(len(moves.length), np.bool_)
+        _index_arcs(tail, move, first, is_made)
         layer_sites = np.arange(moves.task_count + 3) * KINDS * moves.stop_count
         layer_nodes = np.searchsorted(site, layer_sites.astype(np.uint32))
-        network = cls(tail, head, move, first, site, first[layer_nodes[:-1]].astype(np.int64))
+        layer_first = first[layer_nodes[:-1]].astype(np.int64)
+        network = cls(tail, head, move, first, site, layer_first, np.flatnonzero(is_made))
         if fault := _first_fault(moves, network, layer_nodes):
             raise AssertionError(f"the layered network is broken: {fault}")
         return network
@@ -139,12 +142,11 @@ def cheapest_through(network: Network, tariff: Floats, to_go: Floats) -> Floats:
     return through
 
 
-def keep_arcs(moves: Moves, network: Network, through: Floats, limit: float) -> Network:
-    """The part of the network that lies on paths of at most `limit`."""
-    size = int(np.count_nonzero(through <= limit))
+def keep_arcs(moves: Moves, network: Network, is_kept: Flags) -> Network:
+    size = int(np.count_nonzero(is_kept))
     tail, head, move = (np.empty(size, np.uint32) for _ in range(3))
     number, site = np.zeros(len(network.site), np.uint32), np.empty_like(network.site)
-    nodes = _compact(network, through, limit, tail, head, move, number, site)
+    nodes = _compact(network, is_kept, tail, head, move, number, site)
     return Network.from_arcs(moves, tail, head, move, site[:nodes].copy())
 
 
@@ -188,8 +190,7 @@ def _cheapest_through(
 @kernel
 def _compact(
     network: Network,
-    through: Floats,
-    limit: float,
+    is_kept: Flags,
     tail: np.ndarray,
     head: np.ndarray,
     move: np.ndarray,
@@ -198,8 +199,8 @@ def _compact(
 ) -> int:
     size = 0
     number[0] = number[-1] = 1
-    for arc in range(len(through)):
-        if through[arc] <= limit:
+    for arc in range(len(is_kept)):
+        if is_kept[arc]:
             tail[size], head[size] = network.tail[arc], network.head[arc]
             move[size] = network.move[arc]
             number[tail[size]] = number[head[size]] = 1
@@ -230,8 +231,9 @@ def _arcs_are_in_order(network: Network, layer_nodes: Ints, link_count: int) -> 
 
 
 @kernel
-def _index_tails(tail: np.ndarray, first: np.ndarray) -> None:
-    for node in tail:
-        first[node + 1] += 1
+def _index_arcs(tail: np.ndarray, move: np.ndarray, first: np.ndarray, is_made: Flags) -> None:
+    for arc in range(len(tail)):
+        first[tail[arc] + 1] += 1
+        is_made[move[arc]] = True
     for node in range(1, len(first)):
         first[node] += first[node - 1]

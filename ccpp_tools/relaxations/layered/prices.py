@@ -1,4 +1,4 @@
-"""Lagrangian prices for "serve each task once" and for the parity cuts."""
+"""Lagrangian prices for "serve each task once" and for the cuts."""
 
 from __future__ import annotations
 
@@ -7,15 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Flags, Floats, Ints, running_total
-from ccpp_tools.core.kernels import helper, int64, kernel, uint64
+from ccpp_tools.core.kernels import helper, hot_helper, int64, kernel, uint64
 from ccpp_tools.relaxations.layered.cuts import Cuts, violated_cuts
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.network import KINDS, Network, begin_sweep, sweep_back
 
-_MOMENTUM, _SCALE_MEMORY = 0.5, 0.98
-_OPENING_VIOLATION = 0.1
-_NEGLIGIBLE = 0.02  # of the mean open price
-_PREFIX_STRIDE, _ROUTE_STRIDE, _ENTRY_STRIDE = 0.02, 0.3, 0.05  # against 1 for a task
+_MOMENTUM, _SCALE_MEMORY = 0.9, 0.98
+# One path is a poor guide where many nearly tie, so a step follows several, with noise on the arcs.
+_PATHS_PER_STEP, _NOISE_PER_STRIDE = 6, 4.0
+_NOISE = np.random.default_rng(0).gumbel(size=2**13)
+_OPENING_VIOLATION = 0.05
+_NEGLIGIBLE = 0.06  # of the mean open price
+_PREFIX_STRIDE, _ROUTE_STRIDE, _ENTRY_STRIDE = 0.05, 0.3, 0.1  # against 1 for a task
 
 
 class Prices(NamedTuple):
@@ -28,11 +31,12 @@ class Prices(NamedTuple):
     @classmethod
     def first(cls, moves: Moves) -> Prices:
         """The prices that give the sorted bound."""
-        cuts = Cuts.at_odd_stops(moves)
-        by_cost = np.argsort(moves.task_costs, kind="stable")
-        rises = np.diff(moves.task_costs[by_cost], prepend=0).astype(np.float64)
+        cuts, services = Cuts.at_odd_junctions(moves), moves.least_services
+        by_cost = np.argsort(services, kind="stable")
+        rises = np.diff(services[by_cost], prepend=0).astype(np.float64)
+        priority = moves.weights[0] - moves.weights[1]
         values = np.zeros((1 + len(cuts.sides), moves.task_count))
-        values[0, by_cost] = np.cumsum(rises * (moves.weights[:-1] + 0.5))
+        values[0, by_cost] = np.cumsum(rises * (moves.weights[:-1] + priority / 2))
         is_open = np.zeros(values.shape, np.bool_)
         is_open[0] = is_open[:, -1] = True
         return cls(values, is_open, cuts)
@@ -47,21 +51,19 @@ class Prices(NamedTuple):
         cuts = self.cuts.extended(violated_cuts(moves, paths))
         values = np.zeros((1 + len(cuts.sides), moves.task_count))
         values[: len(self.values)] = self.values
-        violation = np.zeros_like(values)
-        _sum_violations(_Pricing.of(moves, cuts), paths, np.zeros_like(values), violation)
-        violated = violation > _OPENING_VIOLATION * len(paths)
-        is_open = violated | (
-            values > _NEGLIGIBLE * values[1:].sum() / (1 + self.is_open[1:].sum())
-        )
+        is_open = values > _NEGLIGIBLE * values[1:].sum() / (1 + self.is_open[1:].sum())
         is_open[0] = True
+        is_open[1:] |= _mean_violations(moves, cuts, paths) > _OPENING_VIOLATION
         kept = is_open.any(axis=1)
         return Prices((values * is_open)[kept], is_open[kept], cuts.select(kept[1:]))
 
-    def tariff(self, moves: Moves) -> Floats:
-        """(M + 1, moves) the priced cost of each move in each layer."""
-        pricing = _Pricing.of(moves, self.cuts)
-        _write_tariff(self.values, pricing)
-        return pricing.tariff
+    def tariff(self, moves: Moves, network: Network) -> Floats:
+        """(M + 1, moves) the priced cost in each layer of each move that the network makes."""
+        pricing = _Pricing.of(moves, self, network.made)
+        _write_tariff(self.values[pricing.row, pricing.column], pricing)
+        tariff = np.zeros((moves.task_count + 1, len(moves.length)))
+        tariff[:, network.made] = pricing.tariff
+        return tariff
 
     def margin(self, moves: Moves) -> float:
         """More than the rounding error in the priced cost of any path.
@@ -72,7 +74,7 @@ class Prices(NamedTuple):
         layers = moves.task_count + 1
         terms = 8 * layers + 2 * np.count_nonzero(self.values)
         prices = np.abs(self.values[0]).max() + 4 * self.values[1:].sum()
-        size = 2.0 * layers * (layers * float(moves.length.max()) + prices)
+        size = 2.0 * layers * (float(moves.weights[0] + 1) * float(moves.length.max()) + prices)
         return float(2 * terms * size * 2.0**-53)
 
 
@@ -87,68 +89,112 @@ def ascend(
     moves: Moves, network: Network, prices: Prices, strides: Floats, halt: np.ndarray
 ) -> Ascent:
     """Take one Adam step along the subgradient for each stride."""
-    shape = prices.values.shape
     # The cuts of neighbouring prefixes pull the same way, so each takes a small step.
-    reach = np.full(shape, _ENTRY_STRIDE)
-    reach[1:][prices.cuts.is_parity] = [_PREFIX_STRIDE] * (shape[1] - 1) + [_ROUTE_STRIDE]
+    reach = np.full(prices.values.shape, _ENTRY_STRIDE)
+    reach[1:][prices.cuts.is_parity] = [_PREFIX_STRIDE] * (moves.task_count - 1) + [_ROUTE_STRIDE]
     reach[0] = 1
-    reach *= prices.is_open
-    adam = _Adam(prices.values.copy(), prices.values.copy(), reach, *np.zeros((3, *shape)))
+    pricing = _Pricing.of(moves, prices, network.made)
+    at = pricing.row, pricing.column
+    adam = _Adam(prices.values[at], prices.values[at], reach[at], *np.zeros((3, len(pricing.row))))
+    number = np.zeros(len(moves.length), np.uint32)
+    number[network.made] = np.arange(len(network.made))
     paths = np.full((len(strides), KINDS * moves.task_count + 1, 2), -1, np.int32)
-    to_go = np.empty(len(network.site))
-    _ascend(network, _Pricing.of(moves, prices.cuts), adam, strides, to_go, paths, halt)
-    return Ascent(prices._replace(values=adam.mean), paths)
+    renumbered = network._replace(move=number.take(network.move))
+    noise = _Noise(_NOISE_PER_STRIDE * _NOISE, np.zeros(1, np.int64))
+    _ascend(renumbered, pricing, adam, strides, noise, np.empty(len(network.site)), paths, halt)
+    paths[:, :, 0] = np.append(network.made, -1)[paths[:, :, 0]]
+    values = np.zeros_like(prices.values)
+    values[at] = adam.mean
+    return Ascent(prices._replace(values=values), paths)
+
+
+def _mean_violations(moves: Moves, cuts: Cuts, paths: np.ndarray) -> Floats:
+    """(cuts, M) by how much the paths fall short of each cut on each prefix."""
+    is_open = np.ones((1 + len(cuts.sides), moves.task_count), np.bool_)
+    made, numbered = np.unique(np.append(-1, paths[:, :, 0]), return_inverse=True)
+    pricing = _Pricing.of(moves, Prices(0.0 * is_open, is_open, cuts), made[1:])
+    total, numbers = np.zeros(len(pricing.row)), numbered[1:].reshape(len(paths), -1) - 1
+    _add_mean_violations(pricing, numbers, total)
+    return total[moves.task_count :].reshape(moves.task_count, -1).T
 
 
 class _Lists(NamedTuple):
-    """The nonzero columns of row r are items[first[r]:first[r + 1]]."""
+    """The nonzero entries of column c fill first[c]:first[c + 1]."""
 
-    first: Ints
-    items: Ints
+    first: np.ndarray  # uint32
+    row: np.ndarray  # uint32
+    value: Floats
 
     @classmethod
-    def of(cls, rows: np.ndarray) -> _Lists:
-        first = running_total(np.count_nonzero(rows, axis=1))
-        return cls(first, np.flatnonzero(rows) % rows.shape[1])
+    def of(cls, matrix: np.ndarray) -> _Lists:
+        columns = np.ascontiguousarray(matrix.T)
+        entries = np.flatnonzero(columns != 0)
+        first = np.searchsorted(entries, np.arange(len(columns) + 1) * len(matrix))
+        rows, values = entries % len(matrix), columns.ravel()[entries].astype(np.float64)
+        return cls(first.astype(np.uint32), rows.astype(np.uint32), values)
 
 
 class _Pricing(NamedTuple):
-    cuts: Cuts
-    need: Ints
-    members: _Lists
-    border: _Lists
-    heads: Ints
+    """The open prices as one list, and the moves of a network, numbered from 0."""
+
+    row: Ints  # by open price, in `Prices.values`; the tasks come first, then the cuts by layer
+    column: Ints
+    layer_first: Ints  # (M + 1,) the first price of the cuts on the prefix that a layer ends
+    task: Ints  # by service; those are the last moves
     length: Floats
     weights: Floats
+    need: Ints  # by cut
+    factors: np.ndarray  # (moves, cuts) int8, what a move adds to a cut
+    stands: np.ndarray  # (moves, cuts) int8, what it adds as the last one of the prefix
+    factors_by_cut: _Lists
+    stands_by_cut: _Lists
     reward: Floats  # scratch, by move
-    around: Floats  # scratch, by stop
-    standing: Floats  # scratch, by stop
+    shortfall: Ints  # scratch, by cut
     tariff: Floats
 
     @classmethod
-    def of(cls, moves: Moves, cuts: Cuts) -> _Pricing:
+    def of(cls, moves: Moves, prices: Prices, made: Ints) -> _Pricing:
+        cuts, tasks = prices.cuts, moves.task_count
+        links, arcs = (
+            made[made < moves.link_count],
+            made[made >= moves.link_count] - moves.link_count,
+        )
+        layer, cut = np.nonzero(prices.is_open[1:].T)
+        factors = np.vstack([cuts.counted_links(moves, links), cuts.signs.T[arcs]])
+        stands = np.zeros_like(factors)
+        stands[len(links) :] = cuts.stands_across[moves.heads[arcs]]
         return cls(
-            cuts,
-            cuts.need,
-            _Lists.of(cuts.sides),
-            _Lists.of(cuts.signs),
-            moves.heads,
-            moves.length.astype(np.float64),
+            np.append(np.zeros(tasks, np.int64), 1 + cut),
+            np.append(np.arange(tasks), layer),
+            tasks + running_total(np.bincount(layer, minlength=tasks)),
+            arcs >> 1,
+            moves.length[made].astype(np.float64),
             moves.weights.astype(np.float64),
-            np.empty(len(moves.length)),
-            np.empty(moves.stop_count),
-            np.empty(moves.stop_count),
-            np.empty((moves.task_count + 1, len(moves.length))),
+            cuts.need,
+            np.ascontiguousarray(factors),
+            np.ascontiguousarray(stands),
+            _Lists.of(factors),
+            _Lists.of(stands),
+            np.empty(len(made)),
+            np.empty_like(cuts.need),
+            np.empty((tasks + 1, len(made))),
         )
 
 
 class _Adam(NamedTuple):
+    """By open price."""
+
     values: Floats
     mean: Floats
     reach: Floats
     slope: Floats
     mean_slope: Floats
     mean_square: Floats
+
+
+class _Noise(NamedTuple):
+    values: Floats  # a power of two of them, used in turn
+    used: Ints  # (1,)
 
 
 @kernel
@@ -160,44 +206,27 @@ def _write_tariff(values: Floats, pricing: _Pricing) -> None:
 @helper
 def _price_layer(values: Floats, pricing: _Pricing, layer: int) -> None:
     """The layers go from last to first, adding the cuts of each prefix to those of longer ones."""
-    stops, row, weight = len(pricing.around), pricing.tariff[layer], pricing.weights[layer]
-    links, reward, around = stops * stops, pricing.reward, pricing.around
-    if layer == values.shape[1]:
+    row, weight, reward = pricing.tariff[layer], pricing.weights[layer], pricing.reward
+    if layer == len(pricing.tariff) - 1:
+        links = len(reward) - len(pricing.task)
         for move in range(len(reward)):
-            reward[move] = values[0, (move - links) >> 1] if move >= links else 0.0
+            reward[move] = values[pricing.task[move - links]] if move >= links else 0.0
             row[move] = weight * pricing.length[move]
-        for stop in range(stops):
-            around[stop] = 0.0
         return
-    for stop in range(stops):
-        pricing.standing[stop] = 0.0
-    everywhere = 0.0
-    for cut in range(len(values) - 1):
-        if values[1 + cut, layer] > 0:
-            _add_cut(pricing, cut, values[1 + cut, layer])
-            everywhere += values[1 + cut, layer] * pricing.cuts.sides[cut, -1]
-    for stop in range(stops):
-        own = around[stop]
-        for other in range(stops):
-            move = uint64(stop * stops + other)
-            row[move] = weight * pricing.length[move] - (reward[move] + own + around[other])
-    for move in range(links, len(reward)):
-        paid = reward[move] + everywhere + pricing.standing[pricing.heads[move - links]]
-        row[move] = weight * pricing.length[move] - paid
+    on_prefix = range(pricing.layer_first[layer], pricing.layer_first[layer + 1])
+    for index in on_prefix:
+        _add_column(reward, pricing.factors_by_cut, pricing.row[index] - 1, values[index])
+    for move in range(len(reward)):
+        row[move] = weight * pricing.length[move] - reward[move]
+    for index in on_prefix:
+        _add_column(row, pricing.stands_by_cut, pricing.row[index] - 1, -values[index])
 
 
-@helper
-def _add_cut(pricing: _Pricing, cut: int, price: float) -> None:
-    """A link earns the price for each end on the smaller side, less twice that if both are."""
-    stops = len(pricing.around)
-    members = pricing.members.items[pricing.members.first[cut] : pricing.members.first[cut + 1]]
-    for stop in members:
-        pricing.around[stop] += price
-        pricing.standing[stop] += -price if pricing.cuts.sides[cut, -1] else price
-        for other in members:
-            pricing.reward[uint64(stop * stops + other)] -= 2 * price
-    for arc in pricing.border.items[pricing.border.first[cut] : pricing.border.first[cut + 1]]:
-        pricing.reward[stops * stops + arc] += price * pricing.cuts.signs[cut, arc]
+@hot_helper
+def _add_column(totals: Floats, lists: _Lists, column: int, times: float) -> None:
+    if times != 0:
+        for entry in range(lists.first[column], lists.first[column + 1]):
+            totals[lists.row[entry]] += times * lists.value[entry]
 
 
 @kernel
@@ -206,6 +235,7 @@ def _ascend(
     pricing: _Pricing,
     adam: _Adam,
     strides: Floats,
+    noise: _Noise,
     to_go: Floats,
     paths: np.ndarray,
     halt: np.ndarray,
@@ -217,76 +247,76 @@ def _ascend(
             sweep_back(network, layer, pricing.tariff[layer], to_go)
         if halt[0] or to_go[0] == np.inf:
             break
-        _follow_cheapest_path(network, pricing, to_go, paths[step])
-        _measure_violations(pricing, paths[step], adam.slope)
+        for at in range(len(adam.slope)):
+            adam.slope[at] = 0.0
+        for _ in range(_PATHS_PER_STEP):
+            _follow_cheap_path(network, pricing, to_go, noise, strides[step], paths[step])
+            _add_violations(pricing, paths[step, :, 0], 1 / _PATHS_PER_STEP, adam.slope)
         warm = 1 / (1 - _SCALE_MEMORY ** (step + 1.0))
-        for row in range(len(adam.values)):
-            least = 0.0 if row else -np.inf
-            for column in range(adam.values.shape[1]):
-                at = (row, column)
-                if adam.reach[at] == 0:
-                    continue
-                adam.mean_slope[at] += (1 - _MOMENTUM) * (adam.slope[at] - adam.mean_slope[at])
-                adam.mean_square[at] += (1 - _SCALE_MEMORY) * (
-                    adam.slope[at] ** 2 - adam.mean_square[at]
-                )
-                pull = adam.mean_slope[at] / (np.sqrt(adam.mean_square[at] * warm) + 0.1)
-                adam.values[at] = max(
-                    adam.values[at] + strides[step] * adam.reach[at] * pull, least
-                )
-                adam.mean[at] += (adam.values[at] - adam.mean[at]) * (3 / (step + 3))
-                adam.mean[at] = max(adam.mean[at], least)
+        for at in range(len(adam.values)):
+            least = -np.inf if at < pricing.layer_first[0] else 0.0
+            adam.mean_slope[at] += (1 - _MOMENTUM) * (adam.slope[at] - adam.mean_slope[at])
+            adam.mean_square[at] += (1 - _SCALE_MEMORY) * (
+                adam.slope[at] ** 2 - adam.mean_square[at]
+            )
+            pull = adam.mean_slope[at] / (np.sqrt(adam.mean_square[at] * warm) + 0.1)
+            adam.values[at] = max(adam.values[at] + strides[step] * adam.reach[at] * pull, least)
+            adam.mean[at] += (adam.values[at] - adam.mean[at]) * (3 / (step + 3))
+            adam.mean[at] = max(adam.mean[at], least)
 
 
 @helper
-def _follow_cheapest_path(
-    network: Network, pricing: _Pricing, to_go: Floats, path: np.ndarray
+def _follow_cheap_path(
+    network: Network,
+    pricing: _Pricing,
+    to_go: Floats,
+    noise: _Noise,
+    scale: float,
+    path: np.ndarray,
 ) -> None:
-    links = len(pricing.length) - len(pricing.heads)
+    links = len(pricing.length) - len(pricing.task)
     node, layer, length = 0, 0, 0
     while node < len(to_go) - 1:
         least, best_arc = np.inf, 0
         for arc in range(int64(network.first[node]), int64(network.first[node + 1])):
             cost = pricing.tariff[layer, network.move[arc]] + to_go[network.head[arc]]
+            cost -= scale * noise.values[noise.used[0] & (len(noise.values) - 1)]
+            noise.used[0] += 1
             if cost < least:
                 least, best_arc = cost, arc
         node = int64(network.head[best_arc])
         path[length, 0], path[length, 1] = network.move[best_arc], network.site[node]
         layer += network.move[best_arc] >= links
         length += 1
+    for rest in range(length, len(path)):
+        path[rest, 0] = -1
 
 
 @kernel
-def _sum_violations(pricing: _Pricing, paths: np.ndarray, slope: Floats, total: Floats) -> None:
+def _add_mean_violations(pricing: _Pricing, paths: np.ndarray, total: Floats) -> None:
     for step in range(len(paths)):
-        _measure_violations(pricing, paths[step], slope)
-        for row in range(len(total)):
-            for column in range(total.shape[1]):
-                total[row, column] += slope[row, column]
+        _add_violations(pricing, paths[step], 1 / len(paths), total)
 
 
 @helper
-def _measure_violations(pricing: _Pricing, path: np.ndarray, slope: Floats) -> None:
-    sides, signs = pricing.cuts.sides, pricing.cuts.signs
-    stops, tasks = sides.shape[1], slope.shape[1]
+def _add_violations(pricing: _Pricing, path: np.ndarray, share: float, total: Floats) -> None:
+    """`path` lists moves, and `total` is by open price."""
+    tasks, shortfall = pricing.layer_first[0], pricing.shortfall
+    links, layer = len(pricing.length) - len(pricing.task), 0
     for task in range(tasks):
-        slope[0, task] = 1.0
-    for cut in range(len(sides)):
-        slope[1 + cut, 0] = pricing.need[cut]
-    layer = 0
-    for move in path[:, 0]:
-        if move < stops * stops:
-            source, target = move // stops, move % stops
-            for cut in range(len(sides) * (source != target)):
-                slope[1 + cut, layer] -= sides[cut, source] != sides[cut, target]
+        total[task] += share
+    for cut in range(len(shortfall)):
+        shortfall[cut] = pricing.need[cut]
+    for move in path:
+        factors, stands = pricing.factors[move], pricing.stands[move]
+        for cut in range(len(shortfall)):
+            shortfall[cut] -= factors[cut]
+        if move < links:
             continue
-        arc = move - stops * stops
-        slope[0, arc >> 1] -= 1
-        for cut in range(len(sides)):
-            short = slope[1 + cut, layer] - signs[cut, arc]
-            slope[1 + cut, layer] = short - (sides[cut, pricing.heads[arc]] != sides[cut, -1])
-            if layer + 1 < tasks:
-                slope[1 + cut, layer + 1] = short
+        total[pricing.task[move - links]] -= share
+        for index in range(pricing.layer_first[layer], pricing.layer_first[layer + 1]):
+            cut = uint64(pricing.row[index] - 1)
+            total[index] += share * (shortfall[cut] - stands[cut])
         layer += 1
         if layer == tasks:
             return

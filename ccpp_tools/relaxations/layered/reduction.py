@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ from ccpp_tools.core.incumbent import Incumbent
 from ccpp_tools.instance import Instance
 from ccpp_tools.relaxations.layered import memory as ng
 from ccpp_tools.relaxations.layered import succession
-from ccpp_tools.relaxations.layered.moves import Moves
+from ccpp_tools.relaxations.layered.moves import Moves, count_stops
 from ccpp_tools.relaxations.layered.network import (
     BYTES_PER_ARC,
     Network,
@@ -24,13 +25,15 @@ from ccpp_tools.relaxations.layered.network import (
 )
 from ccpp_tools.relaxations.layered.prices import Prices, ascend
 
-MAX_TASKS = 250
-_GROWTH = 1.6  # of the network in one round, before elimination
+_GROWTH = 1.7  # of the network in one round, before elimination
+_FIRST_ROOM = 1.7  # times the first network, for its first splits
 _ASCENTS = 3  # per round; cuts are revised between them
-_STEPS, _STEPS_PER_TASK = (45, 110), 0.7  # in an ascent
-_FIRST_STRIDE, _LAST_STRIDE = 0.4, 0.05  # times the gap per task
+_STEPS, _STEPS_PER_TASK = (45, 110), 1.0  # in an ascent
+_FIRST_STRIDE, _LAST_STRIDE = 0.35, 0.06  # times the gap per task
 _USUAL_GAP, _FIRMNESS = 0.04, 0.7
-_CORE_ARCS, _CORE_SHARE, _CORE_GAP, _CORE_SAMPLE = 1_200_000, 0.25, 0.02, 101
+_CORE_ARCS_PER_TASK, _CORE_SHARE, _MOST_CORE = 700, 0.03, 0.7
+_SAMPLE = 101  # one arc in so many stands for a network's costs
+_WHOLE_ASCENTS = 2  # the first prices are too far off for a core
 _IDLE_ROUNDS = 4  # with no new memory and next to no gain, before the reduction gives up
 
 
@@ -47,7 +50,7 @@ class Reduced:
 
     @classmethod
     def of(cls, moves: Moves, network: Network, prices: Prices) -> Reduced:
-        tariff = prices.tariff(moves)
+        tariff = prices.tariff(moves, network)
         return cls(
             moves, network, prices, tariff, cost_to_go(network, tariff), prices.margin(moves)
         )
@@ -62,6 +65,16 @@ class Reduced:
         network = self.network
         onward = self.tariff[network.layers, network.move] + self.to_go[network.head]
         return onward - np.where(np.isfinite(onward), self.to_go[network.tail], 0)
+
+    def cheapest_arcs(self, count: float) -> Flags:
+        """About so many arcs, which together make up the cheapest paths."""
+        through = cheapest_through(self.network, self.tariff, self.to_go)
+        limit = np.quantile(through[::_SAMPLE], min(count / len(through), 1), method="lower")
+        return np.less_equal(through, limit + self.margin)
+
+    def within(self, is_kept: Flags) -> Reduced:
+        """The same prices on some of the arcs."""
+        return Reduced.of(self.moves, keep_arcs(self.moves, self.network, is_kept), self.prices)
 
     def path_limit(self, to_beat: int) -> float:
         """The most that the path of a better route can cost under the tariff."""
@@ -79,41 +92,57 @@ def usual_steps(tasks: int) -> int:
 
 def first_network_size(instance: Instance) -> int:
     """About how many arcs the network starts with."""
-    stops = len(np.unique(instance.ends[instance.required.repeat(2)])) + 2
+    stops = count_stops(instance)
     # On a tree, no link leads to a leaf.
     goals = (
         stops - np.count_nonzero(instance.degrees == 1) if succession.applies(instance) else stops
     )
-    return instance.required_count * (stops * int(goals) + 2 * instance.required_count)
+    return instance.task_count * (stops * int(goals) + 2 * instance.task_count)
 
 
-def network_fits(instance: Instance, memory: int) -> bool:
-    small = instance.required_count <= MAX_TASKS
-    return small and 2 * first_network_size(instance) * BYTES_PER_ARC <= memory
+def least_memory(instance: Instance) -> float:
+    return _FIRST_ROOM * first_network_size(instance) * BYTES_PER_ARC
 
 
-def _core(reduced: Reduced) -> Network:
-    """The arcs of the cheapest paths. Small steps of the prices seldom make others the best."""
-    network = reduced.network
-    if network.arc_count <= _CORE_ARCS:
-        return network
-    through = cheapest_through(network, reduced.tariff, reduced.to_go)
-    share = max(_CORE_ARCS / network.arc_count, _CORE_SHARE)
-    limit = np.quantile(through[::_CORE_SAMPLE], share, method="lower") + reduced.margin
-    return keep_arcs(reduced.moves, network, through, limit)
+class _Core:
+    """The arcs of a network's cheapest paths. Steps of the prices seldom make others the best.
+
+    When they do, those paths join the core, and the earlier ones stay.
+    """
+
+    def __init__(self, moves: Moves, network: Network) -> None:
+        self._size = max(_CORE_ARCS_PER_TASK * moves.task_count, _CORE_SHARE * network.arc_count)
+        self._is_kept = np.zeros(network.arc_count, np.bool_)
+
+    def around(self, reduced: Reduced) -> Network:
+        network = reduced.network
+        if np.count_nonzero(self._is_kept) + self._size >= _MOST_CORE * network.arc_count:
+            return network
+        self._is_kept |= reduced.cheapest_arcs(self._size)
+        return keep_arcs(reduced.moves, network, self._is_kept)
 
 
 class Reduction:
     """Each `tighten` leaves a new snapshot in `reduced`, which other threads may read."""
 
-    def __init__(self, moves: Moves, incumbent: Incumbent, budget: Budget, memory: int) -> None:
+    def __init__(
+        self,
+        moves: Moves,
+        incumbent: Incumbent,
+        budget: Budget,
+        memory: int,
+        first: Reduced | None = None,
+    ) -> None:
         self._moves, self._incumbent, self._budget = moves, incumbent, budget
         self._max_arcs = min(memory // BYTES_PER_ARC, 2**30)
         self._memory = ng.own_edge_memory(moves)
         self._paths: np.ndarray | None = None
         self._repeats_per_round = float(moves.task_count)
+        self._tally: Counter[int] = Counter()  # of each task's repeats
         self._idle_rounds = 0
-        self._current = self.reduced = Reduced.of(moves, first_network(moves), Prices.first(moves))
+        self._current = self.reduced = first or Reduced.of(
+            moves, first_network(moves), Prices.first(moves)
+        )
 
     @property
     def bound(self) -> int:
@@ -136,7 +165,7 @@ class Reduction:
         """One round, with this many price steps in each ascent."""
         gap, first = self._gap, self._paths is None
         grew = self._remember_own_edges() if self._paths is None else self._forbid(self._paths)
-        self._improve_prices(2 * _ASCENTS if first else _ASCENTS, steps)
+        self._improve_prices(steps, first)
         if self._budget.expired:
             return
         self._eliminate()
@@ -151,7 +180,10 @@ class Reduction:
 
     def _forbid(self, paths: np.ndarray) -> bool:
         """Forbid as many of the paths' repeats as keep the network's growth near its target."""
-        repeats, before = ng.find_repeats(self._moves, paths), self._current.network.arc_count
+        repeats, before = (
+            ng.find_repeats(self._moves, paths, self._tally),
+            self._current.network.arc_count,
+        )
         while repeats and not self._budget.expired:
             chosen = repeats[: math.ceil(self._repeats_per_round)]
             memory, tasks = ng.remember(self._moves, self._memory, chosen)
@@ -176,18 +208,18 @@ class Reduction:
             self._current = Reduced.of(self._moves, network, old.prices)
         return network is not None
 
-    def _improve_prices(self, ascents: int, steps: int) -> None:
-        moves, candidate = self._moves, self._current
+    def _improve_prices(self, steps: int, is_first: bool) -> None:
+        moves, candidate, ascents = self._moves, self._current, _ASCENTS * (1 + is_first)
         network, prices = candidate.network, candidate.prices
         # The gap alone would stall the prices where it is small from the start, on dense graphs.
         gap = max(self._gap, 0) + 1
         scale = gap * max(1, _USUAL_GAP * self._to_beat / gap) ** _FIRMNESS / moves.task_count
         schedule = scale * np.geomspace(_FIRST_STRIDE, _LAST_STRIDE, ascents * steps)
+        core = _Core(moves, network)
         for index, strides in enumerate(schedule.reshape(ascents, -1)):
             if self._gap < 0 or self._budget.expired:
                 return
-            is_settled = candidate is self._current and self._gap < _CORE_GAP * self._to_beat
-            searched = _core(candidate) if is_settled else network
+            searched = network if is_first and index < _WHOLE_ASCENTS else core.around(candidate)
             prices, paths = ascend(moves, searched, prices, strides, self._budget.halt)
             if self._budget.expired:
                 return
@@ -202,5 +234,4 @@ class Reduction:
         """Drop each arc whose best path cannot beat the incumbent."""
         old = self._current
         through = cheapest_through(old.network, old.tariff, old.to_go)
-        network = keep_arcs(self._moves, old.network, through, old.path_limit(self._to_beat))
-        self._current = Reduced.of(self._moves, network, old.prices)
+        self._current = old.within(through <= old.path_limit(self._to_beat))

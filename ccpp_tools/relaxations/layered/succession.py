@@ -18,13 +18,14 @@ from fractions import Fraction
 import numpy as np
 
 from ccpp_tools.core.arrays import Flags
+from ccpp_tools.core.normal_form import PLAIN
 from ccpp_tools.instance import Instance
 from ccpp_tools.relaxations.horn import HornBound
 
 
 def applies(instance: Instance) -> bool:
-    """The problem must also be the plain one."""
-    return instance.is_tree and instance.start is not None and bool(instance.required.all())
+    is_plain_tree = instance.is_tree and instance.traits == PLAIN
+    return is_plain_tree and instance.start is not None and bool(instance.required.all())
 
 
 def next_services(horn: HornBound) -> Flags:

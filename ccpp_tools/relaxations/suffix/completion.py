@@ -13,6 +13,7 @@ import numpy as np
 
 from ccpp_tools.core.arrays import Floats, Ints
 from ccpp_tools.core.kernels import helper, hot_helper, int64, kernel, uint64
+from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.relaxations.suffix.legs import Depot, Legs
 from ccpp_tools.relaxations.suffix.states import States
 
@@ -41,10 +42,8 @@ class Priced(NamedTuple):
         halt: np.ndarray,
     ) -> Priced:
         """`values` holds the prices of the tasks, and then those of the odd vertices."""
-        prices, odd_prices = (
-            values[: len(legs.priority)],
-            np.append(values[len(legs.priority) :], 0),
-        )
+        tasks = len(legs.priority)
+        prices, odd_prices = _shared_by_twins(depot, values[:tasks]), np.append(values[tasks:], 0)
         weight = legs.priority[legs.task].astype(np.float64)
         unpaced = legs.service - states.pace * weight
         own = weight * (unpaced + states.pace * (weight / 2 + states.usual_weight))
@@ -84,11 +83,30 @@ class Priced(NamedTuple):
     def bound(self, ceiling: int) -> int:
         return math.ceil(min(self.value - self.margin(ceiling), ceiling))
 
-    def cheapest_walk(self) -> Ints:
-        """Its arcs, last first."""
-        arcs = np.empty(len(self.table), np.int64)
-        is_idle = self.per_vehicle < self.endings.min()
-        return arcs[: 0 if is_idle else _trace(self, int(self.endings.argmin()), arcs)]
+    def cheapest_walks(self, count: int) -> PricedWalks:
+        """The cheapest walk for each of the `count` best last arcs, by rising priced cost."""
+        legs, tasks = self.legs, len(self.prices)
+        lasts = np.argsort(self.endings, kind="stable")[:count]
+        lasts = lasts[np.isfinite(self.endings[lasts])]
+        arcs = np.full((len(lasts), len(self.table)), NONE)
+        earnings = np.zeros((len(lasts), tasks + len(self.odd_prices)))
+        _trace(self, lasts, arcs, earnings)
+        for row in earnings if (self.depot.next_twin != NONE).any() else ():
+            row[:tasks] = _shared_by_twins(self.depot, row[:tasks])
+        first = arcs[0][arcs[0] != NONE]
+        return PricedWalks(self.endings[lasts], earnings[:, :-1], legs.task[first])
+
+
+class PricedWalks(NamedTuple):
+    costs: Floats  # less their prices
+    earnings: Floats  # (walks, prices) how often each earns each price
+    first_tasks: Ints  # of the cheapest, from last to first
+
+
+def _shared_by_twins(depot: Depot, values: Floats) -> Floats:
+    """A search lets one twin stand for another, so they must have one price."""
+    group = depot.first_twin
+    return np.bincount(group, values)[group] / np.bincount(group)[group]
 
 
 @kernel
@@ -133,16 +151,21 @@ def _opening(priced: Priced, size: int, first: int) -> float:
 
 
 @kernel
-def _trace(priced: Priced, first: int, arcs: Ints) -> int:
-    states = priced.states
-    size, mask, count = states.size[first], int64(0), 0
-    while True:
-        arcs[count], count = first, count + 1
-        best = _cheapest_step(priced, size, first, mask)
-        if best < 0:
-            return count
-        mask = int64(states.carry[first, best, mask])
-        first, size = best, size + states.size[best]
+def _trace(priced: Priced, lasts: Ints, arcs: Ints, earnings: Floats) -> None:
+    legs, states = priced.legs, priced.states
+    for walk in range(len(lasts)):
+        first, of_odd = lasts[walk], earnings[walk, len(legs.priority) :]
+        size, mask, count, onward = states.size[first], int64(0), 0, int64(-1)
+        while first >= 0:
+            arcs[walk, count], count = first, count + 1
+            earnings[walk, legs.task[first]] += 1
+            if legs.odd_head[first] != onward:  # one run ends, and another begins
+                of_odd[legs.odd_head[first]] += 1
+                of_odd[onward] += 1
+            onward, best = legs.odd_tail[first], _cheapest_step(priced, size, first, mask)
+            mask = int64(states.carry[first, best, mask])
+            first, size = best, size + states.size[best]
+        of_odd[onward] += 1
 
 
 @helper

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.bitsets import BITS, pack
 from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.core.paths import FAR, shortest_path_tree
 from ccpp_tools.core.transit import NEXT_VEHICLE, Transit, route_from_order, transit_of
+from ccpp_tools.core.twins import twin_arcs
 from ccpp_tools.instance import Instance
 from ccpp_tools.route import Route
 
-MAX_TASKS = 63  # a set of tasks is one word
 MAX_FREE_DEPOTS = 5000
-_FIRST_SERVICE = -1  # as a depot: the walk begins with its first service, wherever that is
+FIRST_SERVICE = -1  # as a depot: the walk begins with its first service, wherever that is
 
 
 class Legs(NamedTuple):
@@ -29,7 +31,7 @@ class Legs(NamedTuple):
     task: Ints  # (A,)
     service: Ints  # (A,)
     link: Ints  # (A, A)
-    passes: Ints  # (A, A) sets of tasks
+    passes: Ints  # (A, A, words) sets of tasks, by the link's end and then its start
     odd_tail: Ints  # (A,) the number of the arc's tail among the odd vertices, or -1
     odd_head: Ints
     odd_ends: Ints  # (t,) the set of those that a task changes the parity of
@@ -43,22 +45,36 @@ class Legs(NamedTuple):
 class Depot(NamedTuple):
     vertex: int
     outward: Ints  # (A,) the link from the depot to each arc
-    passes: Ints  # (A,)
+    passes: Ints  # (A, words)
     homeward: Ints  # (A,)
+    first_twin: Ints  # (t,) the first task of each one's group of twins
+    next_twin: Ints  # (A,) the same arc of the next task in that group, or NONE
 
 
-def legs_fit(instance: Instance) -> bool:
-    too_many_depots = _tries_every_vertex(instance) and instance.vertex_count > MAX_FREE_DEPOTS
-    return instance.task_count <= MAX_TASKS and not too_many_depots
+def has_too_many_depots(instance: Instance) -> bool:
+    return _tries_every_vertex(instance) and instance.vertex_count > MAX_FREE_DEPOTS
 
 
-def measure_legs(instance: Instance) -> tuple[Legs, list[Depot]]:
+def without_idle_tasks(instance: Instance) -> Instance:
+    """A problem with the same optimum, less the tasks that can wait until the end at no cost.
+
+    Those have no priority, and to serve them is no faster than to cross them.
+    """
+    if instance.weight_of_return:
+        return instance
+    tasks = instance.tasks
+    is_faster = (tasks.of_arc != NONE) & (tasks.service < instance.roads.crossing)
+    counts = (instance.weights > 0) | is_faster.reshape(-1, 2).any(axis=1)
+    required = counts if counts.any() else instance.required
+    return replace(instance, required=required, return_to_depot=False)
+
+
+def measure_legs(problem: Instance) -> tuple[Legs, list[Depot]]:
     """The table, and the depots among which an optimal route has its own."""
+    instance, unit = without_idle_tasks(problem), problem.time_unit
     tasks, roads = instance.tasks, instance.roads
     arcs, vertices = np.flatnonzero(tasks.of_arc != NONE), _depot_choices(instance)
-    times = np.concatenate([roads.crossing[roads.is_open], tasks.service[arcs], [roads.u_turn]])
-    unit = max(1, int(np.gcd.reduce(times)))
-    transit = transit_of(instance, max(int(vertices[0]), 0))
+    transit = transit_of(problem, max(int(vertices[0]), 0))
     measured = [_from_and_to(instance, transit, arc, arcs, vertices) for arc in arcs.tolist()]
     link, outward, homeward = (np.array(part) // unit for part in zip(*measured, strict=True))
     np.fill_diagonal(link, FAR // 4)
@@ -66,38 +82,62 @@ def measure_legs(instance: Instance) -> tuple[Legs, list[Depot]]:
     task, service = tasks.of_arc[arcs], tasks.service[arcs] // unit
     gains = tasks.priority > 0
     gains[task[(service == 0) | (tasks.service < roads.crossing)[arcs]]] = False
-    bits = np.where(gains[task], 1 << task, 0)[:, None]
+    own_arcs = np.searchsorted(arcs, tasks.either_arc)
 
     def passed(first_links: Ints) -> Ints:
         is_free = (first_links + service)[:, None] + link <= first_links
-        return np.bitwise_or.reduce(bits * is_free, axis=0)
+        return pack(is_free[own_arcs].any(axis=1).T & gains)
 
     weight = instance.weight_of_return
     vehicles = instance.useful_vehicles
-    passes = np.array([passed(row) for row in link])
+    passes = np.stack([passed(row) for row in link], axis=1)
     parity = _parity(instance, arcs)
     legs = Legs(arcs, task, service, link, passes, *parity, tasks.priority, weight, vehicles, unit)
     return legs, [
-        Depot(vertex, out.copy(), passed(out), home.copy())
+        Depot(vertex, out.copy(), passed(out), home.copy(), *_twins(instance, arcs, vertex))
         for vertex, out, home in zip(vertices.tolist(), outward.T, homeward.T, strict=True)
     ]
 
 
 def _parity(instance: Instance, arcs: Ints) -> tuple[Ints, Ints, Ints, int]:
+    """A run of services ends at each dead end anyway, so those are left out."""
     ends = instance.ends[instance.tasks.arcs[:, :1] ^ [0, 1]]
     degrees = np.bincount(ends.ravel())
-    odd, number = np.flatnonzero(degrees % 2)[:MAX_TASKS], np.full(len(degrees), -1)
+    odd, number = np.flatnonzero(degrees % 2 & (degrees > 1))[:BITS], np.full(len(degrees), -1)
     number[odd] = np.arange(len(odd))
     bits = np.where(number < 0, 0, 1 << number.clip(0))[ends]
     tails, heads = instance.ends[arcs], instance.ends[arcs ^ 1]
     return number[tails], number[heads], bits[:, 0] ^ bits[:, 1], len(odd)
 
 
-def route_on_legs(instance: Instance, legs: Legs, depot: Depot, walks: list[list[int]]) -> Route:
-    """The route in which each vehicle serves its list of the table's arcs."""
-    order = [arc for walk in walks for arc in (*legs.arcs[walk], NEXT_VEHICLE)][:-1]
-    vertex = None if depot.vertex == _FIRST_SERVICE else depot.vertex
-    return route_from_order(instance, np.array(order), vertex)
+def _twins(instance: Instance, arcs: Ints, depot: int) -> tuple[Ints, Ints]:
+    task_of = instance.tasks.of_arc
+    first_twin, next_twin = np.arange(instance.task_count), np.full(len(arcs), NONE)
+    for group in map(np.array, twin_arcs(instance, depot)):
+        first_twin[task_of[group]] = task_of[group[0]]
+        for alike in (group, group ^ 1):
+            if task_of[alike[0]] != NONE:
+                next_twin[arcs.searchsorted(alike[:-1])] = arcs.searchsorted(alike[1:])
+    return first_twin, next_twin
+
+
+def route_on_legs(rival: Route, legs: Legs, depot: Depot, walks: list[list[int]]) -> Route:
+    """The route in which each vehicle serves its list of the table's arcs.
+
+    A task that an earlier list holds stands for its next twin. The last vehicle ends with the tasks
+    that the table leaves out, in the rival's order.
+    """
+    order, served = [], set[int]()
+    for walk in walks:
+        for arc in walk:
+            while legs.task[arc] in served:
+                arc = depot.next_twin[arc]
+            served.add(legs.task[arc])
+            order.append(legs.arcs[arc])
+        order.append(NEXT_VEHICLE)
+    idle = rival.arcs[rival.serves & ~np.isin(rival.arcs, legs.arcs)]
+    vertex = None if depot.vertex == FIRST_SERVICE else depot.vertex
+    return route_from_order(rival.instance, np.append(order[:-1], idle), vertex)
 
 
 def _tries_every_vertex(instance: Instance) -> bool:
@@ -113,7 +153,7 @@ def _depot_choices(instance: Instance) -> Ints:
         return np.arange(instance.vertex_count)
     if instance.return_to_depot:
         return np.unique(instance.ends[instance.tasks.of_arc != NONE])
-    return np.array([_FIRST_SERVICE])
+    return np.array([FIRST_SERVICE])
 
 
 def _from_and_to(
@@ -123,7 +163,7 @@ def _from_and_to(
     ahead, _ = shortest_path_tree(transit.forward, transit.after[arc])
     behind, _ = shortest_path_tree(transit.backward, transit.before[arc])
     links = (ahead - transit.overlap)[transit.before[arcs]]
-    if depots[0] == _FIRST_SERVICE:
+    if depots[0] == FIRST_SERVICE:
         return links, 0 * depots, 0 * depots
     streets = np.flatnonzero(instance.roads.is_open)
     first = transit.before[streets]

@@ -16,8 +16,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Flags, Floats, Ints
-from ccpp_tools.core.kernels import helper, kernel
+from ccpp_tools.core.bitsets import holds
+from ccpp_tools.core.kernels import helper, hot_helper, kernel
 from ccpp_tools.relaxations.suffix.legs import Depot, Legs
+
+_ROOM_FOR_EXACT_SIZES = 2
 
 
 class States(NamedTuple):
@@ -54,7 +57,7 @@ class States(NamedTuple):
         states = cls(
             sizes, sizes[legs.task], lightest, heaviest, pace, usual, by_arc, carry, may_open
         )
-        _fill_carry(legs, depot, states, np.empty(masks, np.int64))
+        _fill_carry(legs, depot, states)
         return states
 
     def empty_table(self) -> Floats:
@@ -71,35 +74,63 @@ def _median_pace(legs: Legs) -> float:
 
 
 def rounded_sizes(priority: Ints, total: int) -> Ints:
-    """Sizes that sum to about `total` at most, and are the priorities themselves if those fit."""
-    exact = priority // max(1, int(np.gcd.reduce(priority)))
-    if exact.sum() <= total:
-        return np.maximum(exact, 1)
+    """Sizes that sum to about `total` at most, or a few times that if they are then exact."""
+    exact = _exact_sizes(priority)
+    if sum(exact) <= _ROOM_FOR_EXACT_SIZES * total:
+        return np.array(exact)
     # Some scales happen to round far better than their neighbours.
     scales = np.linspace(0.7, 1, 60)[:, None] * total / float(priority.sum())
     sizes = np.maximum(np.rint(scales * priority), 1)
     return sizes[np.abs(sizes / scales - priority).sum(axis=1).argmin()].astype(np.int64)
 
 
-@helper
-def mask_of(neighbours: Ints, served: int) -> int:
+def _exact_sizes(priority: Ints) -> list[int]:
+    """Small sizes such that sets of one size have one weight.
+
+    The tasks may fall into a light and a heavy group, like the digits of a number: a heavy task's
+    size is then a multiple of more than all light sizes together.
+    """
+    best = (priority // np.gcd.reduce(priority)).tolist() if priority.any() else [1] * len(priority)
+    for least_heavy in np.unique(priority)[1:]:
+        is_heavy, sizes = priority >= least_heavy, np.empty(len(priority), object)
+        if least_heavy > priority[~is_heavy].sum():
+            sizes[~is_heavy] = light = _exact_sizes(priority[~is_heavy])
+            sizes[is_heavy] = [(sum(light) + 1) * size for size in _exact_sizes(priority[is_heavy])]
+            return sizes.tolist() if 0 in best or sum(sizes) < sum(best) else best
+    return best
+
+
+@hot_helper
+def mask_of(neighbours: Ints, served: Ints) -> int:
     mask = 0
     for bit in range(len(neighbours)):
-        mask |= ((served >> neighbours[bit]) & 1) << bit
+        mask |= holds(served, neighbours[bit]) << bit
     return mask
 
 
 @kernel
-def _fill_carry(legs: Legs, depot: Depot, states: States, known: Ints) -> None:
+def _fill_carry(legs: Legs, depot: Depot, states: States) -> None:
+    masks = states.carry.shape[2]
     for first in range(len(legs.task)):
-        known[0] = 1 << legs.task[first]
-        for bit in range(states.neighbours.shape[1]):
-            for mask in range(1 << bit):
-                known[mask + (1 << bit)] = known[mask] | 1 << states.neighbours[first, bit]
-        for mask in range(len(known)):
-            states.may_open[first, mask] = known[mask] & depot.passes[first] == 0
+        known, own = states.neighbours[first], legs.task[first]
+        passed = mask_of(known, depot.passes[first])
+        for mask in range(masks):
+            states.may_open[first, mask] = not (mask & passed or holds(depot.passes[first], own))
         for arc in range(len(legs.task)):
-            barred = legs.passes[arc, first] | 1 << legs.task[arc]
-            for mask in range(len(known)):
-                onward = mask_of(states.neighbours[arc], known[mask])
-                states.carry[first, arc, mask] = len(known) if known[mask] & barred else onward
+            carry, passes = states.carry[first, arc], legs.passes[first, arc]
+            carry[0] = _carried(states.neighbours[arc], legs.task[arc], passes, own, masks)
+            for bit in range(len(known)):
+                added = _carried(states.neighbours[arc], legs.task[arc], passes, known[bit], masks)
+                for mask in range(1 << bit):
+                    carry[mask + (1 << bit)] = min(carry[mask] | added, masks)
+
+
+@helper
+def _carried(neighbours: Ints, task: int, passes: Ints, later: int, masks: int) -> int:
+    """What a task keeps in its mask of one that is served later; `masks` if that cannot be."""
+    if later == task or holds(passes, later):
+        return masks
+    for bit in range(len(neighbours)):
+        if neighbours[bit] == later:
+            return 1 << bit
+    return 0

@@ -1,0 +1,53 @@
+"""Small graphs of awkward shapes, under every combination of the options. It needs `test`."""
+
+import dataclasses
+
+import numpy as np
+
+import ccpp_tools as ccpp
+from tests.soundness import shapes
+
+MOST_SERVICES = 24
+_OFF = {
+    "one_way": False,
+    "both_ways": False,
+    "service": None,
+    "priority": None,
+    "u_turn": 0,
+    "vehicles": 1,
+    "return_weight": None,
+    "required_only": False,
+}
+
+
+def _grid_pairs(random: np.random.Generator, edges: int) -> list[list[int]]:
+    """The first edges of a town, which has cycles and few dead ends."""
+    town = ccpp.generate("streets", edges, seed=int(random.integers(2**32)))
+    return town.ends.reshape(-1, 2).tolist()
+
+
+def small_problem(seed: int) -> ccpp.Instance:
+    """The seed's last nine bits say which options are on, so 512 in a row have every choice."""
+    random = np.random.default_rng(seed)
+    on = {
+        "one_way": True,
+        "both_ways": True,
+        "service": "work",
+        "priority": str(random.choice(["urgency", "urgency", "urgency", "cost"])),
+        "u_turn": int(random.choice([1, 10, 1000])),
+        "vehicles": int(random.choice([2, 2, 3, 3, 5, 20])),
+        "return_weight": random.choice([0, 0.5, 1, 1, 7]).item(),
+        "required_only": True,
+    }
+    options = {name: (on if seed >> bit & 1 else _OFF)[name] for bit, name in enumerate(on)}
+    options["service_factor"] = None
+    if options["service"] and random.random() < 0.5:
+        options |= {"service": None, "service_factor": random.choice([0, 0.5, 3]).item()}
+    services = int(max(random.integers(8, MOST_SERVICES, 2, endpoint=True)))
+    shape = [None, None, shapes._tree_pairs, _grid_pairs][random.integers(4)]
+    edges = 2 * services
+    while True:
+        problem = shapes.general_graph(np.random.default_rng(seed), edges, shape, **options)
+        if problem.task_count <= services:
+            return dataclasses.replace(problem, start=None if seed >> 8 & 1 else problem.start or 0)
+        edges -= 1

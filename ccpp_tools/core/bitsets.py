@@ -1,0 +1,62 @@
+"""Sets as rows of words. The sign bits stay clear, so that a shift brings in only zeros."""
+
+import numpy as np
+
+from ccpp_tools.core.arrays import Flags, Ints
+from ccpp_tools.core.kernels import hot_helper, int64, uint64
+
+BITS = 63
+_SCRAMBLE = 0x2545F4914F6CDD1D
+
+
+def word_count(bits: int) -> int:
+    return -(-bits // BITS)
+
+
+def pack(flags: Flags) -> Ints:
+    """Each row of flags as words."""
+    words = word_count(flags.shape[1])
+    bits = np.zeros((len(flags), words, 64), np.bool_)
+    for word in range(words):
+        part = flags[:, word * BITS :][:, :BITS]
+        bits[:, word, : part.shape[1]] = part
+    return np.packbits(bits, bitorder="little").view("<i8").reshape(len(flags), words)
+
+
+@hot_helper
+def place_of(member: int) -> tuple[int, int]:
+    """Its word, and that word with only its bit set."""
+    word = int64(uint64(member) // uint64(BITS))
+    return word, 1 << (member - word * BITS)
+
+
+@hot_helper
+def holds(words: Ints, member: int) -> bool:
+    word, bit = place_of(member)
+    return words[word] & bit != 0
+
+
+@hot_helper
+def overlap(one: Ints, other: Ints) -> bool:
+    common = 0
+    for word in range(len(one)):
+        common |= one[word] & other[word]
+    return common != 0
+
+
+@hot_helper
+def are_equal(one: Ints, other: Ints) -> bool:
+    difference = 0
+    for word in range(len(one)):
+        difference |= one[word] ^ other[word]
+    return difference == 0
+
+
+@hot_helper
+def hash_of(words: Ints) -> int:
+    """It is at least 0, and its low bits depend on all others."""
+    code = 0
+    for word in range(len(words)):
+        code = int64((uint64(code ^ words[word]) * uint64(_SCRAMBLE)) >> uint64(1))
+        code ^= code >> 31
+    return code

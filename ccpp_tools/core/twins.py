@@ -1,0 +1,29 @@
+"""Tasks that a route can exchange at no cost, so that one order among them is enough."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from ccpp_tools.core.normal_form import NONE, Trait
+from ccpp_tools.instance import Instance
+
+_LEAF = -1
+
+
+def twin_arcs(instance: Instance, depot: int | None) -> list[list[int]]:
+    """The groups of two or more twins, by rising task. Each is given by an arc that can serve it.
+
+    Twins are parallel edges, loops, or dead ends at one vertex, with the same times and priority.
+    The arcs of a group are alike, and so are their opposites.
+    """
+    tasks = instance.tasks
+    if Trait.ONE_TASK_PER_EDGE not in instance.traits:  # an edge's two tasks would move together
+        return []
+    is_leaf = (instance.degrees == 1) & (np.arange(instance.vertex_count) != depot)
+    tails = np.where(is_leaf[instance.ends], _LEAF, instance.ends)
+    kinds = np.column_stack([tasks.of_arc == NONE, tails, instance.roads.crossing, tasks.service])
+    groups = defaultdict(list)
+    for first, priority in zip(tasks.arcs[:, 0].tolist(), tasks.priority.tolist(), strict=True):
+        (kind, arc), (opposite, _) = sorted((tuple(kinds[a]), a) for a in (first, first ^ 1))
+        groups[priority, kind, opposite].append(arc)
+    return [group for group in groups.values() if len(group) > 1]

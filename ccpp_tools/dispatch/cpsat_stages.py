@@ -1,0 +1,74 @@
+"""When CP-SAT runs: as the fallback of another prover, or as the method that the user named."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ccpp_tools.dispatch import cpsat, proving
+from ccpp_tools.dispatch.context import SKIP, Run
+from ccpp_tools.dispatch.network import NETWORK_SHARE, NetworkProof
+from ccpp_tools.dispatch.scheduler import Activity
+
+_FALLS_BACK_AT = 0.5  # of the time limit
+
+
+def fallback_obstacle(run: Run) -> str | None:
+    return None if run.has_prover and run.options.proves and run.options.may_search else SKIP
+
+
+def fallback(run: Run) -> None:
+    def is_ready() -> bool:
+        return run.labels_have_ended or run.budget.has_spent(_FALLS_BACK_AT)
+
+    if run.has_prover:  # it may have found that the costs are too large
+        run.scheduler.add(Activity(_fallback_turns(run), proving.PROOF_SHARE, is_ready=is_ready))
+
+
+def _fallback_turns(run: Run) -> Iterator[None]:
+    while not run.budget.expired:
+        share = 1 - NETWORK_SHARE if run.labels_have_ended else cpsat.MEMORY_SHARE
+        memory = int(share * run.options.working_memory)
+        if fits := run.cpsat.fits_whole(memory):
+            run.cpsat.search_whole(run.scheduler.spare_threads(), memory)
+            yield
+        run.cpsat.search_part(run.scheduler.spare_threads(), memory)
+        if not fits and run.budget.is_endless:
+            return
+        yield
+
+
+def on_the_network(run: Run) -> None:
+    run.scheduler.add(Activity(NetworkProof(run).alternate_with_cpsat(), proving.PROOF_SHARE))
+
+
+def circuit_obstacle(run: Run) -> str | None:
+    if not cpsat.circuit_fits(run.instance, run.options.working_memory):
+        limit = "with these options CP-SAT takes up to about 25 edges, in 1 GB"
+        return proving.no_proof(run, limit)
+    return proving.legs_obstacle(run)
+
+
+def circuit_or_parts(run: Run) -> Iterator[None]:
+    workers, memory = run.options.workers, run.options.working_memory
+    if not proving.costs_fit(run):
+        return
+    if circuit_obstacle(run) is None:
+        run.cpsat.search_circuit_model(workers)
+        return
+    run.obstacle_to_proof += ", so it searched parts of the route"
+    while not run.budget.expired:
+        run.cpsat.search_part(workers, memory)
+        if run.budget.is_endless:
+            return
+        yield
+
+
+def direct_obstacle(run: Run) -> str | None:
+    if cpsat.direct_model_fits(run.instance, run.options.working_memory):
+        return None
+    limit = "the direct model takes up to about 70 edges, and a memory limit of 500 MB for those"
+    return proving.no_proof(run, limit)
+
+
+def direct_model(run: Run) -> None:
+    run.cpsat.search_direct_model(run.options.method, run.options.workers)
