@@ -8,6 +8,8 @@ import ccpp_tools as ccpp
 from tests.soundness import shapes
 
 MOST_SERVICES = 24
+_COSTS, _EXTREME_COSTS = ("streets", "ties", "zeros", "equal"), ("mixed", "wide")
+_PRIORITIES = "classes", "lengths", "zeros", "zeros"
 _OFF = {
     "one_way": False,
     "both_ways": False,
@@ -26,7 +28,7 @@ def _grid_pairs(random: np.random.Generator, edges: int) -> list[list[int]]:
     return town.ends.reshape(-1, 2).tolist()
 
 
-def small_problem(seed: int) -> ccpp.Instance:
+def small_problem(seed: int, is_extreme: bool = False) -> ccpp.Instance:
     """The seed's last nine bits say which options are on, so 512 in a row have every choice."""
     random = np.random.default_rng(seed)
     on = {
@@ -45,9 +47,12 @@ def small_problem(seed: int) -> ccpp.Instance:
         options |= {"service": None, "service_factor": random.choice([0, 0.5, 3]).item()}
     services = int(max(random.integers(8, MOST_SERVICES, 2, endpoint=True)))
     shape = [None, None, shapes._tree_pairs, _grid_pairs][random.integers(4)]
-    edges = 2 * services
+    edges, costs = 2 * services, random.choice(_EXTREME_COSTS if is_extreme else _COSTS)
+    priorities = "extreme" if is_extreme else random.choice(_PRIORITIES)
     while True:
-        problem = shapes.general_graph(np.random.default_rng(seed), edges, shape, **options)
+        problem = shapes.general_graph(
+            np.random.default_rng(seed), edges, shape, costs, priorities, **options
+        )
         if problem.task_count <= services:
             return dataclasses.replace(problem, start=None if seed >> 8 & 1 else problem.start or 0)
         edges -= 1

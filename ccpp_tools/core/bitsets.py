@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Flags, Ints
+from ccpp_tools.core.arrays import Flags, Floats, Ints
 from ccpp_tools.core.kernels import hot_helper, int64, uint64
 
 BITS = 63
+_BITS_OF_BYTE = (np.arange(256) >> np.arange(8)[:, None] & 1).astype(np.float64)
 _SCRAMBLE = 0x2545F4914F6CDD1D
 
 
@@ -21,6 +22,13 @@ def pack(flags: Flags) -> Ints:
         part = flags[:, word * BITS :][:, :BITS]
         bits[:, word, : part.shape[1]] = part
     return np.packbits(bits, bitorder="little").view("<i8").reshape(len(flags), words)
+
+
+def by_byte(values: Floats) -> Floats:
+    """(words, 8, 256) the sum of the values of the members in each byte of a set."""
+    members, by_bit = np.arange(len(values)), np.zeros((word_count(len(values)), 64))
+    by_bit[members // BITS, members % BITS] = values
+    return by_bit.reshape(-1, 8, 8) @ _BITS_OF_BYTE
 
 
 @hot_helper

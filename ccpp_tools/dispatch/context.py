@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from ccpp_tools.dispatch.cpsat import Cpsat
 
 SKIP = ""  # an obstacle that the user need not hear of
+PROOF_SHARE = 3  # of the threads' time, against 1 for the walk LP
 
 
 @dataclass

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ccpp_tools.dispatch import cpsat, proving
-from ccpp_tools.dispatch.context import SKIP, Run
+from ccpp_tools.dispatch.context import PROOF_SHARE, SKIP, Run
 from ccpp_tools.dispatch.network import NETWORK_SHARE, NetworkProof
 from ccpp_tools.dispatch.scheduler import Activity
 
@@ -21,7 +21,7 @@ def fallback(run: Run) -> None:
         return run.labels_have_ended or run.budget.has_spent(_FALLS_BACK_AT)
 
     if run.has_prover:  # it may have found that the costs are too large
-        run.scheduler.add(Activity(_fallback_turns(run), proving.PROOF_SHARE, is_ready=is_ready))
+        run.scheduler.add(Activity(_fallback_turns(run), PROOF_SHARE, is_ready=is_ready))
 
 
 def _fallback_turns(run: Run) -> Iterator[None]:
@@ -38,7 +38,7 @@ def _fallback_turns(run: Run) -> Iterator[None]:
 
 
 def on_the_network(run: Run) -> None:
-    run.scheduler.add(Activity(NetworkProof(run).alternate_with_cpsat(), proving.PROOF_SHARE))
+    run.scheduler.add(Activity(NetworkProof(run).alternate_with_cpsat(), PROOF_SHARE))
 
 
 def circuit_obstacle(run: Run) -> str | None:

@@ -13,8 +13,7 @@ from ccpp_tools.relaxations.layered.reduction import Reduced
 METHOD = "labels"
 _FIRST_WIDTH, _BOUNDS_WIDTH = 300, 5000
 _QUICK_SHARE = 0.15  # of the time so far
-_WIDEST_FOR_ROUTES = 40_000  # a wider search is for the bound, and takes larger strides
-_WIDE_GROWTH = 4
+_WIDEST_FOR_ROUTES = 30_000  # a wider search is for the bound
 
 
 class LabelSearches:
@@ -31,14 +30,10 @@ class LabelSearches:
     def have_exhausted(self, reduced: Reduced) -> bool:
         return reduced is self._searched and self.width >= self._widest(reduced)
 
-    def search(self, reduced: Reduced, offers_bound: bool = True) -> int:
-        """Hand in one search, and return how many labels it kept."""
-        began, is_first = self._budget.elapsed, self._searched is None
-        widens = reduced is self._searched or (
-            self._seconds < _QUICK_SHARE * began and not is_first
-        )
-        wanted = self.width * (_WIDE_GROWTH if self.width >= _WIDEST_FOR_ROUTES else 2) ** widens
-        self.width, self._searched = min(wanted, self._widest(reduced)), reduced
+    def search(self, reduced: Reduced, is_last: bool, offers_bound: bool = True) -> int:
+        """Hand in one search, and return its labels. If the network `is_last`, no newer is due."""
+        began = self._budget.elapsed
+        self.width, self._searched = self._next_width(reduced, is_last), reduced
         to_beat = reduced.moves.to_beat(self._incumbent.best)
         seeks_route = self.width <= _WIDEST_FOR_ROUTES
         outcome = search_labels(reduced, to_beat, self.width, self._budget, seeks_route)
@@ -55,6 +50,15 @@ class LabelSearches:
         if offers_bound:
             self._incumbent.offer_bound(bound, METHOD)
         return outcome.labels
+
+    def _next_width(self, reduced: Reduced, is_last: bool) -> int:
+        """A search costs no more for room that it does not need, so the last one gets all."""
+        if is_last and self.width >= _WIDEST_FOR_ROUTES:
+            return self._widest(reduced)
+        is_quick = 0 < self._seconds < _QUICK_SHARE * self._budget.elapsed
+        return min(
+            self.width * (1 + (reduced is self._searched or is_quick)), self._widest(reduced)
+        )
 
     def _widest(self, reduced: Reduced) -> int:
         widest = widest_search(reduced, self._memory())

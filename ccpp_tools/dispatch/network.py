@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Iterator
 
 from ccpp_tools.core.stages import Stage
 from ccpp_tools.core.wording import counted
 from ccpp_tools.dispatch import labels
-from ccpp_tools.dispatch.context import Run
+from ccpp_tools.dispatch.context import PROOF_SHARE, Run
 from ccpp_tools.dispatch.cpsat import MEMORY_SHARE as CPSAT_SHARE
+from ccpp_tools.dispatch.scheduler import Activity
 from ccpp_tools.relaxations.layered import succession
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.network import BYTES_PER_ARC_AT_REST
@@ -24,6 +26,7 @@ from ccpp_tools.route import Route
 NETWORK_SHARE = 0.55  # of the working memory; labels and CP-SAT get the rest
 _NETWORK = "layered-network"
 _ARCS_PER_SECOND = 3e5  # of time limit, for the network to overtake the walk LP
+_SLOW_ROUNDS, _MORE_SLOW_ROUNDS = 1, 4  # before a cramped network rests; and the factor each time
 _SQUARED_TASKS_PER_STEP = 50
 _CPSAT_STARTS = 0.27  # of the time limit at the latest; that leaves time to build its model
 
@@ -34,7 +37,7 @@ def network_seconds(run: Run) -> float:
 
 
 class NetworkProof:
-    """Its activities are `tighten` beside `search`, or `alternate_with_cpsat` alone."""
+    """Its activities are the tightening beside `search`, or `alternate_with_cpsat` alone."""
 
     def __init__(self, run: Run) -> None:
         incumbent, budget, options = run.incumbent, run.budget, run.options
@@ -45,16 +48,23 @@ class NetworkProof:
         self._latest: Reduced | None = None
         self._rival: Route | None = None  # the best route when the last round began
         self._tightening = True
+        self._slow_rounds = _SLOW_ROUNDS if options.proves and options.may_search else math.inf
         self._steps = self._most_steps = usual_steps(run.instance.task_count)
         self._round_seconds = network_seconds(run)  # about what the next one takes
 
-    def tighten(self) -> Iterator[None]:
-        yield from Stage(_NETWORK, self._incumbent).over(self._rounds())
+    def start_tightening(self) -> None:
+        self._tightening, steps = True, Stage(_NETWORK, self._incumbent).over(self._rounds())
+        self._run.scheduler.add(Activity(steps, PROOF_SHARE, self._options.may_search))
 
     def search(self) -> Iterator[None]:
-        yield from Stage(labels.METHOD, self._incumbent).over(self._label_searches())
-        if self._labels_are_spent() and not self._budget.expired:
-            self._run.out_of_memory = "the label search"
+        """A network with no room to grow rests, until it has had its widest search."""
+        while not self._budget.expired:
+            yield from Stage(labels.METHOD, self._incumbent).over(self._label_searches())
+            if not (self._budget.expired or self._can_tighten()):
+                self._run.out_of_memory = "the label search"
+                return
+            self._slow_rounds *= _MORE_SLOW_ROUNDS
+            self.start_tightening()
 
     def alternate_with_cpsat(self) -> Iterator[None]:
         """Tighten only until CP-SAT has a chance, and again whenever it does not finish."""
@@ -92,8 +102,8 @@ class NetworkProof:
             moves = Moves.of(run.instance, follows)
             self._reduction = Reduction(moves, self._incumbent, self._budget, self._network_memory)
         reduction, self._tightening = self._reduction, True
-        before, rounds = reduction.reduced.network.arc_count, 0
-        while self._can_tighten() and not self._budget.expired:
+        before, rounds, slow = reduction.reduced.network.arc_count, 0, 0
+        while self._can_tighten() and not self._budget.expired and slow < self._slow_rounds:
             self._rival, rounds, began = self._incumbent.best, rounds + 1, self._budget.elapsed
             reduction.tighten(self._steps)
             self._round_seconds = 2 * (self._budget.elapsed - began)
@@ -102,7 +112,7 @@ class NetworkProof:
             self._incumbent.offer_bound(reduction.bound, _NETWORK)
             self._latest = reduction.reduced
             self._run.cpsat.consider(reduction.reduced)
-            after = reduction.reduced.network.arc_count
+            after, slow = reduction.reduced.network.arc_count, slow + reduction.is_cramped
             yield f"{counted(rounds, 'round')}, {before:,} arcs before, {after:,} after"
         self._tightening = False
 
@@ -112,7 +122,7 @@ class NetworkProof:
             yield sizes
             assert self._latest is not None
             if not self._is_late():
-                self._labels.search(self._latest, offers_bound=False)
+                self._labels.search(self._latest, is_last=False, offers_bound=False)
                 yield None
             if self._whole_is_due() or self._is_late():
                 return
@@ -136,7 +146,8 @@ class NetworkProof:
                 time.sleep(0.002)
                 yield None
             else:
-                searches, kept = searches + 1, kept + self._labels.search(reduced)
+                is_last = not self._tightening
+                searches, kept = searches + 1, kept + self._labels.search(reduced, is_last)
                 tries = counted(searches, "search", "searches")
                 yield f"{tries}, {counted(kept, 'label')}, width {self._labels.width:,}"
 

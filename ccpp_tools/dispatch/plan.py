@@ -69,7 +69,8 @@ STAGES = {
 
 # Of stages joined by "|", the first that suits the run stands for all.
 _BOUNDS, _ROUTE, _PAIRS = "sorted parity", "depth-first greedy|ratio", "pairs|ratio-pairs"
-_TREE, _LABELS = "horn tree-route", "labels|suffix-labels"
+_LABELS, _CPSAT = "labels|suffix-labels", "network-model|circuit-or-parts"
+_TREE = "horn tree-route"
 _START = f"{_TREE} grid-route {_BOUNDS} passes {_ROUTE} chains"
 METHODS = {
     "auto": f"{_START} equal-cost phase-lp walk-lp {_PAIRS} anneal {_LABELS} fallback",
@@ -77,7 +78,7 @@ METHODS = {
     "enumeration": f"horn {_BOUNDS} {_ROUTE} pairs-alone|ratio-pairs-alone",
     "anneal": f"{_TREE} {_BOUNDS} passes {_ROUTE} {_PAIRS} anneal",
     "labels": f"{_BOUNDS} {_ROUTE} {_PAIRS} anneal {_LABELS}",
-    "cpsat": f"{_BOUNDS} {_ROUTE} {_PAIRS} anneal-beside|anneal-first network-model|circuit-or-parts",
+    "cpsat": f"{_BOUNDS} {_ROUTE} {_PAIRS} anneal-beside|anneal-first {_CPSAT}",
     # Second opinions: our own bounds come only afterwards, if there is no proof.
     "cpsat-direct": f"{_ROUTE} {_PAIRS} anneal-first direct-model|circuit-model {_BOUNDS}",
     **dict.fromkeys(("bc1", "bpc1", "bpc2"), f"{_ROUTE} {_PAIRS} anneal-first thesis {_BOUNDS}"),

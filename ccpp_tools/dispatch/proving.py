@@ -9,7 +9,7 @@ from ccpp_tools.core.limits import MAX_PROOF_TASKS
 from ccpp_tools.core.normal_form import PLAIN
 from ccpp_tools.core.stages import Stage
 from ccpp_tools.dispatch import cpsat
-from ccpp_tools.dispatch.context import SKIP, Run
+from ccpp_tools.dispatch.context import PROOF_SHARE, SKIP, Run
 from ccpp_tools.dispatch.network import NETWORK_SHARE, NetworkProof, network_seconds
 from ccpp_tools.dispatch.scheduler import Activity
 from ccpp_tools.exact.chains.search import ChainSearch
@@ -22,7 +22,8 @@ from ccpp_tools.special.classes import CHAIN_SEARCH
 
 _FEW_SERVICES = 24  # up to so many, suffixes are the quicker on all but the plain problem
 _FIRST_SUFFIX_ROUND = 0.05  # of the time limit at most, or the other stages gain more from it
-PROOF_SHARE, _EQUAL_COST_SHARE = 3, 6  # against 1 for the walk LP
+_EQUAL_COST_SHARE = 6  # against 1 for the walk LP
+_LABEL_SHARE = 1
 _EQUAL_COST_MEMORY = 2**27  # a larger memo is no faster
 _QUICK_SUFFIX_ROUNDS = 3  # for `bounds`; they take about a second
 _QUICK_CHAIN_WIDTH = 10_000  # likewise
@@ -138,9 +139,9 @@ def network_obstacle(run: Run) -> str | None:
 
 def network_and_labels(run: Run) -> None:
     proof = NetworkProof(run)
-    run.scheduler.add(Activity(proof.tighten(), PROOF_SHARE, essential=run.options.may_search))
+    proof.start_tightening()
     if run.options.may_search:
-        run.scheduler.add(Activity(_then_ended(run, proof.search())))
+        run.scheduler.add(Activity(_then_ended(run, proof.search()), _LABEL_SHARE))
 
 
 def _then_ended(run: Run, label_searches: Iterator[None]) -> Iterator[None]:

@@ -43,11 +43,10 @@ class Stage(NamedTuple):
 
     weight: int
     costs: Floats  # by move
-    waste: Floats  # (bytes of the cut words, 256) the price of crossing those in each byte
-    ending: Ints  # the cuts with a price on the prefix that this layer ends
-    ending_price: Floats
-    ending_tasks: Ints  # (ending, task words) their sets F
-    ending_across: np.ndarray  # (S, ending) whether standing at a stop counts
+    # The next two give the price of each byte of a label's words: (words, 8, 256).
+    waste: Floats  # of crossing those cuts again
+    slack: Floats  # what those tasks and cuts add to the slack of the prefix that this layer ends
+    standing: Floats  # by stop, the rest of that slack's price
 
 
 @kernel
@@ -128,7 +127,9 @@ def _serve(
             flipped = tables.flips[step.link, word] ^ tables.flips[move, word]
             settled = label[SERVED + words + word]
             child[SERVED + words + word] = (settled ^ flipped) | (settled & tables.lasting[word])
-        estimate += _ending_slack(stage, child, tables.heads[task_arc], words)
+        estimate += stage.standing[tables.heads[task_arc]]
+        for word in range(len(stage.slack)):
+            estimate += _price_of(stage.slack, word, child[SERVED + word])
         if estimate > step.limit:
             continue
 
@@ -173,31 +174,16 @@ def _waste(tables: Tables, stage: Stage, label: Ints, move: int, link: int, link
     total, first = 0.0, SERVED + tables.awaits.shape[1]
     for word in range(tables.flips.shape[1]):
         settled = label[first + word] ^ (tables.flips[link, word] & linked)
-        again, byte = settled & tables.flips[move, word], 8 * word
-        while again:
-            total += stage.waste[byte, again & 255]
-            again, byte = again >> 8, byte + 1
+        total += _price_of(stage.waste, word, settled & tables.flips[move, word])
     return total
 
 
 @hot_helper
-def _ending_slack(stage: Stage, label: Ints, stop: int, words: int) -> float:
-    """The price of the slack left in the cuts whose prefix ends with this label."""
+def _price_of(table: Floats, word: int, bits: int) -> float:
     total = 0.0
-    for index in range(len(stage.ending)):
-        bit = stage.ending[index]
-        settled = (label[uint64(SERVED + words + (bit >> 6))] >> (bit & 63)) & 1
-        slack = stage.ending_across[stop, index] + settled - 1
-        for word in range(words):
-            slack += _count_bits(stage.ending_tasks[index, word] & ~label[SERVED + word])
-        total += stage.ending_price[index] * slack
+    for byte in range(0, 8, 2):  # in pairs, so that the sums need not wait for each other
+        low, high = (bits >> 8 * byte) & 255, (bits >> 8 * byte + 8) & 255
+        total += (
+            table[uint64(word), byte, uint64(low)] + table[uint64(word), byte + 1, uint64(high)]
+        )
     return total
-
-
-@hot_helper
-def _count_bits(word: int) -> int:
-    count = 0
-    while word:  # LLVM turns this loop into one instruction
-        word &= word - 1
-        count += 1
-    return count

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Ints
-from ccpp_tools.core.bitsets import BITS, pack, word_count
+from ccpp_tools.core.bitsets import by_byte, pack, word_count
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.exact.label_kernels import (
     ARC,
@@ -30,7 +30,7 @@ from ccpp_tools.relaxations.layered.network import HUB, KINDS
 from ccpp_tools.relaxations.layered.reduction import Reduced
 
 _TRACED_LAYERS, _LEAST_TRACE = 12, 10_000  # full layers, and labels, before a trace is pruned
-_BITS_OF_BYTE = (np.arange(256) >> np.arange(8)[:, None] & 1).astype(np.float64)
+_TIMED_LABELS, _FULL_SHARE = 10**6, 0.3  # enough to know the pace; of the layers to come
 
 
 class Outcome(NamedTuple):
@@ -52,10 +52,12 @@ def search_labels(
 ) -> Outcome | None:
     """Look for a route of at most `to_beat`. None if the budget ran out.
 
-    Unless it `seeks_route`, it drops the labels that could no longer lower its bound.
+    Unless it `seeks_route`, it drops the labels that could no longer lower its bound. It narrows
+    if it would otherwise run out of time, or of room for its trace.
     """
     moves, search = reduced.moves, _Search(reduced, width, budget)
     labels, trace, kept = search.root(), _Trace(), 0
+    began = budget.elapsed
     for layer in range(moves.task_count):
         limit = min(to_beat + reduced.margin, math.inf if seeks_route else search.beam.floor)
         if (grown := search.next_layer(labels, layer, limit)) is None:
@@ -65,6 +67,10 @@ def search_labels(
             break
         if not trace.add(labels, room=max(_TRACED_LAYERS * width, _LEAST_TRACE)):
             search.beam.width = max(1, search.beam.width // 2)
+        if not seeks_route and kept > _TIMED_LABELS:
+            affordable = budget.remaining * kept / max(budget.elapsed - began, 1e-9)
+            full_layers = _FULL_SHARE * (moves.task_count - layer) + 2
+            search.beam.width = int(min(search.beam.width, 1 + affordable / full_layers))
 
     home, stop = np.divmod(labels.rows[:, PLACE], moves.stop_count)
     way_home = moves.distance[stop, home if moves.returns_to_own_start else moves.sink]
@@ -132,10 +138,8 @@ class _Search:
             moves.returns_to_own_start,
         )
         self.beam = Beam(width, SERVED + own_bits.shape[1], len(moves.heads), budget)
-        self._chosen_tasks = pack(cuts.chosen)
         self._wasted = 1 + cuts.is_parity
-        self._across = cuts.stands_across.astype(np.int64)
-        self._bit = np.arange(len(cuts.sides)) + np.arange(len(cuts.sides)) // BITS
+        self._chosen, self._across = cuts.chosen.astype(float), cuts.stands_across.astype(float)
 
     def root(self) -> Labels:
         words = self._tables.awaits.shape[1] + self._tables.flips.shape[1]
@@ -147,16 +151,14 @@ class _Search:
         return self.beam.next_layer(parents, step, limit)
 
     def _stage(self, layer: int) -> Stage:
+        """A cut's slack is (its chosen tasks not served) + (settled) + (stands across) − 1."""
         prices = self._reduced.prices.values[1:]
-        by_bit = np.zeros(64 * self._tables.flips.shape[1])
-        by_bit[self._bit] = self._wasted * prices[:, layer:].sum(axis=1)
-        ending = np.flatnonzero(prices[:, layer])
+        ending = prices[:, layer]
+        of_tasks = ending @ self._chosen
         return Stage(
             int(self._reduced.moves.weights[layer]),
             self._reduced.tariff[layer],
-            by_bit.reshape(-1, 8) @ _BITS_OF_BYTE,
-            self._bit[ending],
-            prices[ending, layer],
-            self._chosen_tasks[ending],
-            np.ascontiguousarray(self._across[:, ending]),
+            by_byte(self._wasted * prices[:, layer:].sum(axis=1)),
+            np.concatenate([by_byte(-of_tasks), by_byte(ending)]),
+            self._across @ ending + (of_tasks.sum() - ending.sum()),
         )

@@ -37,11 +37,11 @@ def awkward_graph(random, edges, costs=None, plain=False):
     return _dressed(random, _awkward_pairs(random, edges), costs, plain)
 
 
-def general_graph(random, edges, shape=None, costs=None, **fixed):
+def general_graph(random, edges, shape=None, costs=None, priorities=None, **fixed):
     """An awkward shape with any combination of options. `fixed` overrides the choice."""
     pairs = (shape or _awkward_pairs)(random, edges)
     times = COSTS[costs or random.choice([name for name in COSTS if name != "huge"])]
-    priorities = PRIORITIES[random.choice(list(PRIORITIES))]
+    priorities = PRIORITIES[priorities or random.choice(list(PRIORITIES))]
     is_wide = times is COSTS["wide"]
     cost, back, service = (times(random, edges) >> 10 * is_wide for _ in range(3))
     back = np.where(random.random(edges) < random.choice([0, 0.5]), back, cost)

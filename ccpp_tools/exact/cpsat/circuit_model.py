@@ -65,13 +65,22 @@ def model_of_part(rival: Route, part: PartOfLegs, budget: Budget) -> Model:
 
 
 def walks_of(rival: Route, legs: Legs, depots: list[Depot]) -> tuple[Depot, Walks]:
-    """The rival's walks, and a depot from which they cost no more than the rival."""
+    """The rival's walks, and the depot from which they cost least: no more than the rival."""
     served = (part.arcs[part.serves] for part in rival.by_vehicle.values())
     in_table = (arcs[np.isin(arcs, legs.arcs)] for arcs in served)
     walks = [np.searchsorted(legs.arcs, arcs).tolist() for arcs in in_table if len(arcs)]
-    by_vertex, ends = {depot.vertex: depot for depot in depots}, rival.instance.ends
-    homes = [ends[rival.arcs[0]], ends[legs.arcs[walks[0][0]]], depots[0].vertex]
-    return next(by_vertex[home] for home in homes if home in by_vertex), walks
+
+    def cost_from(depot: Depot) -> int:
+        """What depends on the depot."""
+        ways = (
+            (int(legs.priority[legs.task[walk]].sum()) + legs.return_weight)
+            * int(depot.outward[walk[0]])
+            + legs.return_weight * int(depot.homeward[walk[-1]])
+            for walk in walks
+        )
+        return sum(ways)
+
+    return min(depots, key=cost_from), walks
 
 
 def _add_walks(

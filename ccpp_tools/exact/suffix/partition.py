@@ -16,14 +16,16 @@ from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.kernels import helper, hot_helper, int64, kernel
 from ccpp_tools.exact.suffix.walks import Walks
 from ccpp_tools.relaxations.suffix.completion import Priced
+from ccpp_tools.relaxations.suffix.master import CheapWalks, Master
 
 _GAVE_UP = -1
 _WORK_PER_MEMO_ROW, _MOST_MEMO_ROWS = 1000, 2**22
+_FIRST_TRY, _MASTER_STEPS = 20, 100  # the first prices get a twentieth of the work
 _LOOK_UP = 30  # its work, against 1 for passing a walk
 
 
 class _Choices(NamedTuple):
-    """The walks whose first field is that of task j fill first[j]:first[j + 1], by rising excess."""
+    """The walks that begin with the field of task j fill first[j]:first[j + 1], by excess."""
 
     first: Ints
     tally: Ints  # (walks, words)
@@ -49,28 +51,72 @@ class _Stack(NamedTuple):
 def best_partition(
     priced: Priced, walks: Walks, limit: int, max_work: int, budget: Budget
 ) -> list[int] | None:
-    """The walks of the cheapest route within the limit, or [] if none. None if it gave up."""
-    legs, group = priced.legs, priced.depot.first_twin
-    tasks, vehicles, count = len(group), legs.vehicles, len(walks.cost)
-    ones, fields = _fields(group)
-    earned, tally = np.zeros(count), np.zeros((count, ones.shape[1]), np.int64)
-    lowest, odd = np.full(count, tasks), np.zeros(count, np.int64)
-    for task in range(tasks):
-        has_task = np.flatnonzero(walks.served[:, task // BITS] >> task % BITS & 1)
-        earned[has_task] += priced.prices[task]
-        tally[has_task] += ones[task]
-        lowest[has_task] = np.minimum(lowest[has_task], group[task])
-        odd[has_task] ^= legs.odd_ends[task]
+    """The walks of the cheapest route within the limit, or [] if none. None if it gave up.
+
+    The relaxation's prices often do. If not, the walks get prices of their own, which know their
+    exact costs.
+    """
+    legs, odd = priced.legs, np.zeros(len(walks.cost), np.int64)
+    for task, odd_ends in enumerate(legs.odd_ends):
+        odd[walks.serving(task)] ^= odd_ends
+    earned = walks.earned(priced.prices)
     for vertex in range(legs.odd_count):
         earned += (odd >> vertex & 1) * priced.odd_prices[vertex]
-    excess = walks.cost - earned - priced.per_vehicle
-    ranked = np.lexsort((excess, lowest))
+    excess, floor = walks.cost - earned - priced.per_vehicle, priced.value - priced.margin(limit)
+    chosen = _search(priced, walks, excess, floor, limit, max_work // _FIRST_TRY, budget)
+    if chosen is not None or budget.expired:
+        return chosen
+    return _search(priced, walks, *_repriced(priced, walks, limit, budget), limit, max_work, budget)
+
+
+def _repriced(priced: Priced, walks: Walks, limit: int, budget: Budget) -> tuple[Floats, float]:
+    """Each walk's excess, and the bound that it lies above, at the best prices for these walks."""
+    depot, vehicles, tasks = priced.depot, priced.legs.vehicles, len(priced.prices)
+
+    def at(prices: Floats) -> tuple[Floats, float, float]:
+        costs = walks.cost - walks.earned(prices := depot.shared_by_twins(prices))
+        least = float(costs.min(initial=0))
+        return costs, least, float(prices.sum()) + vehicles * least
+
+    def evaluate(prices: Floats) -> CheapWalks | None:
+        costs, _, value = at(prices)
+        cheapest = np.argpartition(costs, min(2 * tasks, len(costs) - 1))[: 2 * tasks]
+        served = walks.served[cheapest][:, np.arange(tasks) // BITS] >> np.arange(tasks) % BITS & 1
+        found = CheapWalks(value, costs[cheapest], depot.shared_by_twins(served.astype(float)))
+        return None if budget.expired else found
+
+    master = Master(priced.prices, tasks, vehicles)
+    master.improve(evaluate, _MASTER_STEPS, limit + 1)
+    costs, least, value = at(master.prices)
+    size = limit + float(np.abs(master.prices).sum())  # no term of a route's sums is larger
+    return costs - least, value - 16 * (tasks + 2) * vehicles * size * 2.0**-52
+
+
+def _search(
+    priced: Priced,
+    walks: Walks,
+    excess: Floats,
+    floor: float,
+    limit: int,
+    max_work: int,
+    budget: Budget,
+) -> list[int] | None:
+    """A route costs at least the floor plus the excess of its walks."""
+    group, vehicles = priced.depot.first_twin, priced.legs.vehicles
+    tasks, (ones, fields) = len(group), _fields(group)
+    tally, lowest = np.zeros((len(excess), ones.shape[1]), np.int64), np.full(len(excess), tasks)
+    for task in np.argsort(-group):
+        has_task = walks.serving(task)
+        tally[has_task] += ones[task]
+        lowest[has_task] = group[task]
+    useful = np.flatnonzero(excess <= limit - floor)
+    ranked = useful[np.lexsort((excess[useful], lowest[useful]))]
     choices = _Choices(
         np.searchsorted(lowest[ranked], np.arange(tasks + 1)),
         tally[ranked],
         walks.cost[ranked],
         excess[ranked],
-        np.full(1 << (2 * count).bit_length(), -1, np.int32),
+        np.full(1 << (2 * len(ranked)).bit_length(), -1, np.int32),
         fields,
         np.bitwise_or.reduce(fields + ones),
     )
@@ -79,7 +125,6 @@ def best_partition(
     memo = np.zeros((1 << rows.bit_length(), 2 + ones.shape[1]), np.int64)
     left = np.tile(ones.sum(axis=0), (vehicles, 1))
     stack = _Stack(left, next_choice, last_choice, cost, np.zeros(vehicles), best, memo)
-    floor = priced.value - priced.margin(limit)
     chosen = _choose(choices, stack, limit, floor, max_work, budget.halt)
     return None if chosen == _GAVE_UP else ranked[best[:chosen]].tolist()
 

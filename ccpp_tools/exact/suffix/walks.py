@@ -11,8 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Ints
-from ccpp_tools.core.bitsets import are_equal, hash_of, holds, overlap, place_of, word_count
+from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.bitsets import (
+    BITS,
+    are_equal,
+    by_byte,
+    hash_of,
+    holds,
+    overlap,
+    place_of,
+    word_count,
+)
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.kernels import helper, hot_helper, int64, kernel
 from ccpp_tools.core.normal_form import NONE
@@ -45,6 +54,19 @@ class Walks(NamedTuple):
     label: Ints
     arc: np.ndarray  # by label
     parent: np.ndarray
+
+    def serving(self, task: int) -> Ints:
+        """The walks that serve a task."""
+        return np.flatnonzero(self.served[:, task // BITS] >> task % BITS & 1)
+
+    def earned(self, prices: Floats) -> Floats:
+        """By walk, the sum of the prices of its tasks."""
+        tables = by_byte(prices).reshape(-1, 256)
+        in_bytes = self.served.astype("<i8", copy=False).view(np.uint8)
+        total = np.zeros(len(self.cost))
+        for byte in np.flatnonzero(tables.any(axis=1)):
+            total += tables[byte].take(in_bytes[:, byte])
+        return total
 
     def arcs(self, walk: int) -> list[int]:
         arcs, label = [], self.label[walk]

@@ -161,7 +161,7 @@ def _merge(doubt: Floats, groups: np.ndarray, found: np.ndarray) -> int:
         border, size = 0.0, 0
         for other in range(count):
             groups[a, other] |= groups[b, other]
-            joined = 0.0 if other == a or other == b else doubt[a, other] + doubt[b, other]
+            joined = (doubt[a, other] + doubt[b, other]) * (other != a) * (other != b)
             doubt[a, other] = doubt[other, a] = joined
             doubt[b, other] = doubt[other, b] = 0.0
             border, size = border + joined, size + groups[a, other]

@@ -112,7 +112,7 @@ def _mean_violations(moves: Moves, cuts: Cuts, paths: np.ndarray) -> Floats:
     """(cuts, M) by how much the paths fall short of each cut on each prefix."""
     is_open = np.ones((1 + len(cuts.sides), moves.task_count), np.bool_)
     made, numbered = np.unique(np.append(-1, paths[:, :, 0]), return_inverse=True)
-    pricing = _Pricing.of(moves, Prices(0.0 * is_open, is_open, cuts), made[1:])
+    pricing = _Pricing.of(moves, Prices(np.zeros(is_open.shape), is_open, cuts), made[1:])
     total, numbers = np.zeros(len(pricing.row)), numbered[1:].reshape(len(paths), -1) - 1
     _add_mean_violations(pricing, numbers, total)
     return total[moves.task_count :].reshape(moves.task_count, -1).T

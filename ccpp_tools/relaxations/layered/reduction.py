@@ -34,6 +34,7 @@ _USUAL_GAP, _FIRMNESS = 0.04, 0.7
 _CORE_ARCS_PER_TASK, _CORE_SHARE, _MOST_CORE = 700, 0.03, 0.7
 _SAMPLE = 101  # one arc in so many stands for a network's costs
 _WHOLE_ASCENTS = 2  # the first prices are too far off for a core
+_NO_GAIN, _SLOW_GAIN = 0.02, 0.03  # of the gap, in one round
 _IDLE_ROUNDS = 4  # with no new memory and next to no gain, before the reduction gives up
 
 
@@ -139,7 +140,7 @@ class Reduction:
         self._paths: np.ndarray | None = None
         self._repeats_per_round = float(moves.task_count)
         self._tally: Counter[int] = Counter()  # of each task's repeats
-        self._idle_rounds = 0
+        self._idle_rounds, self._gain = 0, 1.0
         self._current = self.reduced = first or Reduced.of(
             moves, first_network(moves), Prices.first(moves)
         )
@@ -152,6 +153,13 @@ class Reduction:
     def done(self) -> bool:
         """Whether the gap is closed, or more rounds are of no use."""
         return self._gap <= 0 or self._idle_rounds >= _IDLE_ROUNDS
+
+    @property
+    def is_cramped(self) -> bool:
+        """Whether the network has next to no room to grow, and its last round gained little."""
+        return (
+            self._gain < _SLOW_GAIN and self._current.network.arc_count * _GROWTH > self._max_arcs
+        )
 
     @property
     def _to_beat(self) -> int:
@@ -169,7 +177,8 @@ class Reduction:
         if self._budget.expired:
             return
         self._eliminate()
-        self._idle_rounds = 0 if grew or self._gap < 0.98 * gap else self._idle_rounds + 1
+        self._gain = 1 - self._gap / gap if gap > 0 else 0.0
+        self._idle_rounds = 0 if grew or self._gain > _NO_GAIN else self._idle_rounds + 1
         self.reduced = self._current
 
     def _remember_own_edges(self) -> bool:

@@ -15,6 +15,7 @@ from ccpp_tools.core.arrays import Floats, Ints
 from ccpp_tools.core.kernels import helper, hot_helper, int64, kernel, uint64
 from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.relaxations.suffix.legs import Depot, Legs
+from ccpp_tools.relaxations.suffix.master import CheapWalks
 from ccpp_tools.relaxations.suffix.states import States
 
 
@@ -43,7 +44,7 @@ class Priced(NamedTuple):
     ) -> Priced:
         """`values` holds the prices of the tasks, and then those of the odd vertices."""
         tasks = len(legs.priority)
-        prices, odd_prices = _shared_by_twins(depot, values[:tasks]), np.append(values[tasks:], 0)
+        prices, odd_prices = depot.shared_by_twins(values[:tasks]), np.append(values[tasks:], 0)
         weight = legs.priority[legs.task].astype(np.float64)
         unpaced = legs.service - states.pace * weight
         own = weight * (unpaced + states.pace * (weight / 2 + states.usual_weight))
@@ -83,30 +84,17 @@ class Priced(NamedTuple):
     def bound(self, ceiling: int) -> int:
         return math.ceil(min(self.value - self.margin(ceiling), ceiling))
 
-    def cheapest_walks(self, count: int) -> PricedWalks:
-        """The cheapest walk for each of the `count` best last arcs, by rising priced cost."""
+    def cheapest_walks(self, count: int) -> tuple[CheapWalks, Ints]:
+        """The cheapest for each of the `count` best last arcs; and the first one's tasks."""
         legs, tasks = self.legs, len(self.prices)
         lasts = np.argsort(self.endings, kind="stable")[:count]
         lasts = lasts[np.isfinite(self.endings[lasts])]
         arcs = np.full((len(lasts), len(self.table)), NONE)
         earnings = np.zeros((len(lasts), tasks + len(self.odd_prices)))
         _trace(self, lasts, arcs, earnings)
-        for row in earnings if (self.depot.next_twin != NONE).any() else ():
-            row[:tasks] = _shared_by_twins(self.depot, row[:tasks])
+        earnings[:, :tasks] = self.depot.shared_by_twins(earnings[:, :tasks])
         first = arcs[0][arcs[0] != NONE]
-        return PricedWalks(self.endings[lasts], earnings[:, :-1], legs.task[first])
-
-
-class PricedWalks(NamedTuple):
-    costs: Floats  # less their prices
-    earnings: Floats  # (walks, prices) how often each earns each price
-    first_tasks: Ints  # of the cheapest, from last to first
-
-
-def _shared_by_twins(depot: Depot, values: Floats) -> Floats:
-    """A search lets one twin stand for another, so they must have one price."""
-    group = depot.first_twin
-    return np.bincount(group, values)[group] / np.bincount(group)[group]
+        return CheapWalks(self.value, self.endings[lasts], earnings[:, :-1]), legs.task[first]
 
 
 @kernel

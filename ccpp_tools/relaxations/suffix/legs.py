@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.arrays import Floats, Ints
 from ccpp_tools.core.bitsets import BITS, pack
 from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.core.paths import FAR, shortest_path_tree
@@ -17,6 +18,7 @@ from ccpp_tools.instance import Instance
 from ccpp_tools.route import Route
 
 MAX_FREE_DEPOTS = 5000
+_RIVAL_DEPOTS = 100  # each is compared with at most so many
 FIRST_SERVICE = -1  # as a depot: the walk begins with its first service, wherever that is
 
 
@@ -49,6 +51,13 @@ class Depot(NamedTuple):
     homeward: Ints  # (A,)
     first_twin: Ints  # (t,) the first task of each one's group of twins
     next_twin: Ints  # (A,) the same arc of the next task in that group, or NONE
+
+    def shared_by_twins(self, by_task: Floats) -> Floats:
+        """Each group's mean. A search lets one twin stand for another, so they have one price."""
+        group = self.first_twin
+        return (by_task @ (group[:, None] == np.arange(len(group))))[..., group] / np.bincount(
+            group
+        )[group]
 
 
 def has_too_many_depots(instance: Instance) -> bool:
@@ -95,8 +104,17 @@ def measure_legs(problem: Instance) -> tuple[Legs, list[Depot]]:
     legs = Legs(arcs, task, service, link, passes, *parity, tasks.priority, weight, vehicles, unit)
     return legs, [
         Depot(vertex, out.copy(), passed(out), home.copy(), *_twins(instance, arcs, vertex))
-        for vertex, out, home in zip(vertices.tolist(), outward.T, homeward.T, strict=True)
+        for vertex, out, home in _undominated(vertices, outward.T, homeward.T * bool(weight))
     ]
+
+
+def _undominated(vertices: Ints, outward: Ints, homeward: Ints) -> Iterator[tuple[int, Ints, Ints]]:
+    """Leave out a depot if another is no further from any arc, in either direction."""
+    links, kept = np.hstack([outward, homeward]), list[int]()
+    for depot in np.argsort(links.sum(axis=1, dtype=object), kind="stable").tolist():
+        if not (links[kept[:_RIVAL_DEPOTS]] <= links[depot]).all(axis=1).any():
+            kept.append(depot)
+            yield int(vertices[depot]), outward[depot], homeward[depot]
 
 
 def _parity(instance: Instance, arcs: Ints) -> tuple[Ints, Ints, Ints, int]:

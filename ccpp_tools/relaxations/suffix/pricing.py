@@ -11,14 +11,12 @@ from ccpp_tools.core.arrays import Floats, Ints
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.relaxations.suffix.completion import Priced
 from ccpp_tools.relaxations.suffix.legs import Depot, Legs
-from ccpp_tools.relaxations.suffix.master import Master
+from ccpp_tools.relaxations.suffix.master import CheapWalks, Master
 from ccpp_tools.relaxations.suffix.states import States, rounded_sizes
 
 _FIRST_STRIDE, _LAST_STRIDE = 3.0, 0.15  # times the gap per task
 _MOMENTUM, _SCALE_MEMORY = 0.4, 0.97
 _LEAST_GAP = 0.01  # of the cost, as a scale for the strides
-# The master's box follows how much of the gain that it promised comes true.
-_KEPT_PROMISE, _WIDER, _NARROWER, _SETTLED = 0.3, 2.0, 0.9, 0.01
 _OLD_REPEATS = 0.7  # how much of a repeat is remembered in the next round
 
 
@@ -66,8 +64,11 @@ class Pricing:
                 best, best_value, bound = self.prices, priced.value, priced.bound(ceiling)
             if bound >= ceiling or step == steps:
                 break
-            walks, is_busy = priced.cheapest_walks(1), priced.per_vehicle == priced.endings.min()
-            self._count_repeats(walks.first_tasks, is_busy * step / steps)
+            (walks, served), is_busy = (
+                priced.cheapest_walks(1),
+                priced.per_vehicle == priced.endings.min(),
+            )
+            self._count_repeats(served, is_busy * step / steps)
             slope = 1 - is_busy * self._legs.vehicles * walks.earnings[0]
             mean_slope += (1 - _MOMENTUM) * (slope - mean_slope)
             mean_square += (1 - _SCALE_MEMORY) * (slope**2 - mean_square)
@@ -81,32 +82,21 @@ class Pricing:
 
     def settle(self, depot: Depot, states: States, steps: int, ceiling: int) -> int:
         """Take the steps that the master LP proposes, and return the best bound on the way."""
-        legs, table = self._legs, states.empty_table()
-        master = Master(len(legs.priority), len(self.prices), legs.vehicles)
-        best, best_value, bound, promised, radius = self.prices, -math.inf, 0, math.inf, math.inf
-        for step in range(steps):
-            if (priced := self.price(depot, states, table)) is None:
-                break
-            walks = priced.cheapest_walks(len(legs.task))
-            master.add(walks.earnings, walks.costs + walks.earnings @ self.prices)
-            self._count_repeats(walks.first_tasks, step / steps)
-            gained = priced.value - best_value
-            if gained > 0:
-                best, best_value, bound = self.prices, priced.value, priced.bound(ceiling)
-            if bound >= ceiling:
-                break
-            gap = max(ceiling - best_value, 1)
-            radius *= (
-                _WIDER if gained > _KEPT_PROMISE * promised else _NARROWER if gained <= 0 else 1
-            )
-            radius = min(radius, gap / (1 if step else len(legs.priority)))
-            if (proposal := master.propose(best, radius)) is None:
-                break
-            self.prices, promised = proposal
-            if promised < _SETTLED * radius:
-                break
-        self.prices = best
-        return bound
+        legs, table, bounds = self._legs, states.empty_table(), [0]
+
+        def evaluate(prices: Floats) -> CheapWalks | None:
+            self.prices = prices
+            if bounds[-1] >= ceiling or (priced := self.price(depot, states, table)) is None:
+                return None
+            walks, tasks = priced.cheapest_walks(len(legs.task))
+            self._count_repeats(tasks, len(bounds) / steps)
+            bounds.append(priced.bound(ceiling))
+            return walks
+
+        master = Master(self.prices, len(legs.priority), legs.vehicles)
+        master.improve(evaluate, steps, ceiling)
+        self.prices = master.prices
+        return max(bounds)
 
     def _count_repeats(self, walk: Ints, importance: float) -> None:
         """A repeat is ruled out once every task between its two services has it as a neighbour."""

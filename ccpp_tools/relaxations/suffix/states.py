@@ -20,7 +20,7 @@ from ccpp_tools.core.bitsets import holds
 from ccpp_tools.core.kernels import helper, hot_helper, kernel
 from ccpp_tools.relaxations.suffix.legs import Depot, Legs
 
-_ROOM_FOR_EXACT_SIZES = 2
+_ROOM_FOR_LIGHT_TASKS = 4
 
 
 class States(NamedTuple):
@@ -76,7 +76,8 @@ def _median_pace(legs: Legs) -> float:
 def rounded_sizes(priority: Ints, total: int) -> Ints:
     """Sizes that sum to about `total` at most, or a few times that if they are then exact."""
     exact = _exact_sizes(priority)
-    if sum(exact) <= _ROOM_FOR_EXACT_SIZES * total:
+    has_light = int(priority.min()) * total < int(priority.sum()) / 2  # those round worst of all
+    if sum(exact) <= total * (_ROOM_FOR_LIGHT_TASKS if has_light else 1):
         return np.array(exact)
     # Some scales happen to round far better than their neighbours.
     scales = np.linspace(0.7, 1, 60)[:, None] * total / float(priority.sum())
