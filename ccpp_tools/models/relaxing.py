@@ -6,12 +6,12 @@ import math
 
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.limits import check_limit
+from ccpp_tools.core.simplex import LinearProgram, dual_bound, solve_lp
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
 from ccpp_tools.models.catalogue import build
 from ccpp_tools.models.program import Program
 from ccpp_tools.models.runs import supervised
-from ccpp_tools.models.simplex import LinearProgram, dual_bound, solve_lp
 
 
 def relaxation(instance: Instance, model: str, time_limit: float | None = None) -> float | None:

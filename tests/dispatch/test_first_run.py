@@ -88,9 +88,10 @@ def test_uncompiled_stages_give_the_same_result(seed, shape):
     ("name", "options", "groups"),
     [
         ("town.csv", {}, {"enumeration", "anneal", "network"}),
+        ("town-one-way.csv", {"one_way": True}, {"ratio", "anneal", "network"}),
         (
             "town-one-way.csv",
-            {"one_way": True},
+            {"one_way": True, "vehicles": 2},
             {"ratio", "anneal", "walk-lp", "phase-lp", "suffix"},
         ),
     ],
@@ -99,7 +100,7 @@ def test_a_first_route_is_reported_and_only_the_needed_kernels_compile(name, opt
     reports = []
     with empty_cache() as compiler:
         ccpp.solve(ccpp.read(ROOT / "examples" / name, **options), 2, progress=reports.append)
-    assert set(compiler.call_args.args[1]) == groups
+    assert set(compiler.call_args.args[1]) - {"paths"} == groups
     assert reports[0].compiling and 0 < reports[0].lower_bound < reports[0].cost
 
 

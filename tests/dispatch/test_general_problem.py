@@ -95,7 +95,7 @@ def test_a_smaller_fleets_route_is_a_start():
 
 @pytest.mark.parametrize("method", ["labels", "cpsat"])
 def test_a_named_prover_says_why_it_stays_away(method):
-    result = ccpp.solve(ccpp.generate("streets", 100, one_way=True), 0.3, method=method)
+    result = ccpp.solve(ccpp.generate("streets", 300, one_way=True), 0.3, method=method)
     assert result.status == "feasible" and result.notes[0].startswith("no proof was tried")
 
 

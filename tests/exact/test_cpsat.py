@@ -1,8 +1,11 @@
 import logging
+import math
 import re
+import time
+from dataclasses import replace
+from unittest import mock
 
 import pytest
-from ccpp_tools.exact.cpsat.twins import twin_tasks
 from hypothesis import given
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
@@ -10,9 +13,13 @@ from ortools.sat.python import cp_model
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.transit import order_of, route_from_order
+from ccpp_tools.core.twins import twin_arcs
+from ccpp_tools.dispatch.cpsat import Cpsat
 from ccpp_tools.exact.cpsat import search
 from ccpp_tools.exact.cpsat.direct_model import direct_model
 from ccpp_tools.exact.cpsat.network_model import network_model
+from ccpp_tools.exact.suffix import search as suffix
+from ccpp_tools.models import solving
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.reduction import Reduction
 from tests.graphs import MEMORY, awkward, poor_incumbent
@@ -80,7 +87,7 @@ def test_twins_are_alike_in_place_and_cost():
     rows = [("A", "B", 1), ("B", "A", 1), ("A", "B", 2), ("B", "B", 1), ("B", "B", 1)]
     rows += [("B", "x", 3), ("depot", "B", 3), ("y", "B", 3), ("A", "z", 3), ("B", "w", 3)]
     instance = ccpp.Instance.from_edges(rows, "depot")
-    assert list(twin_tasks(instance)) == [(0, 1), (3, 4), (5, 7), (7, 9)]
+    assert twin_arcs(instance, instance.start) == [[0, 3], [6, 8], [11, 14, 19]]
 
 
 def stage_lines(caplog, name):
@@ -97,26 +104,52 @@ def test_cpsat_gets_choices_and_makes_the_proof(caplog):
     assert min(int(count.replace(",", "")) for count in counts) > 500
 
 
-def hubs_with_equal_leaves(leaves):
-    """Labels keep each set of leaves apart, while CP-SAT serves twins in one order."""
-    rows = [(0, 1, 9), (1, 2, 4), (2, 0, 7), (2, 3, 5), (3, 1, 3)]
-    rows += [(hub, (hub, i), cost) for hub, cost in ((0, 3), (2, 2), (3, 1)) for i in range(leaves)]
-    return ccpp.Instance.from_edges(rows, "any", return_to_depot=True)
-
-
-def test_in_auto_cpsat_takes_over_from_labels_that_stall(caplog):
+def test_with_cpsat_named_it_starts_early_even_where_only_parts_fit(caplog):
     caplog.set_level(logging.INFO, "ccpp_tools")
-    result = ccpp.solve(hubs_with_equal_leaves(12), 300)
-    assert (result.status, result.cost, result.method) == ("optimal", 2891, "cpsat")
-    assert stage_lines(caplog, "labels")
+    for town in (ccpp.generate("streets", 120), ccpp.generate("streets", 60, classes=True)):
+        caplog.clear()
+        result = ccpp.solve(town, 6, method="cpsat")
+        assert "services" in stage_lines(caplog, "cpsat")[0]
+        assert result.status == "feasible" and result.bound_method != "cpsat"
+    assert "so it searched parts of the route" in result.notes[0]
 
 
-def test_in_auto_cpsat_takes_over_from_labels_that_run_out_of_memory():
-    instance = hubs_with_equal_leaves(10)
-    alone = ccpp.solve(instance, 300, method="labels", memory_limit=560, iterations=1000)
-    assert (alone.status, alone.notes) == (
-        "feasible",
-        ("the label search reached the memory limit",),
-    )
-    result = ccpp.solve(instance, 300, memory_limit=560)
-    assert (result.status, result.cost, result.method) == ("optimal", 2147, "cpsat")
+@pytest.mark.parametrize("classes", [False, True])
+def test_in_auto_a_graph_that_is_open_at_half_the_limit_goes_to_cpsat(classes):
+    town, began = ccpp.generate("streets", 70 if classes else 130, classes=classes), []
+
+    def part(turns, threads, memory):
+        began.append((turns._budget.has_spent(0.5), threads))
+        time.sleep(0.05)
+
+    with mock.patch.object(Cpsat, "search_part", part):
+        ccpp.solve(town, 6, threads=8)
+    assert began and all(is_late and threads > 1 for is_late, threads in began)
+
+
+def test_in_auto_cpsat_takes_over_from_labels_that_have_ended():
+    instance = replace(ccpp.generate("random", 5, 7), vehicles=2)
+    with mock.patch.object(suffix.SuffixSearch, "run", lambda _: iter(())):
+        result = ccpp.solve(instance, math.inf)
+    assert (result.status, result.method) == ("optimal", "cpsat")
+    assert result.cost == ccpp.solve(instance).cost
+
+
+@pytest.mark.parametrize("cost", [10, 10**9])
+def test_every_caller_turns_presolve_off_for_large_costs(cost):
+    instance = ccpp.Instance.from_edges([(0, 1, cost + 1), (0, 2, cost), (1, 2, 3 * cost)])
+    real, seen = cp_model.CpSolver.solve, []
+
+    def watched(solver, *arguments):
+        seen.append(solver.parameters.cp_model_presolve)
+        return real(solver, *arguments)
+
+    with (
+        mock.patch.object(cp_model.CpSolver, "solve", watched),
+        mock.patch.object(solving, "_run", wraps=solving._run) as stock,
+    ):
+        ccpp.solve(instance, method="cpsat-direct")
+        solving.solve_model(instance, "L8")
+        assert solving.solve_l8(instance, solver="cpsat").cost == ccpp.solve(instance).cost
+    assert seen[:2] == [cost == 10] * 2
+    assert f"cp_model_presolve: {cost == 10}" in stock.call_args.args[-1]

@@ -12,9 +12,13 @@ from tests.soundness.phase_trial import phase_lp
 from tests.soundness.shapes import (
     awkward_graph,
     awkward_unit_graph,
+    counted_graph,
+    counted_twins,
     general_graph,
     general_tree,
     graph_of_chains,
+    graph_of_twins,
+    long_line,
     plain_tree,
     sparse_unit_graph,
     special_graph,
@@ -66,6 +70,12 @@ _DEEP_PATHS = (
     "full label searches",
     "restarts from a better route",
 )
+_GENERAL_NETWORK_PATHS = (
+    "label searches with U-turns",
+    "prompt tasks with service times",
+    "entry cuts that count links",
+    *_DEEP_PATHS,
+)
 _CPSAT_PATHS = ("CP-SAT proofs", "routes from CP-SAT", "CP-SAT with split digits")
 _EQUAL_COST_PATHS = (
     "equal-cost searches with the return",
@@ -84,6 +94,8 @@ _SUFFIX_PATHS = (
     "routes from suffix labels",
     "proofs by the suffix relaxation",
     "fleets of three or more from labels",
+    "tasks left for the end",
+    "repriced walks",
 )
 _PHASE_PATHS = ("phase LPs within 5%", "cuts on prefixes", "cuts on windows", "cuts on sets")
 _LINE_PATHS = (
@@ -115,12 +127,30 @@ PLANS = {
     "large-network": Plan(
         _large_network, (70, 150), 8, 1, ("splits", "tasks beyond one word", "cuts beyond one word")
     ),
+    "general-network": Plan(
+        trials.network_and_labels, (3, 13), 400, 100, _GENERAL_NETWORK_PATHS, counted_graph
+    ),
+    "large-general-network": Plan(
+        _large_network, (30, 70), 10, 2, ("witness checks", "splits"), counted_graph
+    ),
+    "twins-in-labels": Plan(
+        trials.network_and_labels, (4, 13), 200, 50, ("label searches with twins",), counted_twins
+    ),
+    "general-network-model": Plan(
+        trials.cpsat_on_the_network, (3, 7), 150, 30, _CPSAT_PATHS[:2], counted_graph
+    ),
+    "parts-of-the-network": Plan(
+        trials.cpsat_on_parts, (6, 13), 40, 10, ("routes from parts of the network",)
+    ),
+    "parts-of-the-legs": Plan(
+        trials.cpsat_on_parts, (3, 13), 80, 20, ("routes from parts of the legs",), general_graph
+    ),
     "network-model": Plan(
         trials.cpsat_on_the_network,
         (3, 10),
         300,
         60,
-        (*_CPSAT_PATHS, "CP-SAT with twins", "CP-SAT with a free return"),
+        (*_CPSAT_PATHS, "CP-SAT with twins", "CP-SAT with a free return", "CP-SAT with entry cuts"),
     ),
     "direct-model": Plan(trials.cpsat_direct, (1, 10), 200, 40, _CPSAT_PATHS),
     "equal-costs": Plan(
@@ -142,6 +172,12 @@ PLANS = {
     "suffix": Plan(trials.suffix_labels, (1, 12), 500, 200, _SUFFIX_PATHS, general_graph),
     "large-suffix": Plan(
         trials.suffix_labels, (16, 40), 30, 10, ("suffix witness checks",), general_graph
+    ),
+    "twins-in-suffixes": Plan(
+        trials.suffix_labels, (4, 12), 300, 60, ("fleets from labels with twins",), graph_of_twins
+    ),
+    "long-suffix": Plan(
+        tree_trials.long_suffixes, (64, 80), 6, 1, ("suffixes beyond one word",), long_line
     ),
     "circuit-model": Plan(trials.cpsat_circuit, (1, 5), 150, 40, _CPSAT_PATHS[:2], general_graph),
     "general-walk-lp": Plan(

@@ -75,13 +75,54 @@ def general_graph(random, edges, shape=None, costs=None, priorities=None, **fixe
     return Instance.from_edges(rows, depot, weight="cost", **options | fixed)
 
 
-def weighted_line(random, edges):
+def counted_graph(random, edges):
+    """With the options that the layered network takes: one vehicle, and no priorities."""
+    instance = general_graph(random, edges, priority=None, vehicles=1)
+    if instance.u_turn and instance.return_to_depot:  # from a free start, that is for suffixes
+        return replace(instance, start=instance.start or 0)
+    return instance
+
+
+def graph_of_twins(random, edges):
+    """A few edges with any options, each drawn several times: parallel, or as more dead ends."""
+    few = general_graph(random, int(random.integers(1, min(edges, 5) + 1)), both_ways=False)
+    copied = np.append(np.arange(few.edge_count), random.integers(few.edge_count, size=edges))[
+        :edges
+    ]
+    arcs = (2 * copied[:, None] + [0, 1]).ravel()
+    ends, is_copy = few.ends[arcs], np.arange(2 * edges) >= len(few.ends)
+    is_leaf = (few.degrees[ends] == 1) & (few.degrees[few.ends[arcs ^ 1]] > 1)
+    ends[is_copy & is_leaf] = few.vertex_count + np.arange(np.count_nonzero(is_copy & is_leaf))
+    by_edge = {name: getattr(few, name) for name in ("costs", "required", "priorities")}
+    by_arc = {"crossing": few.crossing, "service": few.service}
+    return replace(
+        few,
+        vertices=range(ends.max() + 1),
+        ends=ends,
+        edge_ids=np.arange(edges),
+        **{name: values[copied] for name, values in by_edge.items() if values is not None},
+        **{name: values[arcs] for name, values in by_arc.items() if values is not None},
+    )
+
+
+def counted_twins(random, edges):
+    twins = graph_of_twins(random, edges)
+    return replace(twins, priorities=None, vehicles=1, u_turn=0)
+
+
+def weighted_line(random, edges, **fixed):
     """A line or a circle with the options that its algorithms take."""
 
     def shape(random, edges):
         return [(v, (v + 1) % (edges + int(random.integers(2)))) for v in range(edges)]
 
-    return general_graph(random, edges, shape, **_FIRST_CROSSING_SERVES)
+    return general_graph(random, edges, shape, **_FIRST_CROSSING_SERVES, **fixed)
+
+
+def long_line(random, edges):
+    """From a fixed depot, and with every edge a task that counts."""
+    line = weighted_line(random, edges, costs="streets", priorities="classes", required_only=False)
+    return replace(line, start=line.start or 0)
 
 
 def _tree_pairs(random, edges):

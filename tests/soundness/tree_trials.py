@@ -18,6 +18,7 @@ from ccpp_tools.relaxations.passes import pass_plans, passes_fit
 from ccpp_tools.special.scope import fits_64_bits
 from tests.graphs import MEMORY
 from tests.soundness import trials
+from tests.soundness.shapes import dearer_routes
 
 
 def line(case):
@@ -40,6 +41,14 @@ def line(case):
     case.counts["lines with several U-turns"] += bool(
         instance.u_turn and np.count_nonzero(arcs[1:] == arcs[:-1] ^ 1) > 2
     )
+
+
+def long_suffixes(case):
+    """More tasks than one word holds, where the line's own method knows the optimum."""
+    best = ccpp.solve(case.instance, method="special").route
+    case.floor = case.ceiling = best.units
+    case.routes = dearer_routes(best, case.random)
+    trials.suffix_labels(case)
 
 
 def horn(case):

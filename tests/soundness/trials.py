@@ -14,16 +14,20 @@ import numpy as np
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.incumbent import Incumbent
-from ccpp_tools.core.normal_form import PLAIN
+from ccpp_tools.core.normal_form import COUNTED_WEIGHT, PLAIN
 from ccpp_tools.core.transit import route_from_order
+from ccpp_tools.core.twins import twin_arcs
+from ccpp_tools.dispatch.cpsat import Cpsat
 from ccpp_tools.exact import labels, layers
 from ccpp_tools.exact.cpsat.circuit_model import circuit_model
 from ccpp_tools.exact.cpsat.direct_model import direct_model
 from ccpp_tools.exact.cpsat.network_model import network_model
 from ccpp_tools.exact.cpsat.search import search_model
 from ccpp_tools.exact.equal_cost import search as equal_cost
+from ccpp_tools.exact.suffix import partition
 from ccpp_tools.exact.suffix import search as suffix
 from ccpp_tools.models import solve_l8
+from ccpp_tools.relaxations.layered import reduction as reductions
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.network import BYTES_PER_ARC
 from ccpp_tools.relaxations.layered.reduction import first_network_size
@@ -82,7 +86,8 @@ def network_and_labels(case, rounds=8, widths=(1, 3, 20, 200, 10**5)):
     room = min(first_network_size(case.instance) * int(random.choice([1, 2, 30])), 3 * 10**6)
     reduction, steps = case.reduction(incumbent, room), int(random.choice([3, 10, 45]))
     for _ in range(rounds):
-        reduction.tighten(steps)
+        with mock.patch.object(reductions, "_CORE_ARCS_PER_TASK", int(random.choice([10, 700]))):
+            reduction.tighten(steps)
         case.judge(incumbent.best, reduction.bound, must_prove=False)
         found = _search(case, reduction.reduced, incumbent.best, int(random.choice(widths)))
         if found.units < incumbent.best.units and random.random() < 0.3:
@@ -95,8 +100,15 @@ def network_and_labels(case, rounds=8, widths=(1, 3, 20, 200, 10**5)):
 def _search(case, reduced, route, width):
     """Check one label search, and return the best route after it."""
     to_beat = reduced.moves.to_beat(route)
-    with mock.patch.object(layers, "index_rows", wraps=layers.index_rows) as moved_table:
-        outcome = labels.search_labels(reduced, to_beat, width, Budget())
+    with (
+        mock.patch.object(layers, "index_rows", wraps=layers.index_rows) as moved_table,
+        mock.patch.multiple(
+            labels, _TRACED_LAYERS=int(case.random.choice([3, 12])), _LEAST_TRACE=1
+        ),
+    ):
+        outcome = labels.search_labels(
+            reduced, to_beat, width, Budget(), case.random.random() < 0.5
+        )
     if outcome.order is not None:
         route = route_from_order(case.instance, outcome.order)
         assert route.units <= to_beat * reduced.moves.unit
@@ -104,6 +116,10 @@ def _search(case, reduced, route, width):
     case.judge(route, min(reduced.proved_bound(outcome.floor, to_beat), route.units), is_full)
     case.counts["full label searches" if is_full else "label overflows"] += 1
     case.counts["label tables rebuilt"] += moved_table.called
+    case.counts["label searches with U-turns"] += is_full and case.instance.u_turn > 0
+    case.counts["prompt tasks with service times"] += (
+        is_full and case.instance.service is not None and bool(reduced.moves.crossed.any())
+    )
     case.counts["label searches with twins"] += is_full and bool(reduced.moves.twins)
     case.counts["tasks beyond one word"] += reduced.moves.task_count > 63
     case.counts["cuts beyond one word"] += len(reduced.prices.cuts.sides) > 63
@@ -118,6 +134,7 @@ def cpsat_on_the_network(case):
     _run_cpsat(case, network_model(reduction.reduced, incumbent.best, Budget()), incumbent)
     if reduction.reduced.network.arc_count:
         case.counts["CP-SAT with twins"] += bool(reduction.reduced.moves.twins)
+        case.counts["CP-SAT with entry cuts"] += not reduction.reduced.prices.cuts.is_parity.all()
         case.counts["CP-SAT with a free return"] += reduction.reduced.moves.returns_to_own_start
 
 
@@ -182,14 +199,27 @@ def suffix_labels(case):
     def detail():
         return Detail(int(random.choice([1, 3, 20])), int(random.integers(5)))
 
+    def steps():
+        return int(random.choice([2, 30])), int(random.choice([0, 0, 20]))
+
     is_small = case.instance.task_count <= 14
     widths = (200, 1000, 10**6 if is_small else 10**5)
-    rounds = tuple(suffix.Round(detail(), int(random.choice([2, 30])), detail(), w) for w in widths)
+    rounds = tuple(suffix.Round(detail(), *steps(), detail(), w) for w in widths)
     search = suffix.SuffixSearch(incumbent, Budget(), MEMORY, rounds)
-    with mock.patch.object(suffix, "list_walks", watched_walks(case)):
+    with (
+        mock.patch.object(suffix, "list_walks", watched_walks(case)),
+        mock.patch.object(partition, "_FIRST_TRY", int(random.choice([20, 10**9]))),
+        mock.patch.object(partition, "_repriced", wraps=partition._repriced) as repriced,
+    ):
         for _ in search.run():
             case.judge(incumbent.best, incumbent.bound, must_prove=False)
     case.judge(incumbent.best, max(incumbent.bound, 0), must_prove=is_small)
+    counts["repriced walks"] += repriced.called
+    counts["fleets from labels with twins"] += (
+        incumbent.route_method == suffix.METHOD
+        and len(incumbent.best.by_vehicle) > 1
+        and bool(twin_arcs(case.instance, case.instance.start))
+    )
     counts["routes from suffix labels"] += incumbent.route_method == suffix.METHOD
     counts["proofs by the suffix relaxation"] += incumbent.bound_method == suffix.RELAXATION
     counts["fleets of three or more from labels"] += (
@@ -200,6 +230,23 @@ def suffix_labels(case):
 def cpsat_circuit(case):
     incumbent = case.incumbent()
     _run_cpsat(case, circuit_model(incumbent.best, Budget()), incumbent)
+
+
+def cpsat_on_parts(case):
+    """A part's own optimum is no bound. Parts of a few tasks hold most of the route."""
+    incumbent, instance = case.incumbent(), case.instance
+    cpsat = Cpsat(incumbent, Budget(case.seconds), int(case.random.integers(100)))
+    cpsat._free_legs = 4
+    kind = "network" if COUNTED_WEIGHT in instance.traits and not instance.u_turn else "legs"
+    if kind == "network":
+        reduction = case.reduction(incumbent)
+        reduction.tighten(3)
+        cpsat.consider(reduction.reduced)
+    for _ in range(3):
+        cpsat.search_part(1, MEMORY)
+    assert incumbent.bound == -1, "a bound from a part"
+    case.judge(incumbent.best, 0, must_prove=False)
+    case.counts[f"routes from parts of the {kind}"] += incumbent.route_method == "cpsat"
 
 
 def l8(case):

@@ -17,7 +17,7 @@ class Witness:
     def __init__(self, moves, route):
         self._moves = moves
         served = moves.order_of(route)
-        self._arcs = np.array(_serving_on_the_way(moves, served))
+        self._arcs = np.array(_serving_on_the_way(moves, route.instance, served))
         self._stands = moves.ends[self._arcs ^ 1]
         self._links = np.column_stack(
             [np.append(moves.source, self._stands), np.append(moves.ends[self._arcs], moves.sink)]
@@ -74,8 +74,10 @@ class Witness:
         return np.where(cuts.is_parity[:, None], parity, signs @ served + enters.cumsum(axis=1))
 
 
-def _serving_on_the_way(moves, served):
-    waiting = served.tolist()
+def _serving_on_the_way(moves, instance, served):
+    waiting, distance = served.tolist(), moves.distance
+    crossing = instance.roads.crossing[moves.arcs] // moves.unit
+    can_serve = instance.tasks.of_arc[moves.arcs] == np.arange(len(moves.arcs)) >> 1
     unserved, at, order = np.ones(moves.task_count, np.bool_), moves.source, []
     while waiting:
         arc, goal = waiting[0], moves.ends[waiting[0]]
@@ -83,8 +85,10 @@ def _serving_on_the_way(moves, served):
             arc = next(
                 way
                 for way in (*2 * met, *2 * met + 1)
-                if not (moves.crossed[at, moves.ends[way]] & unserved).any()
-                and moves.crossed[at, moves.ends[way ^ 1], way >> 1]
+                if can_serve[way]
+                and not (moves.crossed[at, moves.ends[way]] & unserved).any()
+                and distance[at, moves.ends[way]] + crossing[way] + distance[moves.heads[way], goal]
+                <= distance[at, goal]
             )
         order.append(int(arc))
         unserved[arc >> 1], at = False, moves.ends[arc ^ 1]

@@ -63,8 +63,10 @@ def best_partition(
     for vertex in range(legs.odd_count):
         earned += (odd >> vertex & 1) * priced.odd_prices[vertex]
     excess, floor = walks.cost - earned - priced.per_vehicle, priced.value - priced.margin(limit)
-    chosen = _search(priced, walks, excess, floor, limit, max_work // _FIRST_TRY, budget)
-    if chosen is not None or budget.expired:
+    has_choice = legs.vehicles > 1 and len(excess) > 1
+    work = max_work // _FIRST_TRY if has_choice else max_work
+    chosen = _search(priced, walks, excess, floor, limit, work, budget)
+    if chosen is not None or budget.expired or not has_choice:
         return chosen
     return _search(priced, walks, *_repriced(priced, walks, limit, budget), limit, max_work, budget)
 
@@ -85,7 +87,7 @@ def _repriced(priced: Priced, walks: Walks, limit: int, budget: Budget) -> tuple
         found = CheapWalks(value, costs[cheapest], depot.shared_by_twins(served.astype(float)))
         return None if budget.expired else found
 
-    master = Master(priced.prices, tasks, vehicles)
+    master = Master(priced.prices, tasks, vehicles, budget)
     master.improve(evaluate, _MASTER_STEPS, limit + 1)
     costs, least, value = at(master.prices)
     size = limit + float(np.abs(master.prices).sum())  # no term of a route's sums is larger

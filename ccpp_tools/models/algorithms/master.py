@@ -14,9 +14,9 @@ from scipy.sparse import csr_array, vstack
 
 from ccpp_tools.core.arrays import Flags, Floats, Ints
 from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.simplex import LinearProgram, solve_lp
 from ccpp_tools.models.algorithms.certificates import Duals
 from ccpp_tools.models.algorithms.space import Point, Row, Space
-from ccpp_tools.models.simplex import LinearProgram, solve_lp
 
 
 class Basis(NamedTuple):

@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Floats
+from ccpp_tools.core.budget import Budget
 
-_WALKS_PER_PRICE, _MORE_WALKS = 4, 40  # the LP gets the cheapest so many
+_WALKS_PER_PRICE = 8
 # The box follows how much of the gain that the LP promised comes true.
 _KEPT_PROMISE, _WIDER, _NARROWER = 0.3, 2.0, 0.9
 _SETTLED = 0.01  # a promise of this share of the box's radius is not worth a step
@@ -32,7 +33,8 @@ class CheapWalks(NamedTuple):
 class Master:
     """The first `tasks` prices are free, and the others at least 0."""
 
-    def __init__(self, prices: Floats, tasks: int, vehicles: int) -> None:
+    def __init__(self, prices: Floats, tasks: int, vehicles: int, budget: Budget) -> None:
+        self._budget = budget
         self.prices, self._tasks, self._vehicles = prices, tasks, vehicles
         idle = int(vehicles > 1)  # a walk that serves nothing
         self._earnings, self._costs = np.zeros((idle, len(prices))), np.zeros(idle)
@@ -45,38 +47,47 @@ class Master:
         for step in range(steps):
             if (walks := evaluate(tried)) is None:
                 return
-            self._add(walks.earnings, walks.costs + walks.earnings @ tried)
             if (gained := walks.value - best) > 0:
                 self.prices, best = tried, walks.value
+            self._add(walks, tried)
             radius *= _WIDER if gained > _KEPT_PROMISE * promised else _NARROWER ** (gained <= 0)
             radius = min(radius, max(ceiling - best, 1) / (1 if step else self._tasks))
             tried, promised = self._propose(radius)
             if promised < _SETTLED * radius or best >= ceiling:
                 return
 
-    def _add(self, earnings: Floats, costs: Floats) -> None:
-        earnings, costs = np.vstack([self._earnings, earnings]), np.append(self._costs, costs)
-        cheapest = {earnings[walk].tobytes(): walk for walk in np.argsort(-costs).tolist()}
-        kept = list(cheapest.values())
-        self._earnings, self._costs = earnings[kept], costs[kept]
+    def _add(self, walks: CheapWalks, prices: Floats) -> None:
+        """Keep the new walks, and the old ones that are cheapest at the best prices."""
+        earnings = np.vstack([self._earnings, walks.earnings])
+        costs = np.append(self._costs, walks.costs + walks.earnings @ prices)
+        ranked = np.argsort(costs - earnings @ self.prices).tolist()
+        distinct = {earnings[walk].tobytes(): walk for walk in reversed(ranked)}
+        is_kept = np.zeros(len(costs), np.bool_)
+        is_kept[list(distinct.values())] = True
+        is_kept[
+            [walk for walk in ranked[_WALKS_PER_PRICE * len(prices) :] if walk < len(self._costs)]
+        ] = False
+        is_kept[:1] |= self._vehicles > 1
+        self._earnings, self._costs = earnings[is_kept], costs[is_kept]
 
     def _propose(self, radius: float) -> tuple[Floats, float]:
         """Prices, and their gain if no other walk is cheaper. If the LP fails, there is none."""
-        from scipy.optimize import linprog  # slow to import, and most runs never get here
+        from scipy.sparse import csc_array  # these are slow to load, and most runs never get here
 
-        centre = self.prices
-        excess = self._costs - self._earnings @ centre
-        excess = (excess - excess.min()) / radius
-        walks = np.argsort(excess)[: _WALKS_PER_PRICE * len(centre) + _MORE_WALKS]
-        least = np.append(np.full(self._tasks, -np.inf), np.zeros(len(centre) - self._tasks))
-        # The last unknown is the rise in the priced cost of the cheapest walk.
-        answer = linprog(
-            -np.append(np.ones(len(centre)), self._vehicles),
-            np.column_stack([self._earnings[walks], np.ones(len(walks))]),
-            excess[walks].clip(max=1e6),
-            bounds=[*((max(low, -1), 1) for low in (least - centre) / radius), (None, None)],
-            options={"presolve": False},
-        )
-        if not answer.success:
-            return centre, 0.0
-        return np.maximum(centre + radius * answer.x[:-1], least), -radius * answer.fun
+        from ccpp_tools.core.simplex import LinearProgram, solve_lp
+
+        least = np.append(np.full(self._tasks, -np.inf), np.zeros(len(self.prices) - self._tasks))
+        corner = np.maximum(self.prices - radius, least)
+        excess = self._costs - self._earnings @ self.prices
+        lowest = excess.min() - 2 * radius * self._earnings.sum(axis=1).max()
+        # In radii: how far each price lies above the corner, and the cheapest walk above `lowest`.
+        gains = np.append(np.ones(len(corner)), self._vehicles)
+        limits = np.append((self.prices + radius - corner) / radius, np.inf)
+        matrix = csc_array(np.column_stack([self._earnings, np.ones(len(excess))]))
+        upper = (excess - lowest + self._earnings @ (self.prices - corner)) / radius
+        lower = np.full(len(upper), -np.inf)
+        answer = solve_lp(LinearProgram(-gains, limits, matrix, lower, upper), self._budget)
+        if answer.status != "optimal":
+            return self.prices, 0.0
+        steps = radius * answer.values + np.append(corner - self.prices, lowest - excess.min())
+        return np.maximum(self.prices + steps[:-1], least), float(gains @ steps)

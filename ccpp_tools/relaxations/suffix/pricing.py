@@ -93,7 +93,7 @@ class Pricing:
             bounds.append(priced.bound(ceiling))
             return walks
 
-        master = Master(self.prices, len(legs.priority), legs.vehicles)
+        master = Master(self.prices, len(legs.priority), legs.vehicles, self._budget)
         master.improve(evaluate, steps, ceiling)
         self.prices = master.prices
         return max(bounds)

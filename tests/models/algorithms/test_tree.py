@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.simplex import solve_lp
 from ccpp_tools.models import ALGORITHMS, Algorithm, relaxation, run_algorithm
 from ccpp_tools.models.algorithms import master, running
 from ccpp_tools.models.algorithms.certificates import Certificate, Duals
 from ccpp_tools.models.algorithms.parity_cuts import odd_set
 from ccpp_tools.models.algorithms.space import Space
-from ccpp_tools.models.simplex import solve_lp
 from tests.brute_force import optimum
 from tests.graphs import MEMORY, poor_incumbent
 from tests.models import trials

@@ -1,0 +1,42 @@
+"""Ties, twins and free starts keep no small graph from a proof."""
+
+import pytest
+
+import ccpp_tools as ccpp
+from ccpp_tools.relaxations.timetable import timetable
+from tests.exact.small_cases import CASES, read_case
+from tests.soundness import oracle
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_each_case_is_proved(name):
+    result = ccpp.solve(read_case(name), 100)
+    assert (result.status, result.cost) == ("optimal", CASES[name][1])
+
+
+def test_smiths_bound_is_not_rounded():
+    assert timetable(read_case("plough_length")).bound == CASES["plough_length"][1]
+
+
+def test_a_free_start_gets_the_bound_of_each_depot():
+    assert ccpp.solve(read_case("free_fleet"), 100).bound_method == "sorted"
+
+
+@pytest.mark.parametrize(("leaves", "cost"), [(10, 2147), (12, 2891)])
+def test_labels_serve_twins_in_one_order(leaves, cost):
+    rows = [(0, 1, 9), (1, 2, 4), (2, 0, 7), (2, 3, 5), (3, 1, 3)]
+    rows += [(hub, (hub, i), cost) for hub, cost in ((0, 3), (2, 2), (3, 1)) for i in range(leaves)]
+    hubs = ccpp.Instance.from_edges(rows, "any", return_to_depot=True)
+    result = ccpp.solve(hubs, 100, method="labels", memory_limit=560)
+    assert (result.status, result.cost) == ("optimal", cost)
+
+
+def test_a_tour_from_a_free_start_with_widely_mixed_costs_is_proved():
+    big = 10**7
+    rows = [(1, 8, 2), (0, 10, 1), (2, 3, big), (7, 4, 2), (0, 2, 100), (12, 15, 2), (0, 10, 2)]
+    rows += [(5, 1, 1), (1, 0, 100), (14, 10, big), (1, 11, 2), (0, 4, 100), (6, 4, 1), (5, 5, 1)]
+    rows += [(13, 11, big), (12, 0, 2), (9, 1, 100), (5, 1, 100)]
+    tour = ccpp.Instance.from_edges(rows, "any", return_to_depot=True)
+    result = ccpp.solve(tour, 100)
+    assert (result.status, result.method) == ("optimal", result.bound_method)
+    assert result.route.units == oracle.optimum(tour, at_most=result.route.units)
