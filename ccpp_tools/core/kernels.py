@@ -23,6 +23,7 @@ from ccpp_tools.core.kernel_cache import cache_folder
 boolean: Any = np.bool_
 int32: Any = np.int32
 int64: Any = np.int64
+uint8: Any = np.uint8
 uint64: Any = np.uint64
 uint32: Any = np.uint32
 float32: Any = np.float32

@@ -21,7 +21,7 @@ from ccpp_tools.special import scope
 from ccpp_tools.special.classes import CHAIN_SEARCH
 
 _FEW_SERVICES = 24  # up to so many, suffixes are the quicker on all but the plain problem
-_FIRST_SUFFIX_ROUND = 0.05  # of the time limit at most, or the other stages gain more from it
+_FIRST_SUFFIX_ROUND = 0.25  # of the time limit at most, or the other stages gain more from it
 _EQUAL_COST_SHARE = 6  # against 1 for the walk LP
 _LABEL_SHARE = 1
 _EQUAL_COST_MEMORY = 2**27  # a larger memo is no faster

@@ -114,7 +114,7 @@ def _network() -> None:
     incumbent = _started(_complete())
     moves = Moves.of(incumbent.instance)
     reduction = Reduction(moves, incumbent, Budget(), _MEMORY)
-    search_labels(reduction.reduced, incumbent.best.units, 100, Budget())
+    search_labels(reduction.reduced, incumbent.best.units, 1000, Budget())
     reduction.tighten(10)
 
 

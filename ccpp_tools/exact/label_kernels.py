@@ -1,7 +1,7 @@
 """The compiled step of the label search: extend one layer of labels by a link and a service.
 
 A label's estimate is the Lagrangian bound on every route that extends it. That is the priced
-cost of its path, the cost to go, and the price of the slack that it has already put in each cut.
+cost of its path, the cost to go with a detour, and the price of the slack that it has put in cuts.
 A cut is *settled* when the rest of the route owes it nothing; crossing it again wastes two units.
 An entry cut stays settled, and each further entry wastes one.
 """
@@ -15,6 +15,7 @@ import numpy as np
 from ccpp_tools.core.arrays import Floats, Ints
 from ccpp_tools.core.bitsets import place_of
 from ccpp_tools.core.kernels import hot_helper, int64, kernel, uint64
+from ccpp_tools.exact.detours import Detours, dearest_detour
 from ccpp_tools.exact.layers import KEY, Labels, find_slot
 from ccpp_tools.relaxations.layered.network import Network
 
@@ -47,6 +48,8 @@ class Stage(NamedTuple):
     waste: Floats  # of crossing those cuts again
     slack: Floats  # what those tasks and cuts add to the slack of the prefix that this layer ends
     standing: Floats  # by stop, the rest of that slack's price
+    before: Detours  # of the parents
+    after: Detours
 
 
 @kernel
@@ -66,6 +69,7 @@ def expand(
         label = parents.rows[done]
         node = label[NODE]
         base = parents.estimate[done] - tables.to_go[node]
+        base -= dearest_detour(stage.before, int64(node), label[SERVED:])
         while node >= 0:
             arcs, node = range(network.first[node], network.first[node + 1]), -1
             for arc in arcs:
@@ -123,6 +127,9 @@ def _serve(
         for word in range(words):
             child[SERVED + word] = label[SERVED + word]
         child[SERVED + own_word] |= own_bit
+        estimate += dearest_detour(stage.after, int64(node), child[SERVED:])
+        if estimate > step.limit:
+            continue
         for word in range(tables.flips.shape[1]):
             flipped = tables.flips[step.link, word] ^ tables.flips[move, word]
             settled = label[SERVED + words + word]

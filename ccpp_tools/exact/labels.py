@@ -15,6 +15,7 @@ import numpy as np
 from ccpp_tools.core.arrays import Ints
 from ccpp_tools.core.bitsets import by_byte, pack, word_count
 from ccpp_tools.core.budget import Budget
+from ccpp_tools.exact.detours import NO_DETOURS, Detours, detour_bytes, measure_detours
 from ccpp_tools.exact.label_kernels import (
     ARC,
     COST,
@@ -30,6 +31,7 @@ from ccpp_tools.relaxations.layered.network import HUB, KINDS
 from ccpp_tools.relaxations.layered.reduction import Reduced
 
 _TRACED_LAYERS, _LEAST_TRACE = 12, 10_000  # full layers, and labels, before a trace is pruned
+_ARCS_PER_WIDTH = 400
 _TIMED_LABELS, _FULL_SHARE = 10**6, 0.3  # enough to know the pace; of the layers to come
 
 
@@ -44,7 +46,14 @@ def widest_search(reduced: Reduced, memory: int) -> int:
     columns = (
         SERVED + word_count(reduced.moves.task_count) + word_count(len(reduced.prices.cuts.sides))
     )
-    return max(1, memory // (5 * 8 * (columns + 2) + 2 * 6 * _TRACED_LAYERS))
+    each = 5 * 8 * (columns + 2) + 2 * 6 * _TRACED_LAYERS
+    with_detours, without = (memory - detour_bytes(reduced)) // each, memory // each
+    return max(1, with_detours, min(without, _least_width_for_detours(reduced) - 1))
+
+
+def _least_width_for_detours(reduced: Reduced) -> int:
+    """They take longer to measure than a narrower search takes."""
+    return 1 + reduced.network.arc_count // _ARCS_PER_WIDTH
 
 
 def search_labels(
@@ -55,7 +64,10 @@ def search_labels(
     Unless it `seeks_route`, it drops the labels that could no longer lower its bound. It narrows
     if it would otherwise run out of time, or of room for its trace.
     """
-    moves, search = reduced.moves, _Search(reduced, width, budget)
+    moves, detours = reduced.moves, [NO_DETOURS] * (reduced.moves.task_count + 1)
+    if width >= _least_width_for_detours(reduced) and reduced.network.arc_count:
+        detours = measure_detours(reduced, to_beat - reduced.value, budget)
+    search = _Search(reduced, width, detours, budget)
     labels, trace, kept = search.root(), _Trace(), 0
     began = budget.elapsed
     for layer in range(moves.task_count):
@@ -115,8 +127,10 @@ class _Trace:
 
 
 class _Search:
-    def __init__(self, reduced: Reduced, width: int, budget: Budget) -> None:
-        self._reduced = reduced
+    def __init__(
+        self, reduced: Reduced, width: int, detours: list[Detours], budget: Budget
+    ) -> None:
+        self._reduced, self._detours = reduced, detours
         moves, cuts = reduced.moves, reduced.prices.cuts
         links = reduced.network.made[reduced.network.made < moves.link_count]
         link_flips = np.zeros((moves.link_count, word_count(len(cuts.sides))), np.int64)
@@ -161,4 +175,5 @@ class _Search:
             by_byte(self._wasted * prices[:, layer:].sum(axis=1)),
             np.concatenate([by_byte(-of_tasks), by_byte(ending)]),
             self._across @ ending + (of_tasks.sum() - ending.sum()),
+            *self._detours[layer : layer + 2],
         )

@@ -116,7 +116,7 @@ def test_with_cpsat_named_it_starts_early_even_where_only_parts_fit(caplog):
 
 @pytest.mark.parametrize("classes", [False, True])
 def test_in_auto_a_graph_that_is_open_at_half_the_limit_goes_to_cpsat(classes):
-    town, began = ccpp.generate("streets", 70 if classes else 130, classes=classes), []
+    town, began = ccpp.generate("streets", 60 if classes else 130, classes=classes), []
 
     def part(turns, threads, memory):
         began.append((turns._budget.has_spent(0.5), threads))

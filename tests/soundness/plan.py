@@ -67,6 +67,7 @@ _DEEP_PATHS = (
     "entry cuts",
     "label overflows",
     "label tables rebuilt",
+    "label searches with detours",
     "full label searches",
     "restarts from a better route",
 )

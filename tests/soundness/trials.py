@@ -102,8 +102,12 @@ def _search(case, reduced, route, width):
     to_beat = reduced.moves.to_beat(route)
     with (
         mock.patch.object(layers, "index_rows", wraps=layers.index_rows) as moved_table,
+        mock.patch.object(labels, "measure_detours", wraps=labels.measure_detours) as detours,
         mock.patch.multiple(
-            labels, _TRACED_LAYERS=int(case.random.choice([3, 12])), _LEAST_TRACE=1
+            labels,
+            _TRACED_LAYERS=int(case.random.choice([3, 12])),
+            _LEAST_TRACE=1,
+            _ARCS_PER_WIDTH=int(case.random.choice([1, 10**9])),
         ),
     ):
         outcome = labels.search_labels(
@@ -115,6 +119,7 @@ def _search(case, reduced, route, width):
     is_full = outcome.floor == math.inf
     case.judge(route, min(reduced.proved_bound(outcome.floor, to_beat), route.units), is_full)
     case.counts["full label searches" if is_full else "label overflows"] += 1
+    case.counts["label searches with detours"] += detours.called
     case.counts["label tables rebuilt"] += moved_table.called
     case.counts["label searches with U-turns"] += is_full and case.instance.u_turn > 0
     case.counts["prompt tasks with service times"] += (

@@ -20,8 +20,8 @@ from ccpp_tools.core.kernels import kernel
 from ccpp_tools.relaxations.layered.entries import entry_cuts
 from ccpp_tools.relaxations.layered.moves import Moves
 
-_LEAST_VIOLATION = 0.1
-_PREFIX_SAMPLES = 10
+_LEAST_VIOLATION = 0.05
+_PREFIX_SAMPLES = 16
 
 
 class Cuts(NamedTuple):

@@ -17,7 +17,7 @@ from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.phase.connectivity import Flow, connectivity_cuts
 from ccpp_tools.relaxations.phase.window import Found, Streets, Window
 
-_LEAST_VIOLATION, _PREFIX_SAMPLES = 0.07, 16
+_LEAST_VIOLATION, _PREFIX_SAMPLES = 0.04, 16
 
 
 def entry_cuts(

@@ -14,10 +14,10 @@ from ccpp_tools.relaxations.layered.network import KINDS, Network, begin_sweep, 
 
 _MOMENTUM, _SCALE_MEMORY = 0.9, 0.98
 # One path is a poor guide where many nearly tie, so a step follows several, with noise on the arcs.
-_PATHS_PER_STEP, _NOISE_PER_STRIDE = 6, 4.0
+_PATHS_PER_STEP, _NOISE_PER_STRIDE = 6, 3.0
 _NOISE = np.random.default_rng(0).gumbel(size=2**13)
-_OPENING_VIOLATION = 0.05
-_NEGLIGIBLE = 0.06  # of the mean open price
+_OPENING_VIOLATION = 0.03
+_NEGLIGIBLE = 0.1  # of the mean open price
 _PREFIX_STRIDE, _ROUTE_STRIDE, _ENTRY_STRIDE = 0.05, 0.3, 0.1  # against 1 for a task
 
 
