@@ -1,11 +1,15 @@
 """How fast optima are proved, and how that compares with the thesis's model L8+."""
 
 import math
+from dataclasses import replace
+from functools import partial
 from statistics import median
 
 import ccpp_tools as ccpp
+from benchmarks.combinations import COLUMNS, prove_all
 from benchmarks.data import Data
 from benchmarks.report import Table, seconds
+from ccpp_tools.core.limits import DEFAULT_TIME_LIMIT
 from ccpp_tools.models import solve_l8
 
 LIMIT, L8_LIMIT = 60, 30
@@ -62,6 +66,22 @@ def road_networks(data: Data) -> None:
         table.row(graph.name, graph.edges, *figures, met=result.status == "optimal")
 
 
+def generated_towns(_: Data) -> None:
+    table = Table("Generated towns, seeds 0 to 4", *COLUMNS)
+    towns = partial(_towns, 80)
+    for name, instances, limit in (
+        ("`streets 80`, one-way", towns(one_way=True), LIMIT),
+        ("`streets 80`, service times", towns(service=True), LIMIT),
+        ("`streets 80`, `--u-turn 100`", [replace(town, u_turn=100) for town in towns()], LIMIT),
+        ("`streets 100`", _towns(100), DEFAULT_TIME_LIMIT),
+    ):
+        prove_all(table, name, instances, limit)
+
+
+def _towns(edges: int, **shape: bool) -> list[ccpp.Instance]:
+    return [ccpp.generate("streets", edges, seed=seed, **shape) for seed in range(5)]
+
+
 def yardstick(data: Data) -> None:
     """A run of L8+ that is cut off counts as its limit, so the ratios are lower bounds."""
     table = Table("Against L8+ on stock solvers", "graph", "edges", "`auto`", "SCIP", "CP-SAT")
@@ -82,4 +102,4 @@ def yardstick(data: Data) -> None:
     table.row("median ratio (target 100×)", "", "", *cells, met=min(medians) >= 100)
 
 
-PARTS = known_optima, complete_graphs, road_networks, yardstick
+PARTS = known_optima, complete_graphs, road_networks, generated_towns, yardstick

@@ -26,6 +26,7 @@ class LabelSearches:
         self._memory, self._proves = memory, proves
         self._searched: Reduced | None = None
         self.width, self._seconds = _FIRST_WIDTH, 0.0
+        self.were_hurried = False  # whether the last search narrowed for lack of time
 
     def have_exhausted(self, reduced: Reduced) -> bool:
         return reduced is self._searched and self.width >= self._widest(reduced)
@@ -40,6 +41,7 @@ class LabelSearches:
         self._seconds = self._budget.elapsed - began
         if outcome is None:
             return 0
+        self.were_hurried = outcome.was_hurried
         bound = reduced.proved_bound(outcome.floor, to_beat)
         if outcome.order is not None:
             route = route_from_order(self._incumbent.instance, outcome.order)

@@ -60,7 +60,9 @@ class NetworkProof:
         """A network with no room to grow rests, until it has had its widest search."""
         while not self._budget.expired:
             yield from Stage(labels.METHOD, self._incumbent).over(self._label_searches())
-            if not (self._budget.expired or self._can_tighten()):
+            if self._budget.expired or self._labels.were_hurried:
+                return
+            if not self._can_tighten():
                 self._run.out_of_memory = "the label search"
                 return
             self._slow_rounds *= _MORE_SLOW_ROUNDS

@@ -32,21 +32,21 @@ from ccpp_tools.relaxations.layered.reduction import Reduced
 
 _TRACED_LAYERS, _LEAST_TRACE = 12, 10_000  # full layers, and labels, before a trace is pruned
 _ARCS_PER_WIDTH = 400
-_TIMED_LABELS, _FULL_SHARE = 10**6, 0.3  # enough to know the pace; of the layers to come
+_TIMED_LABELS = 10**6  # enough to know a search's pace
+_FULL_SHARE = 0.3  # of the layers to come, about so many fill the width
 
 
 class Outcome(NamedTuple):
     order: Ints | None  # a better order of the instance's arcs, if one was found
     floor: float  # no better route that was missed costs less; infinite after a full search
     labels: int  # how many were kept in all
+    was_hurried: bool  # whether it narrowed for lack of time
 
 
 def widest_search(reduced: Reduced, memory: int) -> int:
     """The width whose labels and trace fit in `memory` bytes."""
-    columns = (
-        SERVED + word_count(reduced.moves.task_count) + word_count(len(reduced.prices.cuts.sides))
-    )
-    each = 5 * 8 * (columns + 2) + 2 * 6 * _TRACED_LAYERS
+    words = word_count(reduced.moves.task_count) + word_count(len(reduced.prices.cuts.sides))
+    each = 5 * 8 * (SERVED + words + 2) + 2 * 6 * _TRACED_LAYERS
     with_detours, without = (memory - detour_bytes(reduced)) // each, memory // each
     return max(1, with_detours, min(without, _least_width_for_detours(reduced) - 1))
 
@@ -68,28 +68,27 @@ def search_labels(
     if width >= _least_width_for_detours(reduced) and reduced.network.arc_count:
         detours = measure_detours(reduced, to_beat - reduced.value, budget)
     search = _Search(reduced, width, detours, budget)
-    labels, trace, kept = search.root(), _Trace(), 0
-    began = budget.elapsed
+    labels, trace, beam = search.root(), _Trace(), search.beam
+    kept, began, was_hurried = 0, budget.elapsed, False
     for layer in range(moves.task_count):
-        limit = min(to_beat + reduced.margin, math.inf if seeks_route else search.beam.floor)
+        limit = min(to_beat + reduced.margin, math.inf if seeks_route else beam.floor)
         if (grown := search.next_layer(labels, layer, limit)) is None:
             return None
         labels, kept = grown, kept + len(grown.rows)
         if not len(labels.rows):
             break
         if not trace.add(labels, room=max(_TRACED_LAYERS * width, _LEAST_TRACE)):
-            search.beam.width = max(1, search.beam.width // 2)
-        if not seeks_route and kept > _TIMED_LABELS:
-            affordable = budget.remaining * kept / max(budget.elapsed - began, 1e-9)
-            full_layers = _FULL_SHARE * (moves.task_count - layer) + 2
-            search.beam.width = int(min(search.beam.width, 1 + affordable / full_layers))
+            beam.width = max(1, beam.width // 2)
+        affordable = budget.remaining * kept / max(budget.elapsed - began, 1e-9)
+        in_time = 1 + affordable / (_FULL_SHARE * (moves.task_count - layer) + 2)
+        if not seeks_route and kept > _TIMED_LABELS and in_time < beam.width:
+            beam.width, was_hurried = int(in_time), True
 
     home, stop = np.divmod(labels.rows[:, PLACE], moves.stop_count)
     way_home = moves.distance[stop, home if moves.returns_to_own_start else moves.sink]
     costs = labels.rows[:, COST] + moves.weights[-1] * way_home
-    if not (costs <= to_beat).any():
-        return Outcome(None, search.beam.floor, kept)
-    return Outcome(moves.arcs[trace.order(int(costs.argmin()))], search.beam.floor, kept)
+    order = moves.arcs[trace.order(int(costs.argmin()))] if (costs <= to_beat).any() else None
+    return Outcome(order, beam.floor, kept, was_hurried)
 
 
 class _Trace:

@@ -125,7 +125,7 @@ def long_line(random, edges):
     return replace(line, start=line.start or 0)
 
 
-def _tree_pairs(random, edges):
+def tree_pairs(random, edges):
     """A star, a tree with a few hubs, a bushy tree or a deep one."""
     hubs, reach = random.choice([1, 3, edges, edges]), random.choice([2, edges, edges])
     children = np.arange(1, edges + 1)
@@ -136,7 +136,7 @@ def _tree_pairs(random, edges):
 
 def plain_tree(random, edges):
     """From a fixed depot, with every edge to be served."""
-    tree = _dressed(random, _tree_pairs(random, edges), None, plain=True)
+    tree = _dressed(random, tree_pairs(random, edges), None, plain=True)
     return replace(tree, return_to_depot=bool(random.random() < 0.3))
 
 
@@ -144,7 +144,7 @@ def general_tree(random, edges):
     """With the options that Horn's bound takes."""
     by_length = {"priority": "length"} if random.random() < 0.15 else {}
     return general_graph(
-        random, edges, _tree_pairs, **_FIRST_CROSSING_SERVES, vehicles=1, **by_length
+        random, edges, tree_pairs, **_FIRST_CROSSING_SERVES, vehicles=1, **by_length
     )
 
 
