@@ -1,4 +1,4 @@
-"""What CP-SAT proves: on the reduced network and on the direct model, and what it adds to `auto`."""
+"""What CP-SAT proves on the reduced network and the direct model, and what it adds to `auto`."""
 
 import math
 import time

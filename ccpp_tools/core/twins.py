@@ -19,11 +19,12 @@ def twin_arcs(instance: Instance, depot: int | None) -> list[list[int]]:
     tasks = instance.tasks
     if Trait.ONE_TASK_PER_EDGE not in instance.traits:  # an edge's two tasks would move together
         return []
-    is_leaf = (instance.degrees == 1) & (np.arange(instance.vertex_count) != depot)
-    tails = np.where(is_leaf[instance.ends], _LEAF, instance.ends)
-    kinds = np.column_stack([tasks.of_arc == NONE, tails, instance.roads.crossing, tasks.service])
+    arcs = tasks.arcs[:, :1] ^ [0, 1]
+    tails = instance.ends[arcs]
+    tails[(instance.degrees[tails] == 1) & (tails != depot)] = _LEAF
+    by_arc = tasks.of_arc[arcs] == NONE, tails, instance.roads.crossing[arcs], tasks.service[arcs]
     groups = defaultdict(list)
-    for first, priority in zip(tasks.arcs[:, 0].tolist(), tasks.priority.tolist(), strict=True):
-        (kind, arc), (opposite, _) = sorted((tuple(kinds[a]), a) for a in (first, first ^ 1))
-        groups[priority, kind, opposite].append(arc)
+    for ways, priority in zip(np.dstack([*by_arc, arcs]).tolist(), tasks.priority, strict=True):
+        (*kind, arc), (*opposite, _) = sorted(ways)
+        groups[priority, *kind, *opposite].append(arc)
     return [group for group in groups.values() if len(group) > 1]

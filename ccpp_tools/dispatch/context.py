@@ -20,7 +20,8 @@ from ccpp_tools.relaxations.horn import HornBound, horn_bound
 from ccpp_tools.special.classes import Classification
 
 if TYPE_CHECKING:
-    from ccpp_tools.dispatch.cpsat import Cpsat
+    from ccpp_tools.dispatch.cpsat import WholeSearches
+    from ccpp_tools.dispatch.cpsat_parts import PartSearches
 
 SKIP = ""  # an obstacle that the user need not hear of
 PROOF_SHARE = 3  # of the threads' time, against 1 for the walk LP
@@ -57,10 +58,16 @@ class Run:
         return horn_bound(self.instance, self.graph)
 
     @cached_property
-    def cpsat(self) -> Cpsat:
-        from ccpp_tools.dispatch.cpsat import Cpsat  # a special class loads no general method
+    def cpsat_whole(self) -> WholeSearches:
+        from ccpp_tools.dispatch.cpsat import WholeSearches  # a special class loads no prover
 
-        return Cpsat(self.incumbent, self.budget, self.options.seed)
+        return WholeSearches(self.incumbent, self.budget)
+
+    @cached_property
+    def cpsat_parts(self) -> PartSearches:
+        from ccpp_tools.dispatch.cpsat_parts import PartSearches
+
+        return PartSearches(self.incumbent, self.budget, self.options.seed)
 
     def note(self, text: str) -> None:
         if text not in self.notes:

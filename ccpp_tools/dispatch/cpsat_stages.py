@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from ccpp_tools.dispatch import cpsat, proving
 from ccpp_tools.dispatch.context import PROOF_SHARE, SKIP, Run
+from ccpp_tools.dispatch.cpsat_turn import MEMORY_SHARE, Turn
 from ccpp_tools.dispatch.network import NETWORK_SHARE, NetworkProof
 from ccpp_tools.dispatch.scheduler import Activity
 
@@ -26,12 +27,12 @@ def fallback(run: Run) -> None:
 
 def _fallback_turns(run: Run) -> Iterator[None]:
     while not run.budget.expired:
-        share = 1 - NETWORK_SHARE if run.labels_have_ended else cpsat.MEMORY_SHARE
+        share = 1 - NETWORK_SHARE if run.labels_have_ended else MEMORY_SHARE
         memory = int(share * run.options.working_memory)
-        if fits := run.cpsat.fits_whole(memory):
-            run.cpsat.search_whole(run.scheduler.spare_threads(), memory)
+        if fits := run.cpsat_whole.fit(memory):
+            run.cpsat_whole.search(run.scheduler.spare_threads(), memory)
             yield
-        run.cpsat.search_part(run.scheduler.spare_threads(), memory)
+        run.cpsat_parts.search(run.scheduler.spare_threads(), memory)
         if not fits and run.budget.is_endless:
             return
         yield
@@ -43,21 +44,22 @@ def on_the_network(run: Run) -> None:
 
 def circuit_obstacle(run: Run) -> str | None:
     if not cpsat.circuit_fits(run.instance, run.options.working_memory):
-        limit = "with these options CP-SAT takes up to about 25 edges, in 1 GB"
+        limit = "with these options CP-SAT proves up to about 25 edges, in 1 GB"
         return proving.no_proof(run, limit)
     return proving.legs_obstacle(run)
 
 
 def circuit_or_parts(run: Run) -> Iterator[None]:
+    """With no time limit, one part is all: parts would never end."""
     workers, memory = run.options.workers, run.options.working_memory
     if not proving.costs_fit(run):
         return
     if circuit_obstacle(run) is None:
-        run.cpsat.search_circuit_model(workers)
+        cpsat.search_circuit_model(Turn(run.incumbent, run.budget, workers))
         return
     run.obstacle_to_proof += ", so it searched parts of the route"
     while not run.budget.expired:
-        run.cpsat.search_part(workers, memory)
+        run.cpsat_parts.search(workers, memory)
         if run.budget.is_endless:
             return
         yield
@@ -71,4 +73,7 @@ def direct_obstacle(run: Run) -> str | None:
 
 
 def direct_model(run: Run) -> None:
-    run.cpsat.search_direct_model(run.options.method, run.options.workers)
+    options = run.options
+    cpsat.search_direct_model(
+        Turn(run.incumbent, run.budget, options.workers, method=options.method)
+    )

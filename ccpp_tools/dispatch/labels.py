@@ -58,9 +58,8 @@ class LabelSearches:
         if is_last and self.width >= _WIDEST_FOR_ROUTES:
             return self._widest(reduced)
         is_quick = 0 < self._seconds < _QUICK_SHARE * self._budget.elapsed
-        return min(
-            self.width * (1 + (reduced is self._searched or is_quick)), self._widest(reduced)
-        )
+        widens = reduced is self._searched or is_quick
+        return min(self.width * (1 + widens), self._widest(reduced))
 
     def _widest(self, reduced: Reduced) -> int:
         widest = widest_search(reduced, self._memory())

@@ -10,7 +10,7 @@ from ccpp_tools.core.stages import Stage
 from ccpp_tools.core.wording import counted
 from ccpp_tools.dispatch import labels
 from ccpp_tools.dispatch.context import PROOF_SHARE, Run
-from ccpp_tools.dispatch.cpsat import MEMORY_SHARE as CPSAT_SHARE
+from ccpp_tools.dispatch.cpsat_turn import MEMORY_SHARE as CPSAT_SHARE
 from ccpp_tools.dispatch.scheduler import Activity
 from ccpp_tools.relaxations.layered import succession
 from ccpp_tools.relaxations.layered.moves import Moves
@@ -70,13 +70,13 @@ class NetworkProof:
 
     def alternate_with_cpsat(self) -> Iterator[None]:
         """Tighten only until CP-SAT has a chance, and again whenever it does not finish."""
-        run, cpsat = self._run, self._run.cpsat
+        run, whole, parts = self._run, self._run.cpsat_whole, self._run.cpsat_parts
         # On a small graph a full round would leave CP-SAT nothing, so its rounds start short.
         short = 1 + run.instance.task_count**2 // _SQUARED_TASKS_PER_STEP
         self._steps = min(short, self._most_steps)
         if self._is_late():
             with run.scheduler.alone():
-                cpsat.search_part(self._options.workers, self._free_memory())
+                parts.search(self._options.workers, self._free_memory())
             yield
         while not self._budget.expired:
             if self._can_tighten():
@@ -84,13 +84,13 @@ class NetworkProof:
             if self._budget.expired:
                 return
             memory, is_final = self._free_memory(), not self._can_tighten()
-            if not (fits := cpsat.fits_whole(memory)) and is_final:
+            if not (fits := whole.fit(memory)) and is_final:
                 run.out_of_memory = "the model for CP-SAT"
             with run.scheduler.alone():
-                if fits and (is_final or not cpsat.has_seen_whole or self._whole_is_due()):
-                    cpsat.search_whole(self._options.workers, memory)
+                if fits and (is_final or not whole.have_begun or self._whole_is_due()):
+                    whole.search(self._options.workers, memory)
                 else:
-                    cpsat.search_part(self._options.workers, memory)
+                    parts.search(self._options.workers, memory)
             if not fits and is_final and self._budget.is_endless:
                 return
             yield
@@ -112,8 +112,8 @@ class NetworkProof:
             self._steps = min(2 * self._steps, self._most_steps)
             # The bound goes first, so that no search is credited with what the network has shown.
             self._incumbent.offer_bound(reduction.bound, _NETWORK)
-            self._latest = reduction.reduced
-            self._run.cpsat.consider(reduction.reduced)
+            self._latest = self._run.cpsat_parts.network = reduction.reduced
+            self._run.cpsat_whole.consider(reduction.reduced)
             after, slow = reduction.reduced.network.arc_count, slow + reduction.is_cramped
             yield f"{counted(rounds, 'round')}, {before:,} arcs before, {after:,} after"
         self._tightening = False
@@ -130,7 +130,7 @@ class NetworkProof:
                 return
 
     def _whole_is_due(self) -> bool:
-        return self._run.cpsat.network_is_due(self._free_memory())
+        return self._run.cpsat_whole.network_is_due(self._free_memory())
 
     def _is_late(self) -> bool:
         """Whether CP-SAT's turn cannot wait for another round."""

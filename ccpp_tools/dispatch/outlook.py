@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from ccpp_tools.core.normal_form import COUNTED_WEIGHT
 from ccpp_tools.dispatch.context import Run
 from ccpp_tools.result import NOT_PROVED, NOT_TRIED
 
 # The services up to which a proof seldom takes more than a minute, or more than the default memory.
-_QUICK_WITH_COUNTED_WEIGHT, _QUICK = 100, 30
+_QUICK_ON_THE_NETWORK, _QUICK = 100, 30
+_ALL = 0.8  # of the time limit; a search that knows it will be cut off ends a little before
 # A search raises its bound about as much each time that its work grows by one factor. The outlook
 # is good if the gap would close within as many such factors as this.
 _FACTOR, _FACTORS_AHEAD = 4, 1.5
@@ -43,16 +43,25 @@ class Outlook:
         likely = "is likely" if self._is_near() else "is unlikely"
         if run.out_of_memory is not None:
             cause = f"{run.out_of_memory} reached the memory limit"
-            return [f"{NOT_PROVED}{cause}; a few times the memory and time {likely} to finish it"]
-        cause = "Ctrl-C ended the run" if interrupted else "the time limit came first"
-        advice = "more time is likely" if self._is_quick() else f"a few times the time {likely}"
-        return [f"{NOT_PROVED}{cause}; {advice} to finish it"]
+            return [
+                f"{NOT_PROVED}{cause}; a few times as much memory and time {likely} to finish it"
+            ]
+        advice = "more time is likely" if self._is_quick() else f"a few times as much time {likely}"
+        return [f"{NOT_PROVED}{self._cause(interrupted)}; {advice} to finish it"]
+
+    def _cause(self, interrupted: bool) -> str:
+        run = self._run
+        if interrupted:
+            return "Ctrl-C ended the run"
+        if run.options.method == "cpsat" and run.has_network and not run.cpsat_whole.have_begun:
+            return "the network stayed too large for CP-SAT, so it searched parts of the route"
+        return "the time limit came first" if run.budget.has_spent(_ALL) else "the search gave up"
 
     def _is_quick(self) -> bool:
-        run = self._run
-        most = _QUICK_WITH_COUNTED_WEIGHT if COUNTED_WEIGHT in run.instance.traits else _QUICK
+        run, instance = self._run, self._run.instance
+        is_strong = run.has_network and not (instance.start is None and instance.weight_of_return)
         is_ours = run.options.method in ("auto", "special", "labels")
-        return is_ours and run.instance.task_count <= most
+        return is_ours and instance.task_count <= (_QUICK_ON_THE_NETWORK if is_strong else _QUICK)
 
     def _is_near(self) -> bool:
         self.watch()

@@ -8,7 +8,7 @@ from collections.abc import Generator, Iterator
 from ccpp_tools.core.limits import MAX_PROOF_TASKS
 from ccpp_tools.core.normal_form import PLAIN
 from ccpp_tools.core.stages import Stage
-from ccpp_tools.dispatch import cpsat
+from ccpp_tools.dispatch import cpsat_turn
 from ccpp_tools.dispatch.context import PROOF_SHARE, SKIP, Run
 from ccpp_tools.dispatch.network import NETWORK_SHARE, NetworkProof, network_seconds
 from ccpp_tools.dispatch.scheduler import Activity
@@ -23,7 +23,6 @@ from ccpp_tools.special.classes import CHAIN_SEARCH
 _FEW_SERVICES = 24  # up to so many, suffixes are the quicker on all but the plain problem
 _FIRST_SUFFIX_ROUND = 0.25  # of the time limit at most, or the other stages gain more from it
 _EQUAL_COST_SHARE = 6  # against 1 for the walk LP
-_LABEL_SHARE = 1
 _EQUAL_COST_MEMORY = 2**27  # a larger memo is no faster
 _QUICK_SUFFIX_ROUNDS = 3  # for `bounds`; they take about a second
 _QUICK_CHAIN_WIDTH = 10_000  # likewise
@@ -104,36 +103,31 @@ def suits_network(run: Run) -> bool:
     # The network cannot tell where a route began, so it leaves the way back out of its bound.
     if instance.start is None and instance.weight_of_return:
         return is_plain and (run.options.names_prover or not is_small)
-    return is_plain or (
-        scope.fits_64_bits(instance) and not (is_small and run.options.method != "cpsat")
-    )
+    prefers_suffixes = is_small and run.options.method != "cpsat"
+    return is_plain or (scope.fits_64_bits(instance) and not prefers_suffixes)
 
 
 def _size_obstacle(run: Run) -> str | None:
-    if (count := run.instance.task_count) > MAX_PROOF_TASKS:
-        limit = (
-            f"the exact stage takes up to {MAX_PROOF_TASKS} services, and this graph has {count:,}"
-        )
-        return no_proof(run, f"{limit}; more time narrows the gap, but is unlikely to close it")
-    return None
+    if (count := run.instance.task_count) <= MAX_PROOF_TASKS:
+        return None
+    limit = f"the exact stage takes up to {MAX_PROOF_TASKS} services, and this graph has {count:,}"
+    return no_proof(run, f"{limit}; more time narrows the gap, but is unlikely to close it")
 
 
 def _time_obstacle(run: Run, seconds: float) -> str | None:
     if run.options.names_prover or seconds <= run.budget.remaining:
         return None
-    return no_proof(
-        run, f"the exact stage starts with a time limit of about {math.ceil(seconds) + 1} s"
-    )
+    limit = math.ceil(seconds) + 1  # for start-up
+    return no_proof(run, f"the exact stage needs a time limit of about {limit} s to start")
 
 
 def network_obstacle(run: Run) -> str | None:
     if (obstacle := _size_obstacle(run)) is not None:
         return obstacle
-    if (
-        needed := reduction.least_memory(run.instance) / NETWORK_SHARE
-    ) > run.options.working_memory:
+    needed = reduction.least_memory(run.instance) / NETWORK_SHARE
+    if needed > run.options.working_memory:
         limit = run.options.limit_for(needed)
-        return no_proof(run, f"its network needs a memory limit of {limit:,} MB")
+        return no_proof(run, f"the exact stage needs a memory limit of {limit:,} MB")
     return _time_obstacle(run, network_seconds(run))
 
 
@@ -141,7 +135,7 @@ def network_and_labels(run: Run) -> None:
     proof = NetworkProof(run)
     proof.start_tightening()
     if run.options.may_search:
-        run.scheduler.add(Activity(_then_ended(run, proof.search()), _LABEL_SHARE))
+        run.scheduler.add(Activity(_then_ended(run, proof.search())))
 
 
 def _then_ended(run: Run, label_searches: Iterator[None]) -> Iterator[None]:
@@ -160,7 +154,9 @@ def suffix_obstacle(run: Run) -> str | None:
     if (obstacle := legs_obstacle(run)) is not None:
         return obstacle
     seconds = suffix.first_round_seconds(run.instance) / _FIRST_SUFFIX_ROUND
-    return _time_obstacle(run, seconds if seconds > 1 else 0) if run.options.may_search else SKIP
+    if not run.options.may_search:
+        return SKIP
+    return None if seconds < 1 else _time_obstacle(run, seconds)
 
 
 def suffix_labels(run: Run) -> None:
@@ -178,7 +174,7 @@ def costs_fit(run: Run) -> bool:
 def _suffix_steps(run: Run) -> Iterator[None]:
     options = run.options
     rounds = suffix.ROUNDS if options.proves else suffix.ROUNDS[:_QUICK_SUFFIX_ROUNDS]
-    memory = int((1 - cpsat.MEMORY_SHARE) * options.working_memory)
+    memory = int((1 - cpsat_turn.MEMORY_SHARE) * options.working_memory)
     search = suffix.SuffixSearch(run.incumbent, run.budget, memory, rounds)
     yield from Stage(suffix.METHOD, run.incumbent).over(search.run())
     if not run.budget.expired:

@@ -14,7 +14,7 @@ import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.transit import order_of, route_from_order
 from ccpp_tools.core.twins import twin_arcs
-from ccpp_tools.dispatch.cpsat import Cpsat
+from ccpp_tools.dispatch.cpsat_parts import PartSearches
 from ccpp_tools.exact.cpsat import search
 from ccpp_tools.exact.cpsat.direct_model import direct_model
 from ccpp_tools.exact.cpsat.network_model import network_model
@@ -111,7 +111,7 @@ def test_with_cpsat_named_it_starts_early_even_where_only_parts_fit(caplog):
         result = ccpp.solve(town, 6, method="cpsat")
         assert "services" in stage_lines(caplog, "cpsat")[0]
         assert result.status == "feasible" and result.bound_method != "cpsat"
-    assert "so it searched parts of the route" in result.notes[0]
+        assert "so it searched parts of the route" in result.notes[0]
 
 
 @pytest.mark.parametrize("classes", [False, True])
@@ -122,7 +122,7 @@ def test_in_auto_a_graph_that_is_open_at_half_the_limit_goes_to_cpsat(classes):
         began.append((turns._budget.has_spent(0.5), threads))
         time.sleep(0.05)
 
-    with mock.patch.object(Cpsat, "search_part", part):
+    with mock.patch.object(PartSearches, "search", part):
         ccpp.solve(town, 6, threads=8)
     assert began and all(is_late and threads > 1 for is_late, threads in began)
 

@@ -17,7 +17,7 @@ from ccpp_tools.core.incumbent import Incumbent
 from ccpp_tools.core.normal_form import COUNTED_WEIGHT, PLAIN
 from ccpp_tools.core.transit import route_from_order
 from ccpp_tools.core.twins import twin_arcs
-from ccpp_tools.dispatch.cpsat import Cpsat
+from ccpp_tools.dispatch.cpsat_parts import PartSearches
 from ccpp_tools.exact import labels, layers
 from ccpp_tools.exact.cpsat.circuit_model import circuit_model
 from ccpp_tools.exact.cpsat.direct_model import direct_model
@@ -240,15 +240,15 @@ def cpsat_circuit(case):
 def cpsat_on_parts(case):
     """A part's own optimum is no bound. Parts of a few tasks hold most of the route."""
     incumbent, instance = case.incumbent(), case.instance
-    cpsat = Cpsat(incumbent, Budget(case.seconds), int(case.random.integers(100)))
-    cpsat._free_legs = 4
+    parts = PartSearches(incumbent, Budget(case.seconds), int(case.random.integers(100)))
+    parts._free_legs = 4
     kind = "network" if COUNTED_WEIGHT in instance.traits and not instance.u_turn else "legs"
     if kind == "network":
         reduction = case.reduction(incumbent)
         reduction.tighten(3)
-        cpsat.consider(reduction.reduced)
+        parts.network = reduction.reduced
     for _ in range(3):
-        cpsat.search_part(1, MEMORY)
+        parts.search(1, MEMORY)
     assert incumbent.bound == -1, "a bound from a part"
     case.judge(incumbent.best, 0, must_prove=False)
     case.counts[f"routes from parts of the {kind}"] += incumbent.route_method == "cpsat"

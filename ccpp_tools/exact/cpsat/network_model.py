@@ -47,7 +47,11 @@ def network_model(reduced: Reduced, rival: Route, budget: Budget) -> Model:
     way_back = _add_way_back(model, moves, made) if moves.returns_to_own_start else []
 
     to_beat = moves.to_beat(rival)
-    least = reduced.proved_bound(reduced.value, to_beat) // moves.unit
+    # The rival's order may cost less than its walk, and less than any path of a part.
+    ordered = sum(
+        int(moves.weights[k]) * int(moves.length[move]) for k, move in moves.made_by(rival)
+    )
+    least = min(reduced.proved_bound(reduced.value, to_beat) // moves.unit, ordered)
     costs = (moves.weights[made.layer] * moves.length[made.move]).tolist()
     model.minimise_cost([*zip(made.variables, costs, strict=True), *way_back], least, moves.unit)
     model.add(model.excess <= to_beat - least).only_enforce_if(~keeps_rival)

@@ -18,10 +18,13 @@ from ccpp_tools.route import Route
 Walks = list[list[int]]  # for each vehicle, the arcs that it serves in a table of legs
 
 
-def part_of_network(reduced: Reduced, rival: Route, first: int, count: int) -> Reduced:
-    """The paths that could beat the rival, and serve as it does but for `count` layers."""
+def part_of_network(reduced: Reduced, rival: Route, free: slice, room: int) -> Reduced:
+    """The paths that could beat the rival, and serve as it does in all but the free layers.
+
+    If those have more arcs than there is room for, it keeps the cheapest.
+    """
     moves, network = reduced.moves, reduced.network
-    order, free = moves.order_of(rival), slice(first, min(first + count, moves.task_count))
+    order = moves.order_of(rival)
     is_allowed = np.ones(reduced.tariff.shape, np.bool_)
     may_serve = is_allowed[:, moves.link_count :]
     may_serve[:] = False
@@ -29,7 +32,8 @@ def part_of_network(reduced: Reduced, rival: Route, first: int, count: int) -> R
     may_serve[free, np.append(order[free], order[free] ^ 1)] = True
     tariff = np.where(is_allowed, reduced.tariff, np.inf)
     through = cheapest_through(network, tariff, cost_to_go(network, tariff))
-    return reduced.within(through <= reduced.path_limit(moves.to_beat(rival)))
+    limit = min(reduced.path_limit(moves.to_beat(rival)), reduced.limit_of_cheapest(through, room))
+    return reduced.within(through <= limit)
 
 
 class PartOfLegs(NamedTuple):

@@ -123,9 +123,8 @@ class SuffixSearch:
         for _ in range(2):  # the second time, the neighbours answer the repeats of the first
             states = self._states(case.depot, plan.coarse)
             for improve, steps in (pricing.ascend, plan.steps), (pricing.settle, plan.master_steps):
-                self._raise(
-                    case, improve(case.depot, states, steps // 2, self._ceiling), RELAXATION
-                )
+                bound = improve(case.depot, states, steps // 2, self._ceiling)
+                self._raise(case, bound, RELAXATION)
                 yield
                 if case.bound >= self._ceiling:
                     return
@@ -135,7 +134,9 @@ class SuffixSearch:
         yield
 
         affordable = int((1 - _TABLE_SHARE) * self._memory) // bytes_per_label(len(priced.prices))
-        capacity = min(plan.labels, affordable)
+        yield from self._searches(case, priced, min(plan.labels, affordable))
+
+    def _searches(self, case: _Case, priced: Priced, capacity: int) -> Iterator[None]:
         if case.bound >= self._ceiling or self._search(case, priced, self._ceiling - 1, capacity):
             yield
             return

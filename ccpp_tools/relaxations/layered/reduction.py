@@ -70,8 +70,16 @@ class Reduced:
     def cheapest_arcs(self, count: float) -> Flags:
         """About so many arcs, which together make up the cheapest paths."""
         through = cheapest_through(self.network, self.tariff, self.to_go)
-        limit = np.quantile(through[::_SAMPLE], min(count / len(through), 1), method="lower")
-        return np.less_equal(through, limit + self.margin)
+        return through <= self.limit_of_cheapest(through, count)
+
+    def limit_of_cheapest(self, through: Floats, count: float) -> float:
+        """The cost of a path through about the `count`-th cheapest arc."""
+        if count >= len(through):
+            return math.inf
+        return (
+            float(np.quantile(through[::_SAMPLE], count / len(through), method="lower"))
+            + self.margin
+        )
 
     def within(self, is_kept: Flags) -> Reduced:
         """The same prices on some of the arcs."""

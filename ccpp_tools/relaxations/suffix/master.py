@@ -60,14 +60,12 @@ class Master:
         """Keep the new walks, and the old ones that are cheapest at the best prices."""
         earnings = np.vstack([self._earnings, walks.earnings])
         costs = np.append(self._costs, walks.costs + walks.earnings @ prices)
-        ranked = np.argsort(costs - earnings @ self.prices).tolist()
-        distinct = {earnings[walk].tobytes(): walk for walk in reversed(ranked)}
-        is_kept = np.zeros(len(costs), np.bool_)
+        ranked, old = np.argsort(costs - earnings @ self.prices), len(self._costs)
+        distinct = {earnings[walk].tobytes(): walk for walk in ranked[::-1].tolist()}
+        is_kept, dear = np.zeros(len(costs), np.bool_), ranked[_WALKS_PER_PRICE * len(prices) :]
         is_kept[list(distinct.values())] = True
-        is_kept[
-            [walk for walk in ranked[_WALKS_PER_PRICE * len(prices) :] if walk < len(self._costs)]
-        ] = False
-        is_kept[:1] |= self._vehicles > 1
+        is_kept[dear[dear < old]] = False
+        is_kept[:1] |= self._vehicles > 1  # the idle walk
         self._earnings, self._costs = earnings[is_kept], costs[is_kept]
 
     def _propose(self, radius: float) -> tuple[Floats, float]:

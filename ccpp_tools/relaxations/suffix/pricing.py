@@ -64,10 +64,8 @@ class Pricing:
                 best, best_value, bound = self.prices, priced.value, priced.bound(ceiling)
             if bound >= ceiling or step == steps:
                 break
-            (walks, served), is_busy = (
-                priced.cheapest_walks(1),
-                priced.per_vehicle == priced.endings.min(),
-            )
+            walks, served = priced.cheapest_walks(1)
+            is_busy = priced.per_vehicle == priced.endings.min()
             self._count_repeats(served, is_busy * step / steps)
             slope = 1 - is_busy * self._legs.vehicles * walks.earnings[0]
             mean_slope += (1 - _MOMENTUM) * (slope - mean_slope)
