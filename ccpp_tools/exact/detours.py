@@ -82,11 +82,8 @@ def _sweep(
         dearer = (costs[move] + to_go[head] - to_go[tail]) / step
         if not dearer < _MOST_STEPS:
             continue
-        own, onward, extra = (
-            table[tail - first_node],
-            table[head - first_node],
-            uint8(max(dearer, 0)),
-        )
+        own, onward = table[tail - first_node], table[head - first_node]
+        extra = uint8(max(dearer, 0))
         room = uint8(_MOST_STEPS - extra)
         for word in range(len(own)):
             for bit in range(_WORD):
@@ -113,11 +110,8 @@ def dearest_detour(detours: Detours, node: int, served: Ints) -> float:
     """From the highest digit down, keep the unserved tasks that have it, if any do."""
     most = int64(0)
     for word in range(detours.digits.shape[1]):
-        digits, dearest, steps = (
-            detours.digits[uint64(node - detours.first_node), word],
-            ~served[word],
-            0,
-        )
+        digits = detours.digits[uint64(node - detours.first_node), word]
+        dearest, steps = ~served[word], 0
         for digit in range(_DIGITS - 1, -1, -1):
             dearer = dearest & digits[digit]
             dearest, steps = dearer if dearer else dearest, 2 * steps + (dearer != 0)

@@ -155,15 +155,15 @@ def _keep(children: Labels, count: int, estimate: float, words: int) -> int:
     """Keep the label in row `count`, unless its state was reached more cheaply."""
     child = children.rows[count]
     slot = find_slot(children.rows, children.slots, child, SERVED + words)
-    twin = children.slots[slot]
-    if twin < 0:
+    known = children.slots[slot]
+    if known < 0:
         children.slots[slot], children.estimate[count] = count, estimate
         return count + 1
-    saving = children.rows[twin, COST] - child[COST]
-    if saving > 0 or (saving == 0 and estimate > children.estimate[twin]):
-        children.estimate[twin] = estimate
+    saving = children.rows[known, COST] - child[COST]
+    if saving > 0 or (saving == 0 and estimate > children.estimate[known]):
+        children.estimate[known] = estimate
         for column in range(PLACE):
-            children.rows[twin, column] = child[column]
+            children.rows[known, column] = child[column]
     return count
 
 
@@ -187,10 +187,8 @@ def _waste(tables: Tables, stage: Stage, label: Ints, move: int, link: int, link
 
 @hot_helper
 def _price_of(table: Floats, word: int, bits: int) -> float:
-    total = 0.0
+    total, prices = 0.0, table[uint64(word)]
     for byte in range(0, 8, 2):  # in pairs, so that the sums need not wait for each other
         low, high = (bits >> 8 * byte) & 255, (bits >> 8 * byte + 8) & 255
-        total += (
-            table[uint64(word), byte, uint64(low)] + table[uint64(word), byte + 1, uint64(high)]
-        )
+        total += prices[byte, uint64(low)] + prices[byte + 1, uint64(high)]
     return total

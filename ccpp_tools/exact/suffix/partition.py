@@ -53,8 +53,8 @@ def best_partition(
 ) -> list[int] | None:
     """The walks of the cheapest route within the limit, or [] if none. None if it gave up.
 
-    The relaxation's prices often do. If not, the walks get prices of their own, which know their
-    exact costs.
+    The relaxation's prices often cut the search off enough. If not, the walks get prices of their
+    own, which know their exact costs.
     """
     legs, odd = priced.legs, np.zeros(len(walks.cost), np.int64)
     for task, odd_ends in enumerate(legs.odd_ends):

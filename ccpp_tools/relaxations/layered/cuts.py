@@ -131,7 +131,7 @@ class _Average(NamedTuple):
 
 
 def _merged_groups(moves: Moves, average: _Average, layer: int) -> np.ndarray:
-    """Candidate sides: merge the two groups of junctions whose border costs a cut most, again."""
+    """Candidate sides: merge the two groups of junctions whose border costs most, repeatedly."""
     junction, served = moves.junction, average.served[layer]
     count = int(junction[-1]) + 1
     doubt = np.zeros((count, count))

@@ -40,27 +40,29 @@ def own_edge_memory(moves: Moves) -> Flags:
     return memory
 
 
-def find_repeats(moves: Moves, paths: np.ndarray, tally: Counter[int]) -> list[Repeat]:
+def find_repeats(moves: Moves, paths: np.ndarray, repeats_of: Counter[int]) -> list[Repeat]:
     """The repeats in some paths, short and frequent ones first.
 
     A path often repeats several tasks in a row, and to forbid one of them is enough. That is the
-    one that `tally` has counted most often so far, so that few tasks split the nodes.
+    one that `repeats_of` has counted most often so far, so that few tasks split the nodes.
     """
     per_layer = KINDS * moves.stop_count
-    on_link = cache(
-        lambda link: np.flatnonzero(moves.crossed[divmod(link, moves.stop_count)]).tolist()
-    )
+
+    @cache
+    def on_link(link: int) -> list[int]:
+        return np.flatnonzero(moves.crossed[divmod(link, moves.stop_count)]).tolist()
+
     walks = [path[path[:, 0] >= 0].T.tolist() for path in paths]
     stretches = [
         (stretch, sites)
         for made, sites in walks
         for stretch in _repeated_stretches(made, moves.link_count, on_link)
     ]
-    tally.update(task for stretch, _ in stretches for task in stretch)
+    repeats_of.update(task for stretch, _ in stretches for task in stretch)
     counts: Counter[tuple[int, frozenset[int]]] = Counter()
     layers: dict[tuple[int, frozenset[int]], tuple[int, int]] = {}
     for stretch, sites in stretches:
-        task = max(stretch, key=tally.__getitem__)
+        task = max(stretch, key=repeats_of.__getitem__)
         between = sites[stretch[task]]
         key = (task, frozenset(site % per_layer for site in between))
         low, high = between[0] // per_layer, between[-1] // per_layer

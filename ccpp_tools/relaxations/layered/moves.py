@@ -180,11 +180,9 @@ def _ends_of_tasks(instance: Instance, transit: Transit, arcs: Ints) -> _Stops:
 def _links(instance: Instance, transit: Transit, stops: _Stops) -> tuple[Ints, Flags, Flags]:
     """Each link's length, the prompt tasks on it, and whether its last step is none of them."""
     free, graph = len(stops.vertex), transit.forward
-    is_prompt = np.append(prompt_tasks(instance), False)  # NONE indexes the last entry, twice
-    task_of = np.append(
-        np.where(is_prompt[instance.tasks.of_arc], instance.tasks.of_arc, NONE), NONE
-    )
-    task_on = task_of[:-1] if transit.is_symmetric else task_of[transit.crosses]
+    of_arc = np.append(instance.tasks.of_arc, NONE)  # NONE indexes the last entry
+    task_of = np.where(prompt_tasks(instance)[of_arc], of_arc, NONE)
+    task_on = task_of if transit.is_symmetric else task_of[transit.crosses]
     distance = np.zeros((free + 1, free + 1), np.int64)
     crossed = np.zeros((free + 1, free + 1, instance.task_count + 1), np.bool_)
     may_discover = np.ones((free + 1, free + 1), np.bool_)

@@ -76,10 +76,8 @@ class Reduced:
         """The cost of a path through about the `count`-th cheapest arc."""
         if count >= len(through):
             return math.inf
-        return (
-            float(np.quantile(through[::_SAMPLE], count / len(through), method="lower"))
-            + self.margin
-        )
+        share = count / len(through)
+        return float(np.quantile(through[::_SAMPLE], share, method="lower")) + self.margin
 
     def within(self, is_kept: Flags) -> Reduced:
         """The same prices on some of the arcs."""
@@ -132,7 +130,10 @@ class _Core:
 
 
 class Reduction:
-    """Each `tighten` leaves a new snapshot in `reduced`, which other threads may read."""
+    """Each `tighten` leaves a new snapshot in `reduced`, which other threads may read.
+
+    If it begins with `first`, a part of a network, its bound holds only for that part.
+    """
 
     def __init__(
         self,
@@ -147,11 +148,10 @@ class Reduction:
         self._memory = ng.own_edge_memory(moves)
         self._paths: np.ndarray | None = None
         self._repeats_per_round = float(moves.task_count)
-        self._tally: Counter[int] = Counter()  # of each task's repeats
+        self._repeats_of: Counter[int] = Counter()  # by task
         self._idle_rounds, self._gain = 0, 1.0
-        self._current = self.reduced = first or Reduced.of(
-            moves, first_network(moves), Prices.first(moves)
-        )
+        first = first or Reduced.of(moves, first_network(moves), Prices.first(moves))
+        self._current = self.reduced = first
 
     @property
     def bound(self) -> int:
@@ -165,9 +165,8 @@ class Reduction:
     @property
     def is_cramped(self) -> bool:
         """Whether the network has next to no room to grow, and its last round gained little."""
-        return (
-            self._gain < _SLOW_GAIN and self._current.network.arc_count * _GROWTH > self._max_arcs
-        )
+        has_room = self._current.network.arc_count * _GROWTH <= self._max_arcs
+        return self._gain < _SLOW_GAIN and not has_room
 
     @property
     def _to_beat(self) -> int:
@@ -197,10 +196,8 @@ class Reduction:
 
     def _forbid(self, paths: np.ndarray) -> bool:
         """Forbid as many of the paths' repeats as keep the network's growth near its target."""
-        repeats, before = (
-            ng.find_repeats(self._moves, paths, self._tally),
-            self._current.network.arc_count,
-        )
+        repeats = ng.find_repeats(self._moves, paths, self._repeats_of)
+        before = self._current.network.arc_count
         while repeats and not self._budget.expired:
             chosen = repeats[: math.ceil(self._repeats_per_round)]
             memory, tasks = ng.remember(self._moves, self._memory, chosen)

@@ -55,9 +55,8 @@ class Depot(NamedTuple):
     def shared_by_twins(self, by_task: Floats) -> Floats:
         """Each group's mean. A search lets one twin stand for another, so they have one price."""
         group = self.first_twin
-        return (by_task @ (group[:, None] == np.arange(len(group))))[..., group] / np.bincount(
-            group
-        )[group]
+        totals = by_task @ (group[:, None] == np.arange(len(group)))
+        return totals[..., group] / np.bincount(group)[group]
 
 
 def has_too_many_depots(instance: Instance) -> bool:
