@@ -27,7 +27,7 @@ NETWORK_SHARE = 0.55  # of the working memory; labels and CP-SAT get the rest
 _NETWORK = "layered-network"
 _ARCS_PER_SECOND = 3e5  # of time limit, for the network to overtake the walk LP
 _SLOW_ROUNDS, _MORE_SLOW_ROUNDS = 1, 4  # before a cramped network rests; and the factor each time
-_SQUARED_TASKS_PER_STEP = 50
+_LEAST_STEPS, _SQUARED_TASKS_PER_STEP = 8, 150  # of a first round for CP-SAT
 _CPSAT_STARTS = 0.27  # of the time limit at the latest; that leaves time to build its model
 
 
@@ -72,7 +72,7 @@ class NetworkProof:
         """Tighten only until CP-SAT has a chance, and again whenever it does not finish."""
         run, whole, parts = self._run, self._run.cpsat_whole, self._run.cpsat_parts
         # On a small graph a full round would leave CP-SAT nothing, so its rounds start short.
-        short = 1 + run.instance.task_count**2 // _SQUARED_TASKS_PER_STEP
+        short = _LEAST_STEPS + run.instance.task_count**2 // _SQUARED_TASKS_PER_STEP
         self._steps = min(short, self._most_steps)
         if self._is_late():
             with run.scheduler.alone():

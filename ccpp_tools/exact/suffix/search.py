@@ -45,7 +45,7 @@ class Round(NamedTuple):
 # Each round takes about four times as long as the one before.
 ROUNDS = (
     Round(Detail(4, 2), 60, 0, Detail(10, 4), 30_000),
-    Round(Detail(8, 3), 60, 120, Detail(20, 6), 300_000),
+    Round(Detail(8, 3), 100, 120, Detail(20, 6), 300_000),
     Round(Detail(12, 4), 100, 400, Detail(30, 8), 2_000_000),
     Round(Detail(16, 6), 100, 400, Detail(40, 9), 8_000_000),
     Round(Detail(16, 8), 100, 400, Detail(40, 10), 2**30),
