@@ -73,7 +73,8 @@ def uncompiled() -> Iterator[None]:
     """Let this thread run kernels as plain Python, which on tiny inputs beats compiling them."""
     token = _runs_uncompiled.set(True)
     try:
-        yield
+        with np.errstate(over="ignore"):  # hashes wrap around on purpose
+            yield
     finally:
         _runs_uncompiled.reset(token)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import takewhile
 
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.incumbent import Incumbent
@@ -55,7 +56,9 @@ def _compile(run: Run, stages: list[StageSpec], announce: Callable[[], None]) ->
     """On a cold cache, first run what is quick without the compiler. Return the other stages."""
     if not missing_groups(stage.kernels for stage in stages):
         return stages
-    quick = [stage for stage in stages if run.instance.edge_count <= stage.uncompiled]
+    # A run that must be repeatable keeps its stages in order, since the order settles ties.
+    choose = filter if run.options.iterations is None else takewhile
+    quick = list(choose(lambda stage: run.instance.edge_count <= stage.uncompiled, stages))
     with uncompiled():
         list(drive(run, quick))
     others = [stage for stage in stages if stage not in quick]

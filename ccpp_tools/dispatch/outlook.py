@@ -36,16 +36,14 @@ class Outlook:
             or options.method in ("enumeration", "anneal")
         ):
             return []
+        likely = "is likely" if self._is_near() else "is unlikely"
+        if run.out_of_memory is not None:
+            cause = f"{run.out_of_memory} reached the memory limit"
+            return [f"{NOT_PROVED}{cause}; a few times as much memory {likely} to finish it"]
         if not options.may_search:
             return [f"{NOT_TRIED}a run of fixed iterations has no exact search"]
         if run.obstacle_to_proof and not run.has_searched:
             return [NOT_TRIED + run.obstacle_to_proof]
-        likely = "is likely" if self._is_near() else "is unlikely"
-        if run.out_of_memory is not None:
-            cause = f"{run.out_of_memory} reached the memory limit"
-            return [
-                f"{NOT_PROVED}{cause}; a few times as much memory and time {likely} to finish it"
-            ]
         advice = "more time is likely" if self._is_quick() else f"a few times as much time {likely}"
         return [f"{NOT_PROVED}{self._cause(interrupted)}; {advice} to finish it"]
 

@@ -9,7 +9,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import ccpp_tools as ccpp
@@ -72,6 +72,7 @@ def test_a_triangle_is_solved_without_compiling_anything(tmp_path):
     st.integers(0, 2**60),
     st.sampled_from([awkward_graph, general_graph, special_graph, weighted_line]),
 )
+@example(800, special_graph)
 def test_uncompiled_stages_give_the_same_result(seed, shape):
     instance = shape(np.random.default_rng(seed), 1 + seed % 9)
     method = "special" if ccpp.classify(instance).is_special else "anneal"

@@ -108,7 +108,8 @@ def test_a_search_that_passes_the_memory_limit_keeps_its_bound_and_the_others_go
     with mock.patch.object(run.Options, "working_memory", 100_000):
         result = ccpp.solve(instance, method="special", iterations=100_000)
     assert (result.status, result.bound_method) == ("feasible", "chain-search")
-    assert result.notes == ("the chain search reached the memory limit",)
+    (note,) = result.notes
+    assert note.startswith("not proved: the chain search reached the memory limit")
     assert result.bound_units > horn_bound(instance, Graph.of(instance)).cost
 
 

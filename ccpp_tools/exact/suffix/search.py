@@ -29,6 +29,7 @@ MAX_COST = 2**62
 _PARTITION_WORK_PER_LABEL = 400
 _FIRST_STEP, _STEP_GROWTH = 1000, 3  # a limit lies a thousandth of the gap above the bound at first
 _STEPS_PER_SECOND = 5e8  # from one arc to another, in a table of completions
+_FEW_TASKS = 24
 _TABLE_SHARE = 0.25  # of the memory; labels get the rest
 
 
@@ -119,10 +120,13 @@ class SuffixSearch:
         return self._incumbent.best.units // self._legs.unit
 
     def _round(self, case: _Case, plan: Round) -> Iterator[None]:
-        pricing = self._pricing
+        pricing, legs = self._pricing, self._legs
+        # On one long walk the master LP is slow and gains little, so there it waits for a round.
+        is_long = legs.vehicles == 1 and len(legs.priority) > _FEW_TASKS
+        master_steps = 0 if is_long and case.rounds <= 2 else plan.master_steps
         for _ in range(2):  # the second time, the neighbours answer the repeats of the first
             states = self._states(case.depot, plan.coarse)
-            for improve, steps in (pricing.ascend, plan.steps), (pricing.settle, plan.master_steps):
+            for improve, steps in (pricing.ascend, plan.steps), (pricing.settle, master_steps):
                 bound = improve(case.depot, states, steps // 2, self._ceiling)
                 self._raise(case, bound, RELAXATION)
                 yield
