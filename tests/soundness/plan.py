@@ -23,9 +23,11 @@ from tests.soundness.shapes import (
     sparse_unit_graph,
     special_graph,
     weighted_line,
+    zero_priority_graph,
 )
 
 ORACLE_EDGES, GENERAL_ORACLE_TASKS = 28, 14
+_ORACLE_HUB = 22  # edges at one vertex; the oracle keeps every subset of them apart
 
 
 class Plan(NamedTuple):
@@ -39,8 +41,9 @@ class Plan(NamedTuple):
     def run(self, seed, counts):
         random = np.random.default_rng(seed)
         instance = self.graphs(random, int(random.integers(*self.edges, endpoint=True)))
+        has_large_hub = min(instance.edge_count, instance.degrees.max()) > _ORACLE_HUB
         has_oracle = instance.task_count <= GENERAL_ORACLE_TASKS or (
-            instance.traits == PLAIN and instance.edge_count <= ORACLE_EDGES
+            instance.traits == PLAIN and instance.edge_count <= ORACLE_EDGES and not has_large_hub
         )
         self.trial(trials.Case(instance, random, counts, has_oracle))
 
@@ -176,6 +179,9 @@ PLANS = {
     ),
     "twins-in-suffixes": Plan(
         trials.suffix_labels, (4, 12), 300, 60, ("fleets from labels with twins",), graph_of_twins
+    ),
+    "zero-priorities": Plan(
+        trials.suffix_labels, (3, 10), 200, 40, ("tasks left for the end",), zero_priority_graph
     ),
     "long-suffix": Plan(
         tree_trials.long_suffixes, (64, 80), 6, 1, ("suffixes beyond one word",), long_line

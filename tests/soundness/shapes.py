@@ -83,6 +83,12 @@ def counted_graph(random, edges):
     return instance
 
 
+def zero_priority_graph(random, edges):
+    """With no return, and with services of which some are faster than a crossing."""
+    options = {"priority": "urgency", "service": "work", "service_factor": None}
+    return general_graph(random, edges, None, "streets", "zeros", return_weight=None, **options)
+
+
 def graph_of_twins(random, edges):
     """A few edges with any options, each drawn several times: parallel, or as more dead ends."""
     few = general_graph(random, int(random.integers(1, min(edges, 5) + 1)), both_ways=False)
