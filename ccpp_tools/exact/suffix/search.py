@@ -73,12 +73,8 @@ class SuffixSearch:
     def __init__(
         self, incumbent: Incumbent, budget: Budget, memory: int, rounds: tuple[Round, ...] = ROUNDS
     ) -> None:
-        self._incumbent, self._budget, self._memory, self._rounds = (
-            incumbent,
-            budget,
-            memory,
-            rounds,
-        )
+        self._incumbent, self._budget = incumbent, budget
+        self._memory, self._rounds = memory, rounds
         self._legs, depots = measure_legs(incumbent.instance)
         self._cases = [_Case(depot) for depot in depots]
         self._pricing = Pricing(self._legs, budget)

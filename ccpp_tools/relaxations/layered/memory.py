@@ -120,8 +120,12 @@ def split_nodes(
     to_go: Floats,
     limit: float,
     max_arcs: int,
+    halt: np.ndarray,
 ) -> Network | None:
-    """Enforce the memory of `tasks`, keeping paths within `limit`. None if it grows too far."""
+    """Enforce the memory of `tasks`, keeping paths within `limit`.
+
+    None if the network grows too far, or the budget ends.
+    """
     remembered = np.zeros((moves.task_count + 1) * KINDS * moves.stop_count, np.int64)
     marks = np.zeros(len(moves.length), np.int64)
     for bit, task in enumerate(tasks):
@@ -136,7 +140,7 @@ def split_nodes(
         np.empty(max_arcs + 2),
     )
     tail, head, move, site = (np.empty(max_arcs + 2, np.uint32) for _ in range(4))
-    arcs, nodes = _split(network, tariff, to_go, rules, copies, tail, head, move, site)
+    arcs, nodes = _split(network, tariff, to_go, rules, copies, tail, head, move, site, halt)
     if arcs < 0:
         return None
     return Network.from_arcs(moves, tail[:arcs], head[:arcs], move[:arcs], site[:nodes])
@@ -170,13 +174,16 @@ def _split(
     head: np.ndarray,
     move: np.ndarray,
     site: np.ndarray,
+    halt: np.ndarray,
 ) -> tuple[int, int]:
-    """Return the numbers of arcs and nodes written, or -1 arcs if they do not fit."""
+    """Return the numbers of arcs and nodes written, or -1 arcs if it could not finish."""
     for made, end in enumerate((0, len(to_go) - 1)):
         copies.newest[end], copies.older[made] = made, -1
         copies.memory[made], copies.so_far[made] = 0, 0.0
     made, arcs, nodes = 2, 0, 0
     for node in range(len(to_go)):
+        if halt[0]:
+            return -1, 0
         costs = tariff[network.site[node] // rules.sites_per_layer]
         copy = copies.newest[node]
         while copy >= 0:

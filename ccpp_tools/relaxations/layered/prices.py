@@ -155,10 +155,8 @@ class _Pricing(NamedTuple):
     @classmethod
     def of(cls, moves: Moves, prices: Prices, made: Ints) -> _Pricing:
         cuts, tasks = prices.cuts, moves.task_count
-        links, arcs = (
-            made[made < moves.link_count],
-            made[made >= moves.link_count] - moves.link_count,
-        )
+        is_link = made < moves.link_count
+        links, arcs = made[is_link], made[~is_link] - moves.link_count
         layer, cut = np.nonzero(prices.is_open[1:].T)
         factors = np.vstack([cuts.counted_links(moves, links), cuts.signs.T[arcs]])
         stands = np.zeros_like(factors)

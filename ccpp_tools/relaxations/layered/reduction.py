@@ -214,9 +214,9 @@ class Reduction:
     def _split(self, memory: Flags, tasks: list[int]) -> bool:
         old = self._current
         room = min(self._max_arcs, 4 * old.network.arc_count + 100_000)
-        limit = old.path_limit(self._to_beat)
+        limit, halt = old.path_limit(self._to_beat), self._budget.halt
         network = ng.split_nodes(
-            self._moves, old.network, memory, tasks, old.tariff, old.to_go, limit, room
+            self._moves, old.network, memory, tasks, old.tariff, old.to_go, limit, room, halt
         )
         if network is not None:
             self._current = Reduced.of(self._moves, network, old.prices)
