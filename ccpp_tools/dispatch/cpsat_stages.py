@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ccpp_tools.core.normal_form import COUNTED_WEIGHT
 from ccpp_tools.dispatch import cpsat, proving
 from ccpp_tools.dispatch.context import PROOF_SHARE, SKIP, Run
 from ccpp_tools.dispatch.cpsat_turn import MEMORY_SHARE, Turn
@@ -11,6 +12,7 @@ from ccpp_tools.dispatch.network import NETWORK_SHARE, NetworkProof
 from ccpp_tools.dispatch.scheduler import Activity
 
 _FALLS_BACK_AT = 0.5  # of the time limit
+_CIRCUIT_LIMIT = "with these options CP-SAT proves up to about 25 edges, in 1 GB"
 
 
 def fallback_obstacle(run: Run) -> str | None:
@@ -38,28 +40,42 @@ def _fallback_turns(run: Run) -> Iterator[None]:
         yield
 
 
+def suits_network(run: Run) -> bool:
+    """Without room for the network, CP-SAT can still have the circuit model or parts."""
+    return _wants_network(run) and proving.why_network_does_not_fit(run) is None
+
+
+def _wants_network(run: Run) -> bool:
+    return COUNTED_WEIGHT in run.instance.traits and proving.suits_network(run)
+
+
+def leaves_a_thread(run: Run) -> bool:
+    """Only the circuit model of the whole problem has every thread for the whole run."""
+    return suits_network(run) or not cpsat.circuit_fits(run.instance, run.options.working_memory)
+
+
 def on_the_network(run: Run) -> None:
     run.scheduler.add(Activity(NetworkProof(run).alternate_with_cpsat(), PROOF_SHARE))
 
 
 def circuit_obstacle(run: Run) -> str | None:
     if not cpsat.circuit_fits(run.instance, run.options.working_memory):
-        limit = "with these options CP-SAT proves up to about 25 edges, in 1 GB"
-        return proving.no_proof(run, limit)
+        return proving.no_proof(run, _CIRCUIT_LIMIT)
     return proving.legs_obstacle(run)
 
 
 def circuit_or_parts(run: Run) -> Iterator[None]:
     """With no time limit, one part is all: parts would never end."""
-    workers, memory = run.options.workers, run.options.working_memory
+    memory = run.options.working_memory
     if not proving.costs_fit(run):
         return
-    if circuit_obstacle(run) is None:
-        cpsat.search_circuit_model(Turn(run.incumbent, run.budget, workers))
+    if cpsat.circuit_fits(run.instance, memory):
+        cpsat.search_circuit_model(Turn(run.incumbent, run.budget, run.options.workers))
         return
-    run.obstacle_to_proof += ", so it searched parts of the route"
+    reason = proving.why_network_does_not_fit(run) if _wants_network(run) else _CIRCUIT_LIMIT
+    proving.no_proof(run, f"{reason}, so it searched parts of the route")
     while not run.budget.expired:
-        run.cpsat_parts.search(workers, memory)
+        run.cpsat_parts.search(run.scheduler.spare_threads(), memory)
         if run.budget.is_endless:
             return
         yield

@@ -11,7 +11,7 @@ from ccpp_tools.core.kernels import uncompiled
 from ccpp_tools.core.stages import Stage
 from ccpp_tools.dispatch.context import Run, StageSpec, drive
 from ccpp_tools.dispatch.options import Options
-from ccpp_tools.dispatch.outlook import Outlook
+from ccpp_tools.dispatch.outlook import notes_on_the_proof
 from ccpp_tools.dispatch.scheduler import Activity, Scheduler
 from ccpp_tools.dispatch.warm_up import compile_kernels, missing_groups
 from ccpp_tools.result import Progress, relative_gap
@@ -35,21 +35,16 @@ def carry_out(
         stages = [StageSpec(_solve_special, kernels="special", is_vital=True, uncompiled=limit)]
     else:
         stages = _general_stages(run)
-    outlook, interrupted = Outlook(run), False
-
-    def watch() -> None:
-        outlook.watch()
-        report(_snapshot(run))
-
+    interrupted = False
     try:
         stages = _compile(run, stages, lambda: report(_snapshot(run)._replace(compiling=True)))
         run.scheduler.add(Activity(drive(run, stages)))
-        run.scheduler.run(watch)
+        run.scheduler.run(lambda: report(_snapshot(run)))
     except KeyboardInterrupt:
         if incumbent.route is None:
             raise
         interrupted = True
-    return run.notes + outlook.notes(interrupted), interrupted
+    return run.notes + notes_on_the_proof(run, interrupted), interrupted
 
 
 def _compile(run: Run, stages: list[StageSpec], announce: Callable[[], None]) -> list[StageSpec]:

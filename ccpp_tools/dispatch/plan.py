@@ -25,9 +25,8 @@ _on_trees = partial(
     uncompiled=_SMALL_TREE,
 )
 _prover = partial(StageSpec, is_prover=True)
-_on_network = partial(StageSpec, needs=COUNTED_WEIGHT, suits=proving.suits_network)
 _network_prover = partial(
-    _on_network, kernels="network", obstacle=proving.network_obstacle, is_prover=True
+    _prover, needs=COUNTED_WEIGHT, kernels="network", obstacle=proving.network_obstacle
 )
 _pairs_alone = partial(routes.enumerate_pairs, alone=True)
 STAGES = {
@@ -48,17 +47,19 @@ STAGES = {
     "pairs-alone": StageSpec(_pairs_alone, PLAIN, "enumeration", is_vital=True),
     "ratio-pairs-alone": StageSpec(_pairs_alone, ANY_PROBLEM, "ratio", is_vital=True),
     "anneal": StageSpec(routes.anneal, ANY_PROBLEM, "anneal"),
-    "anneal-beside": _on_network(routes.anneal, kernels="anneal"),
+    "anneal-beside": StageSpec(
+        routes.anneal, ANY_PROBLEM, "anneal", suits=cpsat_stages.leaves_a_thread
+    ),
     "anneal-first": StageSpec(routes.anneal_first, ANY_PROBLEM, "anneal"),
     "walk-lp": StageSpec(bounding.walk_lp, ANY_PROBLEM, "walk-lp", bounding.walk_lp_obstacle),
     "phase-lp": StageSpec(bounding.phase_lp, ANY_PROBLEM, "phase-lp", bounding.phase_lp_obstacle),
     "equal-cost": StageSpec(
         proving.search_equal_costs, PLAIN, "equal-cost", proving.equal_cost_obstacle
     ),
-    "labels": _network_prover(proving.network_and_labels),
+    "labels": _network_prover(proving.network_and_labels, suits=proving.suits_network),
     "suffix-labels": _prover(proving.suffix_labels, ANY_PROBLEM, "suffix", proving.suffix_obstacle),
     "fallback": StageSpec(cpsat_stages.fallback, obstacle=cpsat_stages.fallback_obstacle),
-    "network-model": _network_prover(cpsat_stages.on_the_network),
+    "network-model": _network_prover(cpsat_stages.on_the_network, suits=cpsat_stages.suits_network),
     "direct-model": _prover(
         cpsat_stages.direct_model, PLAIN, obstacle=cpsat_stages.direct_obstacle
     ),

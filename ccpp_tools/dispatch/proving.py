@@ -124,11 +124,16 @@ def _time_obstacle(run: Run, seconds: float) -> str | None:
 def network_obstacle(run: Run) -> str | None:
     if (obstacle := _size_obstacle(run)) is not None:
         return obstacle
-    needed = reduction.least_memory(run.instance) / NETWORK_SHARE
-    if needed > run.options.working_memory:
-        limit = run.options.limit_for(needed)
-        return no_proof(run, f"the exact stage needs a memory limit of {limit:,} MB")
+    if (reason := why_network_does_not_fit(run)) is not None:
+        return no_proof(run, reason)
     return _time_obstacle(run, network_seconds(run))
+
+
+def why_network_does_not_fit(run: Run) -> str | None:
+    needed = reduction.least_memory(run.instance) / NETWORK_SHARE
+    if needed <= run.options.working_memory:
+        return None
+    return f"the exact stage needs a memory limit of {run.options.limit_for(needed):,} MB"
 
 
 def network_and_labels(run: Run) -> None:

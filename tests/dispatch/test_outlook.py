@@ -13,6 +13,8 @@ from ccpp_tools.sweeps.search import combined
     [
         (90, {"time_limit": 0}, "no proof was tried", "a time limit of about 3 s"),
         (90, {"time_limit": 0, "method": "labels"}, "not proved: the time", "more time is likely"),
+        (130, {"time_limit": 0, "method": "labels"}, "not proved: the time", "more time may"),
+        (90, {"time_limit": 0, "method": "cpsat"}, "not proved: the", "more time may"),
         (200, {"time_limit": 0.2, "method": "labels"}, "not proved: the time", "is unlikely"),
         (400, {"time_limit": 0.2}, "no proof was tried", "up to 250 services"),
         (90, {"time_limit": 0.2, "memory_limit": 320}, "no proof was tried", "memory limit of 4"),
@@ -22,6 +24,17 @@ from ccpp_tools.sweeps.search import combined
 def test_the_cause_and_the_outlook(edges, settings, begins, holds):
     (note,) = ccpp.solve(ccpp.generate("streets", edges), **settings).notes
     assert note.startswith(begins) and holds in note
+
+
+def test_a_gap_that_falls_fast_promises_no_proof_beyond_the_provers_reach():
+    town = ccpp.generate("streets", 90, one_way=True, classes=True)
+    (note,) = ccpp.solve(town, 3, method="labels").notes
+    assert note.endswith("more time is unlikely to finish it")
+
+
+def test_with_cpsat_named_a_note_says_that_a_bound_came_first():
+    result = ccpp.solve(ccpp.generate("line", 10), method="cpsat")
+    assert result.notes == ("the sorted bound closed the gap before CP-SAT did",)
 
 
 def test_the_memory_limit_that_a_note_names_is_enough():

@@ -104,14 +104,23 @@ def test_cpsat_gets_choices_and_makes_the_proof(caplog):
     assert min(int(count.replace(",", "")) for count in counts) > 500
 
 
-def test_with_cpsat_named_it_starts_early_even_where_only_parts_fit(caplog):
+@pytest.mark.parametrize(
+    ("town", "memory", "reason"),
+    [
+        (ccpp.generate("streets", 150), 2048, "the network stayed too large"),
+        (ccpp.generate("streets", 60, classes=True), 2048, "up to about 25 edges"),
+        (ccpp.generate("streets", 100), 350, "needs a memory limit of"),
+    ],
+)
+def test_with_cpsat_named_it_starts_even_where_only_parts_fit(caplog, town, memory, reason):
     caplog.set_level(logging.INFO, "ccpp_tools")
-    for town in (ccpp.generate("streets", 120), ccpp.generate("streets", 60, classes=True)):
-        caplog.clear()
-        result = ccpp.solve(town, 6, method="cpsat")
-        assert "services" in stage_lines(caplog, "cpsat")[0]
-        assert result.status == "feasible" and result.bound_method != "cpsat"
-        assert "so it searched parts of the route" in result.notes[0]
+    result = ccpp.solve(town, 6, method="cpsat", memory_limit=memory)
+    assert "services" in stage_lines(caplog, "cpsat")[0]
+    assert result.status == "feasible" and result.bound_method != "cpsat"
+    ended = [line.split()[0] for line in caplog.messages]
+    assert ended.index("anneal") > ended.index("cpsat"), "the annealer must go on beside the parts"
+    (note,) = result.notes
+    assert reason in note and "so it searched parts of the route" in note
 
 
 @pytest.mark.parametrize("classes", [False, True])
