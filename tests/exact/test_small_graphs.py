@@ -3,6 +3,7 @@
 import pytest
 
 import ccpp_tools as ccpp
+from ccpp_tools.relaxations.suffix.legs import measure_legs
 from ccpp_tools.relaxations.timetable import timetable
 from tests.exact.small_cases import CASES, read_case
 from tests.soundness import oracle
@@ -20,6 +21,19 @@ def test_smiths_bound_is_not_rounded():
 
 def test_a_free_start_gets_the_bound_of_each_depot():
     assert ccpp.solve(read_case("free_fleet"), 100).bound_method == "sorted"
+
+
+def test_a_depot_that_is_nearer_only_on_the_way_out_rules_no_other_out():
+    rows = [(tail, head, 10, True) for tail, head in ("ab", "cd")]
+    for depot, out, home in (("near", 1, 100), ("best", 2, 2)):
+        rows += [(depot, tail, out, False) for tail in "ac"]
+        rows += [(head, depot, home, False) for head in "bd"]
+    streets = [(u, v, {"cost": c, "oneway": "yes", "required": r}) for u, v, c, r in rows]
+    options = {"one_way": True, "required_only": True, "vehicles": 2, "return_weight": 1}
+    fleet = ccpp.Instance.from_edges(streets, "any", weight="cost", **options)
+    assert "best" in [fleet.vertices[depot.vertex] for depot in measure_legs(fleet)[1]]
+    result = ccpp.solve(fleet, method="labels")
+    assert (result.status, result.cost) == ("optimal", 2 * (12 + 14))
 
 
 @pytest.mark.parametrize(("leaves", "cost"), [(10, 2147), (12, 2891)])

@@ -14,6 +14,7 @@ from tests.soundness.shapes import (
     awkward_unit_graph,
     counted_graph,
     counted_twins,
+    free_tours,
     general_graph,
     general_tree,
     graph_of_chains,
@@ -138,7 +139,7 @@ PLANS = {
         _large_network, (30, 70), 10, 2, ("witness checks", "splits"), counted_graph
     ),
     "twins-in-labels": Plan(
-        trials.network_and_labels, (4, 13), 200, 50, ("label searches with twins",), counted_twins
+        trials.network_and_labels, (4, 13), 400, 50, ("label searches with twins",), counted_twins
     ),
     "general-network-model": Plan(
         trials.cpsat_on_the_network, (3, 7), 150, 30, _CPSAT_PATHS[:2], counted_graph
@@ -183,6 +184,7 @@ PLANS = {
     "zero-priorities": Plan(
         trials.suffix_labels, (3, 10), 200, 40, ("tasks left for the end",), zero_priority_graph
     ),
+    "free-tours": Plan(trials.suffix_labels, (2, 8), 200, 40, ("dominated depots",), free_tours),
     "long-suffix": Plan(
         tree_trials.long_suffixes, (64, 80), 6, 1, ("suffixes beyond one word",), long_line
     ),

@@ -77,7 +77,10 @@ def general_graph(random, edges, shape=None, costs=None, priorities=None, **fixe
 
 def counted_graph(random, edges):
     """With the options that the layered network takes: one vehicle, and no priorities."""
-    instance = general_graph(random, edges, priority=None, vehicles=1)
+    return _for_the_network(general_graph(random, edges, priority=None, vehicles=1))
+
+
+def _for_the_network(instance):
     if instance.u_turn and instance.return_to_depot:  # from a free start, that is for suffixes
         return replace(instance, start=instance.start or 0)
     return instance
@@ -87,6 +90,12 @@ def zero_priority_graph(random, edges):
     """With no return, and with services of which some are faster than a crossing."""
     options = {"priority": "urgency", "service": "work", "service_factor": None}
     return general_graph(random, edges, None, "streets", "zeros", return_weight=None, **options)
+
+
+def free_tours(random, edges):
+    """A free start with a heavy return, where the way home differs from the way out."""
+    options = {"one_way": True, "required_only": True, "return_weight": 7}
+    return replace(general_graph(random, edges, costs="streets", **options), start=None)
 
 
 def graph_of_twins(random, edges):
@@ -112,8 +121,7 @@ def graph_of_twins(random, edges):
 
 
 def counted_twins(random, edges):
-    twins = graph_of_twins(random, edges)
-    return replace(twins, priorities=None, vehicles=1, u_turn=0)
+    return _for_the_network(replace(graph_of_twins(random, edges), priorities=None, vehicles=1))
 
 
 def weighted_line(random, edges, **fixed):

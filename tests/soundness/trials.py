@@ -31,6 +31,7 @@ from ccpp_tools.relaxations.layered import reduction as reductions
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.network import BYTES_PER_ARC
 from ccpp_tools.relaxations.layered.reduction import first_network_size
+from ccpp_tools.relaxations.suffix import legs
 from ccpp_tools.relaxations.suffix.pricing import Detail
 from ccpp_tools.relaxations.timetable import timetable
 from ccpp_tools.relaxations.walk.bound import walk_lines
@@ -219,6 +220,7 @@ def suffix_labels(case):
         for _ in search.run():
             case.judge(incumbent.best, incumbent.bound, must_prove=False)
     case.judge(incumbent.best, max(incumbent.bound, 0), must_prove=is_small)
+    counts["dominated depots"] += len(search._cases) < len(legs._depot_choices(case.instance))
     counts["repriced walks"] += repriced.called
     counts["fleets from labels with twins"] += (
         incumbent.route_method == suffix.METHOD
