@@ -22,7 +22,7 @@ from ccpp_tools.relaxations.layered.network import Network
 # A label is one row: these fields, the bits of its served tasks, then those of its settled cuts.
 COST, NODE, PARENT, ARC = range(KEY)
 PLACE, SERVED = KEY, KEY + 1
-_PARENTS_BETWEEN_POLLS = 10_000
+_PARENTS_BETWEEN_POLLS = 60_000  # about 20 ms; each return to Python may wait 5 ms for the GIL
 
 
 class Tables(NamedTuple):
@@ -181,7 +181,9 @@ def _waste(tables: Tables, stage: Stage, label: Ints, move: int, link: int, link
     total, first = 0.0, SERVED + tables.awaits.shape[1]
     for word in range(tables.flips.shape[1]):
         settled = label[first + word] ^ (tables.flips[link, word] & linked)
-        total += _price_of(stage.waste, word, settled & tables.flips[move, word])
+        crossed_again = settled & tables.flips[move, word]
+        if crossed_again != 0:  # it seldom is, and the look-ups are a third of a label's time
+            total += _price_of(stage.waste, word, crossed_again)
     return total
 
 
