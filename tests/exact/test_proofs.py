@@ -9,6 +9,7 @@ import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.transit import route_from_order
 from ccpp_tools.exact.labels import search_labels
+from ccpp_tools.relaxations.layered import reduction as reductions
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.reduction import Reduction
 from tests.brute_force import optimum
@@ -121,3 +122,14 @@ def test_a_tiny_memory_limit_still_gives_a_route_and_a_bound():
     result = ccpp.solve(ccpp.generate("streets", 90), 0.5, method="labels", memory_limit=1)
     assert 0 < result.lower_bound < result.cost
     assert "memory limit" in result.notes[0]
+
+
+def test_a_core_that_misleads_the_prices_grows(monkeypatch):
+    monkeypatch.setattr(reductions, "_CORE_ARCS_PER_TASK", 5)
+    monkeypatch.setattr(reductions, "_CORE_SHARE", 0)
+    town = ccpp.generate("streets", 50)
+    best = ccpp.solve(town, method="anneal", iterations=10**6).route.units
+    reduction = Reduction(Moves.of(town), Rival(town, best + 1), Budget(), MEMORY)
+    for _ in range(5):
+        reduction.tighten(50)
+    assert reduction.bound > 0.99 * best  # with a core of fixed size it stalls at 96%

@@ -130,7 +130,7 @@ PLANS = {
     "network": Plan(trials.network_and_labels, (5, 18), 300, 200, _DEEP_PATHS),
     "sparse-network": Plan(trials.network_and_labels, (19, 28), 80, 20, _DEEP_PATHS),
     "large-network": Plan(
-        _large_network, (70, 150), 8, 1, ("splits", "tasks beyond one word", "cuts beyond one word")
+        _large_network, (70, 150), 8, 4, ("splits", "tasks beyond one word", "cuts beyond one word")
     ),
     "general-network": Plan(
         trials.network_and_labels, (3, 13), 400, 100, _GENERAL_NETWORK_PATHS, counted_graph

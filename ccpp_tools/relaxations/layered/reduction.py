@@ -32,6 +32,7 @@ _STEPS, _STEPS_PER_TASK = (45, 110), 1.0  # in an ascent
 _FIRST_STRIDE, _LAST_STRIDE = 0.35, 0.06  # times the gap per task
 _USUAL_GAP, _FIRMNESS = 0.04, 0.7
 _CORE_ARCS_PER_TASK, _CORE_SHARE, _MOST_CORE = 700, 0.03, 0.7
+_MISLED, _CORE_GROWTH = 2, 3  # prices that widen the gap so many times came from too small a core
 _SAMPLE = 101  # one arc in so many stands for a network's costs
 _WHOLE_ASCENTS = 2  # the first prices are too far off for a core
 _NO_GAIN, _SLOW_GAIN = 0.02, 0.03  # of the gap, in one round
@@ -117,15 +118,15 @@ class _Core:
     When they do, those paths join the core, and the earlier ones stay.
     """
 
-    def __init__(self, moves: Moves, network: Network) -> None:
-        self._size = max(_CORE_ARCS_PER_TASK * moves.task_count, _CORE_SHARE * network.arc_count)
+    def __init__(self, network: Network) -> None:
         self._is_kept = np.zeros(network.arc_count, np.bool_)
 
-    def around(self, reduced: Reduced) -> Network:
+    def around(self, reduced: Reduced, arcs_per_task: float) -> Network:
         network = reduced.network
-        if np.count_nonzero(self._is_kept) + self._size >= _MOST_CORE * network.arc_count:
+        size = max(arcs_per_task * reduced.moves.task_count, _CORE_SHARE * network.arc_count)
+        if np.count_nonzero(self._is_kept) + size >= _MOST_CORE * network.arc_count:
             return network
-        self._is_kept |= reduced.cheapest_arcs(self._size)
+        self._is_kept |= reduced.cheapest_arcs(size)
         return keep_arcs(reduced.moves, network, self._is_kept)
 
 
@@ -150,6 +151,7 @@ class Reduction:
         self._repeats_per_round = float(moves.task_count)
         self._repeats_of: Counter[int] = Counter()  # by task
         self._idle_rounds, self._gain = 0, 1.0
+        self._core_growth = 1.0
         first = first or Reduced.of(moves, first_network(moves), Prices.first(moves))
         self._current = self.reduced = first
 
@@ -229,11 +231,13 @@ class Reduction:
         gap = max(self._gap, 0) + 1
         scale = gap * max(1, _USUAL_GAP * self._to_beat / gap) ** _FIRMNESS / moves.task_count
         schedule = scale * np.geomspace(_FIRST_STRIDE, _LAST_STRIDE, ascents * steps)
-        core = _Core(moves, network)
+        core = _Core(network)
         for index, strides in enumerate(schedule.reshape(ascents, -1)):
             if self._gap < 0 or self._budget.expired:
                 return
-            searched = network if is_first and index < _WHOLE_ASCENTS else core.around(candidate)
+            searched = network
+            if not is_first or index >= _WHOLE_ASCENTS:
+                searched = core.around(candidate, self._core_growth * _CORE_ARCS_PER_TASK)
             prices, paths = ascend(moves, searched, prices, strides, self._budget.halt)
             if self._budget.expired:
                 return
@@ -243,6 +247,8 @@ class Reduction:
             candidate = Reduced.of(moves, network, prices)
             if candidate.value > self._current.value:
                 self._current = candidate
+            elif searched is not network and self._to_beat - candidate.value > _MISLED * gap:
+                self._core_growth *= _CORE_GROWTH
 
     def _eliminate(self) -> None:
         """Drop each arc whose best path cannot beat the incumbent."""
