@@ -23,3 +23,8 @@ class ClusterError(CcppError):
 
 class RouteError(CcppError, ValueError):
     """A walk that does not solve its instance. The message names the first fault."""
+
+
+def notes_of(error: BaseException) -> list[str]:
+    """What was assumed about an input before it was refused, which may explain the error."""
+    return getattr(error, "__notes__", [])

@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 _DESCRIPTIVE_FIELDS = {
     *("name", "depot_origin", "notes", "options", "streets", "classes", "priority_unit"),
     *("coordinates", "shapes", "geographic", "crs", "metres", "in_seconds"),
+    *("input_files", "attribution"),
 }
 
 
@@ -104,6 +105,10 @@ class Instance:
         Each street's length, if it is known.
     in_seconds
         Whether the user's unit of time is the second.
+    input_files
+        The absolute path of each file that was read for it. No output may replace one.
+    attribution
+        The credit that the data's licence asks of whatever is made from it, if that is known.
     """
 
     vertices: Sequence[Hashable]
@@ -134,6 +139,8 @@ class Instance:
     crs: str | None = None
     metres: Floats | None = None
     in_seconds: bool = False
+    input_files: tuple[str, ...] = ()
+    attribution: str = ""
 
     @classmethod
     @documents(ReadOptions)

@@ -26,6 +26,7 @@ from enum import Enum, auto
 from numbers import Integral, Real
 from typing import Any, Literal, NamedTuple, Self, TypedDict, TypeVar, get_args
 
+from ccpp_tools.core.processes import most_threads, usable_processors
 from ccpp_tools.errors import InputError
 
 FilePath = str | os.PathLike[str]
@@ -53,6 +54,7 @@ DEFAULT_TIME_LIMIT = 30.0  # seconds; enough to prove graphs of about 100 edges
 DEFAULT_MEMORY_LIMIT = 2048  # megabytes; it leaves room for other programs on a laptop
 MAX_SEEDS = 10_000  # each is a task in every round
 _LARGEST_NUMBER = 1e100  # as for a cost
+_LARGEST_COUNT = 2**63 - 1  # that a kernel can hold
 _BASE_MEGABYTES = 300  # Python, NumPy and the compiled kernels
 _LEAST_MEGABYTES = 16  # for the algorithms, so that even the lowest limit gives a route
 _DEFAULT_THREADS = 2  # one for routes and one for bounds
@@ -463,7 +465,10 @@ class SearchOptions(OptionGroup):
         None, _whole_number(1), "N", f"Threads for each graph; {_DEFAULT_THREADS} by default."
     )
     iterations: int | None = option(
-        None, _whole_number(0), "N", "Annealing moves in place of a clock, for a repeatable route."
+        None,
+        _whole_number(0, _LARGEST_COUNT),
+        "N",
+        "Annealing moves in place of a clock, for a repeatable route.",
     )
     memory_limit: float = option(DEFAULT_MEMORY_LIMIT, LIMIT, "MB", "Megabytes for each graph.")
 
@@ -511,7 +516,7 @@ class SearchOptions(OptionGroup):
 
     @property
     def workers(self) -> int:
-        return self.threads or min(_DEFAULT_THREADS, os.cpu_count() or 1)
+        return min(self.threads or min(_DEFAULT_THREADS, usable_processors()), most_threads())
 
     @staticmethod
     def limit_for(working_memory: float) -> int:

@@ -7,7 +7,7 @@ import typer
 import ccpp_tools as ccpp
 from ccpp_tools.cli.flags import Graphs, Json, ReadFlags
 from ccpp_tools.cli.terminal import BAD_INPUT, complain, note, say
-from ccpp_tools.errors import CcppError
+from ccpp_tools.errors import CcppError, notes_of
 from ccpp_tools.options import ReadOptions
 
 
@@ -18,13 +18,15 @@ def classify(graph: Graphs, *, json: Json = False, reading: ReadFlags) -> None:
     options = ReadOptions(**reading)
     failed = has_printed = False
     for path in graph:
+        prefix = f"{path}: " if len(graph) > 1 else ""
         try:
             instance = read_instance(path, options)
         except CcppError as error:
+            note(*(prefix + text for text in notes_of(error)))
             complain(str(error))
             failed = True
             continue
-        note(*(f"{path}: {text}" if len(graph) > 1 else text for text in instance.notes))
+        note(*(prefix + text for text in instance.notes))
         if has_printed and not json:
             say("")
         say(_describe_class(instance, json))

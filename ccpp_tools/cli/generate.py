@@ -1,13 +1,13 @@
 """The command `generate`."""
 
 import re
-import sys
 from typing import Annotated
 
 import typer
 
 import ccpp_tools as ccpp
 from ccpp_tools.cli.flags import NO_VALUE, own_flag
+from ccpp_tools.cli.terminal import write_out
 from ccpp_tools.errors import InputError
 from ccpp_tools.io.files import check_writable, write_atomically
 
@@ -47,7 +47,6 @@ def generate(
     extras = {"one_way": one_way, "classes": classes, "service": service}
     text = graph_csv(ccpp.generate(kind, *sizes or (), seed=seed, costs=span, **extras))
     if output is None:
-        sys.stdout.write(text)
-        sys.stdout.flush()
+        write_out(text)
     else:
         write_atomically(output, text)

@@ -3,7 +3,10 @@
 from json import dumps
 
 from ccpp_tools.cli import summary, terminal
+from ccpp_tools.core.stop import Stop
+from ccpp_tools.errors import InputError
 from ccpp_tools.io.saved_route import route_json
+from ccpp_tools.io.write.save import rescue
 from ccpp_tools.result import Progress, Result
 from ccpp_tools.sweeps.fleet_table import HEADER, FleetSize
 
@@ -11,7 +14,10 @@ from ccpp_tools.sweeps.fleet_table import HEADER, FleetSize
 class Report:
     """Prints a batch: one result in full, or a table of graphs or of fleet sizes, or JSON."""
 
-    def __init__(self, graphs: list[str], is_range: bool, json: bool) -> None:
+    def __init__(
+        self, graphs: list[str], is_range: bool, json: bool, stop: Stop, has_outputs: bool
+    ) -> None:
+        self._stop, self._holds_only_route = stop, json and not (is_range or has_outputs)
         self._is_range, self._json, self._several = is_range, json, len(graphs) > 1
         self._width = max(map(len, ["graph", *graphs]))
         self._has_header = json or not (is_range or self._several)
@@ -36,7 +42,21 @@ class Report:
             self._show_header()
 
     def show(self, graph: str, result: Result | None) -> None:
-        """None stands for an error, which has been printed already."""
+        """None stands for an error, which has been printed already.
+
+        If standard output fails, the batch goes on, so that its files are still written.
+        """
+        try:
+            self._print(graph, result)
+        except BrokenPipeError:
+            if not self._stop.is_requested:  # if it is, the same signal has ended the reader
+                raise
+        except InputError as error:
+            self.error(str(error))
+            if result is not None and self._holds_only_route:
+                self.note(rescue(result))
+
+    def _print(self, graph: str, result: Result | None) -> None:
         if result is not None:
             self._show_header()
             terminal.say(self._describe(graph, result))

@@ -66,7 +66,8 @@ def _command(
             began=context.obj,
             logging=terminal.showing_stages if verbose else None,
         )
-        report, stop = Report(graphs, batch.is_range, json), Stop()
+        stop = Stop()
+        report = Report(graphs, batch.is_range, json, stop, has_outputs=bool(output))
         with stop.catching_ctrl_c(), batch.run(report, stop) as outcomes:
             report.begin()
             for graph, result in outcomes:

@@ -1,14 +1,17 @@
 """Results go to standard output. Notes, errors and progress go to standard error."""
 
+import io
 import logging
+import os
 import re
 import shutil
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import ccpp_tools as ccpp
+from ccpp_tools.errors import InputError
 from ccpp_tools.options import with_flags
 
 # Exit statuses.
@@ -19,9 +22,36 @@ _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a name must not stee
 _shows_progress = threading.Event()
 
 
+def prepare_streams() -> None:
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:  # the caller has closed it
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a terminal may lack the letters of a name
+            stream.reconfigure(errors="backslashreplace")
+
+
+def drop_unwritten_output() -> None:
+    """Python would try it once more as it exits, and report that in its own words."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def say(text: str) -> None:
+    write_out(_CONTROLS.sub("?", text) + "\n")
+
+
+def write_out(text: str) -> None:
     _clear_progress()
-    print(_CONTROLS.sub("?", text), flush=True)
+    try:
+        print(text, end="", flush=True)
+    except BrokenPipeError:  # the reader has seen enough, which is no error
+        raise
+    except OSError as fault:
+        raise InputError(f"cannot write to standard output: {fault.strerror}") from None
 
 
 def note(*notes: str) -> None:
@@ -48,15 +78,20 @@ def show_progress(progress: "ccpp.Progress") -> None:
             f"{progress.seconds:5.1f} s  cost {progress.cost:,}  "
             f"bound {progress.lower_bound:,}  gap {progress.gap:.2%}  (Ctrl-C stops)"
         )
-        width = shutil.get_terminal_size().columns - 1
         _shows_progress.set()
-        print(f"\r{line[:width]}\x1b[K", end="", file=sys.stderr, flush=True)
+        _overwrite_line(line)
 
 
 def _clear_progress() -> None:
     if _shows_progress.is_set():
         _shows_progress.clear()
-        print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+        _overwrite_line("")
+
+
+def _overwrite_line(line: str) -> None:
+    """With blanks, since old consoles know no escape codes."""
+    width = shutil.get_terminal_size().columns - 1
+    _write_to_stderr(f"\r{line[:width]:<{width}}\r")
 
 
 @contextmanager
@@ -85,4 +120,9 @@ class _StagePrinter(logging.Handler):
 def _to_stderr(text: str) -> None:
     _clear_progress()
     # One write, so that the lines of several threads or processes do not mix.
-    print(_CONTROLS.sub("?", text) + "\n", end="", file=sys.stderr, flush=True)
+    _write_to_stderr(_CONTROLS.sub("?", text) + "\n")
+
+
+def _write_to_stderr(text: str) -> None:
+    with suppress(OSError):  # a closed terminal must not keep the route from being saved
+        print(text, end="", file=sys.stderr, flush=True)

@@ -19,7 +19,7 @@ from ccpp_tools.generators import generate
 from ccpp_tools.io.extras import require
 from ccpp_tools.io.files import append_json_line, check_writable, json_lines, write_atomically
 from ccpp_tools.io.plot.picture import figure_bytes
-from ccpp_tools.io.write.save import save
+from ccpp_tools.io.write.save import rescue, save
 from ccpp_tools.options import SweepOptions
 from ccpp_tools.result import Result
 from ccpp_tools.route import Route
@@ -112,10 +112,13 @@ class GridTable:
         )
         route, path = Route.replay(grid, found.arcs), f"counterexample-{k}x{l}.json"
         graph_class = classify(grid).graph_class
-        save(
-            Result("optimal", route, route.units, METHOD, METHOD, graph_class, check.seconds), path
-        )
-        self._note(f"wrote {path}, a route on the graph of: ccpp-tools generate grid {k} {l}")
+        result = Result("optimal", route, route.units, METHOD, METHOD, graph_class, check.seconds)
+        try:
+            save(result, path)
+        except InputError as error:
+            self._note(f"{error}; {rescue(result)}")
+        else:
+            self._note(f"wrote {path}, a route on the graph of: ccpp-tools generate grid {k} {l}")
 
 
 def _sort_outputs(outputs: Sequence[str]) -> tuple[str | None, list[str]]:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
 from numbers import Integral, Number
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ccpp_tools.core.limits import MAX_EDGES
 from ccpp_tools.core.normal_form import PLAIN
 from ccpp_tools.errors import InputError
 from ccpp_tools.generators import generate
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 Point = tuple[int, int]
 CORNER, CENTRE, FREE = "corner", "centre", "any"
 ONLY_CORNERS = "there is a closed form only for a depot at a corner, and for a free start"
+_MOST_SIZES = 100_000  # each is a search of its own
 
 
 def excess_of(k: int, l: int, cost: int) -> int:
@@ -74,9 +77,17 @@ class Variant(NamedTuple):
             raise InputError(f"the largest k and l must be at least 1, not {max_k} and {max_l}")
         row, column = self.depot if isinstance(self.depot, tuple) else (0, 0)
         short_sides = range(max(1, row), min(max_k, max_l) + 1)
-        sizes = [(k, l) for k in short_sides for l in range(max(k, column), max_l + 1)]
+        every = ((k, l) for k in short_sides for l in range(max(k, column), max_l + 1))
+        sizes = list(islice(every, _MOST_SIZES + 1)) if column <= max_l else []
+        if len(sizes) > _MOST_SIZES:
+            raise InputError(
+                f"up to {max_k}×{max_l} squares there are too many sizes of grid; "
+                f"the limit is {_MOST_SIZES:,}"
+            )
         if not sizes:
             raise InputError(f"no grid of up to {max_k}×{max_l} squares has the point {self.depot}")
+        if (edges := grid_edge_count(*sizes[-1])) > MAX_EDGES:
+            raise InputError(f"the largest grid has {edges:,} edges; the limit is {MAX_EDGES:,}")
         return sorted(sizes, key=lambda size: grid_edge_count(*size))
 
     def grid(self, k: int, l: int) -> Instance:

@@ -21,15 +21,13 @@ class Budget:
     that supervises a run calls `stop` at the deadline, on Ctrl-C and after a proof.
     """
 
-    _paused_seconds = 0.0
-
     def __init__(self, seconds: float = math.inf, spent: float = 0.0) -> None:
-        self._began, self._seconds = self._clock() - spent, seconds
+        self._began, self._seconds = time.perf_counter() - spent, seconds
         self.halt: np.ndarray = np.zeros(1, np.uint8)
 
     @property
     def elapsed(self) -> float:
-        return self._clock() - self._began
+        return time.perf_counter() - self._began
 
     @property
     def remaining(self) -> float:
@@ -54,16 +52,11 @@ class Budget:
     def stop(self) -> None:
         self.halt[0] = 1
 
-    @classmethod
     @contextmanager
-    def paused(cls) -> Iterator[None]:
-        """Charge no budget for this block: the first compilation would use up most of them."""
+    def paused(self) -> Iterator[None]:
+        """Charge nothing for this block, in which no work on the budget may run."""
         began = time.perf_counter()
         try:
             yield
         finally:
-            cls._paused_seconds += time.perf_counter() - began
-
-    @classmethod
-    def _clock(cls) -> float:
-        return time.perf_counter() - cls._paused_seconds
+            self._began += time.perf_counter() - began

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -139,8 +140,14 @@ def search(
     start: Route | None = None,
     progress: Listener | None = None,
     spent: float = 0.0,
+    keep: Callable[[Result], None] | None = None,
+    on_worker: bool = False,
 ) -> Result:
-    """`spent` is the part of the time limit that the caller has already used."""
+    """`spent` is the part of the time limit that the caller has already used.
+
+    `keep` gets the best result now and then. A run `on_worker` is not charged for loading the
+    solvers, so that a worker's first task gets as much time as its others.
+    """
     budget = Budget(options.seconds(instance.edge_count), spent=spent)
     found = classify(instance)
     _check_method(instance, options, found)
@@ -148,9 +155,14 @@ def search(
     if start is not None:
         incumbent.offer_route(_as_start(instance, start), "start")
 
+    if on_worker:
+        with budget.paused():
+            import_module("ccpp_tools.dispatch.methods")
     from ccpp_tools.dispatch.run import run_method  # it loads the compiler
 
-    notes, interrupted = run_method(incumbent, budget, stop, options, found, progress or _ignore)
+    notes, interrupted = run_method(
+        incumbent, budget, stop, options, found, progress or _ignore, keep, on_worker
+    )
     return incumbent.result(
         found.graph_class,
         budget.elapsed,

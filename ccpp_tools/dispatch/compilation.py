@@ -6,12 +6,13 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from subprocess import DEVNULL
+from subprocess import DEVNULL, PIPE
 
-from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.processes import exit_after, usable_processors
 from ccpp_tools.jit import cache
 
 # The groups of kernels, with about the seconds that each takes to compile.
@@ -30,7 +31,8 @@ GROUPS = {
     "special": 2,
 }
 _lock = threading.Lock()
-_ready = set[str]()  # the groups that this process has compiled
+_ready = set[str]()  # the groups that this process has compiled or loaded
+_PARENT_POLL_SECONDS = 0.2
 
 
 def missing_groups(groups: Iterable[str]) -> list[str]:
@@ -44,11 +46,15 @@ def compile_kernels(announce: Callable[[], None], groups: Iterable[str] = GROUPS
         if missing := missing_groups(groups):
             announce()
             own, other = _halves(missing)
-            with Budget.paused():
-                with _in_another_process(other):
-                    run_samples(own)
-                run_samples(other)
-            _ready.update(missing)
+            with _in_another_process(other):
+                run_samples(own)
+            run_samples(other)
+
+
+def load_kernels(groups: Iterable[str]) -> None:
+    """Read the groups from the cache now, rather than as each kernel is first called."""
+    with _lock:
+        run_samples(sorted({"paths", *groups} - _ready))
 
 
 def run_samples(groups: list[str]) -> None:
@@ -57,6 +63,17 @@ def run_samples(groups: list[str]) -> None:
     for group in groups:
         SAMPLES[group]()
         cache.record_compiled(group)
+        _ready.add(group)
+
+
+def compile_for_parent(groups: list[str]) -> None:
+    def write_until_unread() -> None:
+        """Unlike a read that waits, this holds up no import on Windows."""
+        while os.write(sys.stdout.fileno(), b"."):
+            time.sleep(_PARENT_POLL_SECONDS)
+
+    exit_after(write_until_unread)
+    run_samples(groups)
 
 
 def _halves(groups: list[str]) -> tuple[list[str], list[str]]:
@@ -70,15 +87,16 @@ def _halves(groups: list[str]) -> tuple[list[str], list[str]]:
 def _in_another_process(groups: list[str]) -> Iterator[None]:
     """Let a second core fill part of the cache. If that fails, this process does it afterwards."""
     # In a program that embeds Python, the executable is that program.
-    is_python = Path(sys.executable or "").name.startswith("python")
-    if not (groups and is_python and (os.cpu_count() or 1) > 1 and cache.cache_folder()):
+    is_python = Path(sys.executable or "").name.lower().startswith("python")
+    if not (groups and is_python and usable_processors() > 1 and cache.cache_folder()):
         yield
         return
     code = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; "
-    code += f"from {__name__} import run_samples; run_samples({groups!r})"
-    with subprocess.Popen([sys.executable, "-c", code], stdin=DEVNULL, stderr=DEVNULL) as helper:
+    code += f"from {__name__} import compile_for_parent; compile_for_parent({groups!r})"
+    command = [sys.executable, "-c", code]
+    with subprocess.Popen(command, stdin=DEVNULL, stdout=PIPE, stderr=DEVNULL) as helper:
         try:
             yield
-            helper.wait()
+            helper.communicate()
         finally:
             helper.kill()

@@ -6,15 +6,16 @@ from collections.abc import Callable, Iterator
 from itertools import takewhile
 
 from ccpp_tools.core.budget import Budget
-from ccpp_tools.core.stop import Stop
-from ccpp_tools.dispatch.compilation import compile_kernels, missing_groups
+from ccpp_tools.core.stop import Stop, raising_ctrl_c
+from ccpp_tools.dispatch.compilation import compile_kernels, load_kernels, missing_groups
+from ccpp_tools.dispatch.interim import InterimResults
 from ccpp_tools.dispatch.proof_notes import notes_on_the_proof
 from ccpp_tools.dispatch.scheduler import Activity, Scheduler
 from ccpp_tools.dispatch.stage import Run, Stage, run_stages
 from ccpp_tools.incumbent import Incumbent, StageLog
 from ccpp_tools.jit.kernels import uncompiled
 from ccpp_tools.options import SearchOptions
-from ccpp_tools.result import Progress, relative_gap
+from ccpp_tools.result import Progress, Result, relative_gap
 from ccpp_tools.special.classes import CHAIN_SEARCH, HORN, Classification
 
 _UNCOMPILED_SPECIAL_EDGES = 400  # a quadratic DP on this many takes Python half a second
@@ -27,21 +28,36 @@ def run_method(
     options: SearchOptions,
     found: Classification,
     report: Callable[[Progress], None],
+    keep: Callable[[Result], None] | None,
+    on_worker: bool,
 ) -> tuple[list[str], bool]:
-    """Return the run's notes, and whether `stop` ended it."""
+    """Return the run's notes, and whether `stop` ended it. `search` explains the arguments."""
     run = Run(
         incumbent, budget, options, Scheduler(incumbent, budget, stop, options.workers), found
     )
+    if options.workers < (options.threads or 0):
+        run.note(f"--threads is lowered to {options.workers}, as this machine can use no more")
     # Horn's rule and the chain search also serve other graphs, so they are stages of the methods.
     if found.is_special and options.takes_special and found.method not in (HORN, CHAIN_SEARCH):
         limit = _UNCOMPILED_SPECIAL_EDGES
         stages = [Stage(_solve_special, kernels="special", is_vital=True, uncompiled=limit)]
     else:
         stages = _general_stages(run)
-    with stop.catching_ctrl_c():
+    interim = keep and InterimResults(run, keep)
+
+    def poll() -> None:
+        report(_snapshot(run))
+        if interim:
+            interim.poll()
+
+    with stop.catching_ctrl_c(), raising_ctrl_c():
+        stop.pass_on_ctrl_c()  # if it came a moment ago
         stages = _compile(run, stages, lambda: report(_snapshot(run)._replace(compiling=True)))
+        if on_worker and stages and not incumbent.proved:
+            with budget.paused():
+                load_kernels(stage.kernels for stage in stages)
         run.scheduler.add(Activity(run_stages(run, stages)))
-        run.scheduler.run(lambda: report(_snapshot(run)))
+        run.scheduler.run(poll)
     if incumbent.route is None:
         stop.pass_on_ctrl_c()
     interrupted = stop.by_ctrl_c or (stop.is_requested and not incumbent.proved)
@@ -59,7 +75,8 @@ def _compile(run: Run, stages: list[Stage], announce: Callable[[], None]) -> lis
         list(run_stages(run, quick))
     others = [stage for stage in stages if stage not in quick]
     if others and not run.incumbent.proved:
-        compile_kernels(announce, [stage.kernels for stage in others])
+        with run.budget.paused():  # the first compilation would use up most limits
+            compile_kernels(announce, [stage.kernels for stage in others])
     return others
 
 

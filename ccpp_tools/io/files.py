@@ -7,7 +7,9 @@ import io
 import json
 import os
 import shutil
-from collections.abc import Collection, Iterable, Iterator
+import sys
+import unicodedata
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -20,6 +22,8 @@ def check_writable(
     path: FilePath, extensions: Collection[str], inputs: Collection[str] = ()
 ) -> str:
     """Return the extension, or say why the file cannot be written."""
+    if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path):
+        raise InputError(f"expected the path of a file to write, not {path!r:.60}")
     target = Path(os.path.realpath(path))
     extension = Path(path).suffix.lower()
     if extension not in extensions:
@@ -34,11 +38,32 @@ def check_writable(
         cause = "it is read-only, or not a regular file"
     elif len(os.fsencode(target.name)) > 255:
         cause = "its name is too long"
-    elif str(target) in map(os.path.realpath, inputs):
+    elif inputs and file_identity(target) in map(file_identity, inputs):
         cause = "it is an input of this command"
     else:
         return extension
     raise InputError(f"cannot write {path}: {cause}")
+
+
+def file_identity(path: FilePath) -> Hashable:
+    """The same for all paths of one file, even if that is still to be written."""
+    target = Path(os.path.realpath(path))
+    with suppress(OSError):
+        if (status := target.stat()).st_ino:  # some network drives give none
+            return status.st_dev, status.st_ino
+    if target == target.parent:
+        return target
+    name = unicodedata.normalize("NFC", target.name).casefold()
+    return file_identity(target.parent), name if _ignores_case(target.parent) else target.name
+
+
+def _ignores_case(folder: Path) -> bool:
+    """By whether the folder answers to its name in the other case, if it has letters."""
+    if (other := folder.name.swapcase()) == folder.name:
+        return sys.platform in ("win32", "darwin")
+    with suppress(OSError):
+        return folder.samefile(folder.with_name(other))
+    return False
 
 
 def write_atomically(path: FilePath, content: str | bytes) -> None:
@@ -56,7 +81,8 @@ def write_atomically(path: FilePath, content: str | bytes) -> None:
     except OSError as fault:
         raise InputError(f"cannot write {path}: {fault.strerror}") from None
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            partial.unlink()
 
 
 def csv_text(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:

@@ -10,14 +10,18 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numba
 from llvmlite import binding as llvm
+from numba.core.codegen import get_host_cpu_features
 
 _PACKAGE = Path(__file__).parents[1]
 # No kernel lives in these or calls into them, so editing them compiles nothing.
 WITHOUT_KERNELS = ("cli", "conjecture", "dispatch", "io", "models", "options.py", "sweeps")
+# Characters in the path of one of numba's files, within the folder. Windows allows 260 in all.
+_LONGEST_ENTRY = 125
 
 
 @functools.cache
@@ -31,7 +35,7 @@ def cache_folder() -> Path | None:
     for home in _homes():
         try:
             (home / key).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=home / key).close()
+            tempfile.TemporaryFile(dir=home / key, prefix="x" * _LONGEST_ENTRY).close()
         except OSError:
             continue
         return home / key
@@ -50,17 +54,24 @@ def record_compiled(group: str) -> None:
     """Record a finished group, and delete what earlier versions of this install compiled."""
     if (folder := cache_folder()) is None or numba.config.DISABLE_JIT:
         return
-    folder.mkdir(parents=True, exist_ok=True)  # an upgrade may have removed it meanwhile
-    (folder / _record_name(group)).touch()
-    for other in folder.parent.iterdir():
-        if other != folder:
-            shutil.rmtree(other, ignore_errors=True)
+    with suppress(OSError):  # without the record, the next run only looks again
+        folder.mkdir(parents=True, exist_ok=True)  # an upgrade may have removed it meanwhile
+        (folder / _record_name(group)).touch()
+        for other in folder.parent.iterdir():
+            if other != folder:
+                shutil.rmtree(other, ignore_errors=True)
 
 
+@functools.cache
 def _record_name(group: str) -> str:
     """numba's own entries depend on the same things."""
-    name = numba.config.CPU_NAME or llvm.get_host_cpu_name()
-    return f"{group}-{_digest(f'{numba.__version__} {sys.version_info[:2]} {name}'.encode())}"
+    name, features = numba.config.CPU_NAME, numba.config.CPU_FEATURES
+    target = (
+        llvm.get_process_triple(),
+        llvm.get_host_cpu_name() if name is None else name,
+        get_host_cpu_features() if features is None else features,
+    )
+    return f"{group}-{_digest(f'{numba.__version__} {sys.version_info[:2]} {target}'.encode())}"
 
 
 def _homes() -> Iterator[Path]:

@@ -68,7 +68,7 @@ def write_model(
     instance: Instance, path: FilePath, plus: bool, relaxed: bool, model: str | None, printed: bool
 ) -> list[str]:
     """Return what the user should know about the file."""
-    extension = check_writable(path, EXTENSIONS)
+    extension = check_writable(path, EXTENSIONS, instance.input_files)
     if model is None and printed:
         raise InputError("the printed form is that of a model; name one")
     if model is not None and not plus:

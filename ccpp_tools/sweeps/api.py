@@ -15,7 +15,7 @@ from ccpp_tools.options import BoundsOptions, SearchKeywords, SearchOptions, Swe
 from ccpp_tools.result import Result
 from ccpp_tools.route import Route
 from ccpp_tools.sweeps.fleet_table import FleetSize, FleetTable
-from ccpp_tools.sweeps.fleets import checked_sizes, solve_sizes
+from ccpp_tools.sweeps.fleets import checked_sizes, for_fleets, solve_sizes
 from ccpp_tools.sweeps.runner import as_pool, run_jobs
 from ccpp_tools.sweeps.search import Searcher, SearchTask, check_seeds
 
@@ -188,6 +188,8 @@ def _outcomes(
     def job(graph: Instance | nx.Graph) -> Iterator[Result]:
         instance = as_instance(graph)
         fleets = [instance] if sizes is None else list(map(instance.with_vehicles, sizes))
-        yield from solve_sizes(searcher, SearchTask(instance, settings, start), fleets, {})
+        yield from solve_sizes(
+            searcher, for_fleets(SearchTask(instance, settings, start), fleets), {}
+        )
 
     return run_jobs(map(job, graphs), searcher.pool, stop)

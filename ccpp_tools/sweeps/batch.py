@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple, Protocol
 
-from ccpp_tools.core.stop import Stop
+from ccpp_tools.core.stop import Stop, deferring_ctrl_c
 from ccpp_tools.core.wording import counted
-from ccpp_tools.errors import CcppError, InputError, RouteError
+from ccpp_tools.errors import CcppError, InputError, RouteError, notes_of
 from ccpp_tools.instance import Instance
 from ccpp_tools.io.read import read_instance
 from ccpp_tools.io.saved_route import SavedRoute
@@ -21,8 +21,10 @@ from ccpp_tools.io.table.source_file import recording_content
 from ccpp_tools.io.write.save import check_output, describe_written, write_output
 from ccpp_tools.options import ReadOptions, SearchOptions, SweepOptions
 from ccpp_tools.result import Progress, Result, run_notes
+from ccpp_tools.sweeps import fleet_table
+from ccpp_tools.sweeps.checkpoints import Checkpoint, route_in
 from ccpp_tools.sweeps.fleet_table import FleetSize, FleetTable
-from ccpp_tools.sweeps.fleets import solve_sizes
+from ccpp_tools.sweeps.fleets import for_fleets, solve_sizes
 from ccpp_tools.sweeps.output_paths import OutputPaths, check_paths, for_graph
 from ccpp_tools.sweeps.pools import Pool
 from ccpp_tools.sweeps.resume import ResumeLog, fingerprint
@@ -46,6 +48,7 @@ class _Solved(NamedTuple):
     result: Result
     key: str | None  # its fingerprint, if the resume log should get it
     is_new: bool  # False if it comes from its saved route
+    checkpoint: Checkpoint | None
 
 
 class _Ended(NamedTuple):
@@ -139,7 +142,7 @@ class Batch:
         self, arrivals: Iterable[tuple[int, _Event]], log: ResumeLog | None, observer: Observer
     ) -> Generator[tuple[int, _Event], None, None]:
         """Write each event's files, and pass it on."""
-        tables, skipped = defaultdict[int, FleetTable](FleetTable), 0
+        tables, skipped = defaultdict[int, list[_Solved]](list), 0
         try:
             for position, event in arrivals:
                 job = self._jobs[position]
@@ -149,10 +152,12 @@ class Batch:
                     else:
                         skipped += 1
                     if self.is_range:
-                        tables[position].append(FleetSize.of(event.result))
+                        tables[position].append(event)
                 else:
-                    job.write_table(tables.pop(position, FleetTable()), observer)
+                    job.write_table(tables.pop(position, []), observer)
                     if isinstance(event, CcppError):
+                        for text in notes_of(event):
+                            observer.note(job.prefix + text)
                         is_named = str(event).startswith(job.graph)
                         observer.error(str(event) if is_named else job.prefix + str(event))
                     elif event.skipped:
@@ -205,10 +210,17 @@ class _Job:
                     known[size] = result
         for text in task.instance.notes:
             observer.note(self.prefix + text)
-        for result in solve_sizes(searcher, task, fleets, known):
-            size = result.route.instance.vehicles
-            yield _Solved(result, keys.get(size), is_new=result is not known.get(size))
-        yield _Ended(skipped=False)
+        tasks, checkpoints = for_fleets(task, fleets), dict[int, Checkpoint]()
+        for place, fleet in enumerate(fleets if batch.outputs else ()):
+            path = self.paths.checkpoint(fleet.vehicles)
+            checkpoint = checkpoints[fleet.vehicles] = Checkpoint(path, fleet, observer.note)
+            tasks[place] = self._with_checkpoint(tasks[place], checkpoint, observer)
+        with deferring_ctrl_c():  # it lasts while each result is written
+            for result in solve_sizes(searcher, tasks, known):
+                size = result.route.instance.vehicles
+                is_new = result is not known.get(size)
+                yield _Solved(result, keys.get(size), is_new, checkpoints.get(size))
+            yield _Ended(skipped=False)
 
     def write_result(self, solved: _Solved, log: ResumeLog | None, observer: Observer) -> None:
         result, instance = solved.result, solved.result.route.instance
@@ -216,24 +228,54 @@ class _Job:
             if self.batch.is_range and "vehicles" not in text:
                 text = f"{counted(instance.vehicles, 'vehicle')}: {text}"
             observer.note(self.prefix + text)
-        for path in self.paths.for_size(instance.vehicles):
+        paths, failed = self.paths.for_size(instance.vehicles), []
+        for path in paths:
             try:
                 files = write_output(result, path)
             except CcppError as error:
                 observer.error(str(error))
+                failed.append(path)
                 continue
             if log and solved.key and not result.interrupted:
                 log.add(path, files, solved.key, result)
             observer.note(describe_written(instance, files))
+        if solved.checkpoint and paths:
+            has_route = any(OutputPaths.is_whole_route(p) for p in paths if p not in failed)
+            solved.checkpoint.close(result, is_saved=has_route or not failed)
 
-    def write_table(self, table: FleetTable, observer: Observer) -> None:
+    def write_table(self, rows: list[_Solved], observer: Observer) -> None:
+        table, has_failed = FleetTable(FleetSize.of(row.result) for row in rows), False
         for path in self.paths.tables if table else ():
             try:
                 table.save(path)
             except CcppError as error:
                 observer.error(str(error))
+                has_failed = True
             else:
                 observer.note(f"wrote {path}, which compares the fleet sizes")
+        for row in rows:
+            if row.checkpoint and not self.paths.routes:
+                row.checkpoint.close(row.result, is_saved=not has_failed)
+
+    def _with_checkpoint(
+        self, task: SearchTask, checkpoint: Checkpoint, observer: Observer
+    ) -> SearchTask:
+        """Let the search keep its best route, and with `resume` start from an earlier run's."""
+        task, fleet = replace(task, keep=checkpoint.keep), task.instance
+        if not self.batch.sweep.resume:
+            if checkpoint.earlier:
+                observer.note(f"an earlier run left {checkpoint.path}; --resume starts from it")
+            return task
+        earlier = {checkpoint.path: checkpoint.earlier}
+        if task.options.iterations is None:  # with them, the route is to be repeatable
+            outputs = filter(OutputPaths.is_whole_route, self.paths.for_size(fleet.vehicles))
+            earlier |= {path: route_in(path, fleet) for path in outputs}
+        routes = {path: route for path, route in earlier.items() if route}
+        if not routes:
+            return task
+        best = min(routes, key=lambda path: routes[path].units)
+        observer.note(f"starting from the route in {best}")
+        return task.improving(routes[best])
 
     def _prepare(self, pool: Pool | None, is_logged: bool) -> tuple[SearchTask, list[str]]:
         """The search, and if it `is_logged` the digests of the files that it was read from."""
@@ -257,6 +299,8 @@ class _Job:
             keywords = {**saved.implied, **batch.reading} if saved else batch.reading
             instance = read_instance(self.graph, ReadOptions(**keywords))
         fleets = self._fleets(instance)
+        for path in self.paths.tables:
+            fleet_table.check_output(path, instance.input_files)
         for fleet in fleets:
             for path in self.paths.for_size(fleet.vehicles):
                 check_output(fleet, path)

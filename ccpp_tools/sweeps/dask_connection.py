@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
-from ccpp_tools.core.stop import Stop, ignoring_ctrl_c
+from ccpp_tools.core.stop import Stop, blocking_signals
 from ccpp_tools.errors import ClusterError, InputError
 from ccpp_tools.io.extras import require
 from ccpp_tools.sweeps import dask_pool
@@ -91,7 +91,7 @@ def _local_cluster(workers: int) -> Any:
     """Every port, those of the status pages too, is a free one on the loopback address."""
     from distributed import LocalCluster
 
-    with ignoring_ctrl_c():
+    with blocking_signals():
         return LocalCluster(
             n_workers=workers,
             threads_per_worker=1,

@@ -6,7 +6,7 @@ of this package, and a worker with another version says so before it unpickles a
 
 from __future__ import annotations
 
-import os
+import math
 import pickle
 import threading
 import time
@@ -16,16 +16,19 @@ from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
+from ccpp_tools.core.processes import usable_processors
 from ccpp_tools.core.stop import Stop
 from ccpp_tools.errors import CcppError, ClusterError, WorkerError
-from ccpp_tools.sweeps.dask_worker import stop_sweep
-from ccpp_tools.sweeps.pools import Abandoned, Pool, T, Task
+from ccpp_tools.sweeps.dask_worker import leave_message, stop_sweep, take_messages
+from ccpp_tools.sweeps.pools import POLL_SECONDS, Abandoned, Pool, Send, T, Task
 from ccpp_tools.sweeps.stamp import stamp
 
 PATIENCE = 5.0  # seconds for the scheduler to answer, and for a first worker to join
 _CHECK_SECONDS = 1.0  # between counts of the workers, each of which asks the scheduler
+_FETCH_SECONDS = 2.0  # between rounds in which the client fetches the workers' messages
 _GRACE_SECONDS = 15.0  # for stopped tasks to wind up and send their routes over the network
 
 
@@ -41,6 +44,8 @@ class DaskPool(Pool):
         if client.status != "running":
             raise ClusterError(f"the Dask client is {client.status}")
         self._address = client.scheduler.address
+        self._fetching = threading.Lock()  # taken for good by the thread that fetches
+        self._wait_for_a_worker()
         self._check_workers()
         # Dask's cure is to scatter the data, which a killed worker would then take with it.
         warnings.filterwarnings("ignore", "Sending large graph of size")
@@ -77,6 +82,21 @@ class DaskPool(Pool):
         key, payload = f"ccpp-{uuid.uuid4().hex}", pickle.dumps(task)
         return self._client.submit(self._call, stamp(), self._sweep, payload, key=key)
 
+    def _sender(self, key: str) -> Send:
+        if self._fetching.acquire(blocking=False):
+            threading.Thread(target=self._fetch_messages, daemon=True).start()
+        return partial(leave_message, self._sweep, key)
+
+    def _fetch_messages(self) -> None:
+        while not self.stopping:
+            with suppress(Exception):  # `check` reports a lost cluster
+                for found in self._client.run(
+                    take_messages, self._sweep, on_error="ignore"
+                ).values():
+                    for key, message in found.items():
+                        self._deliver(key, pickle.loads(message))
+            time.sleep(_FETCH_SECONDS)
+
     def _cancel(self, futures: list[Future[Any]]) -> None:
         if self._client.status == "running" and futures:
             with suppress(OSError):
@@ -101,28 +121,50 @@ class DaskPool(Pool):
         except (OSError, AttributeError):  # the client drops its scheduler as it closes
             raise self._lost() from None
 
-    def _check_workers(self) -> None:
+    def _wait_for_a_worker(self) -> None:
+        """An adaptive cluster starts one only for a task, and may take minutes to get it."""
+        if self._threads():
+            return
+        # Its result stays on the worker, so that the cluster does not shrink to nothing again.
+        self._first_task = self._client.submit(bool, pure=False)
         deadline = time.monotonic() + 2 * PATIENCE
-        while not (threads := self._threads()):
+        while not (self._threads() or self.stopping):
             if time.monotonic() > deadline:
-                raise ClusterError(
-                    f"the cluster has no worker; start one with: dask worker {self._address}"
-                )
-            time.sleep(0.1)
-        slots, cores = Counter[str](), dict[str, int]()
+                if not self._is_adaptive():
+                    raise ClusterError(
+                        f"the cluster has no worker; start one with: dask worker {self._address}"
+                    )
+                self._tell("waiting for the adaptive cluster to start a worker (Ctrl-C stops)")
+                deadline = math.inf
+            time.sleep(POLL_SECONDS)
+
+    def _is_adaptive(self) -> bool:
+        """Whether anything has asked the scheduler how many workers it wants."""
+
+        def has_been_asked(dask_scheduler: Any) -> bool:
+            counts = dask_scheduler.counters["op"].components
+            return any("adaptive_target" in count for count in counts)
+
+        with suppress(Exception):  # those counters are not documented
+            return bool(self._client.run_on_scheduler(has_been_asked))
+        return False
+
+    def _check_workers(self) -> None:
         for worker, answer in self._client.run(self._identify, on_error="return").items():
             if isinstance(answer, OSError):  # it has just left
                 continue
             if isinstance(answer, Exception):
                 raise ClusterError(f"the worker {worker} cannot run this program: {answer!r}")
-            if answer[0] != stamp():
-                raise _other_version(worker, answer[0])
+            if answer != stamp():
+                raise _other_version(worker, answer)
+        threads, slots, cores = self._threads(), Counter[str](), dict[str, int]()
+        for worker, count in self._client.run(usable_processors, on_error="ignore").items():
             host = worker.rpartition(":")[0]
             slots[host] += threads.get(worker, 1)
-            cores[host] = answer[1]
-        self.slots = sum(threads.values())
+            cores[host] = count
+        self.slots = sum(threads.values()) or 1
         self.crowded = any(2 * slots[host] > cores[host] for host in slots)
-        self.one_task_per_process = max(threads.values()) == 1
+        self.one_task_per_process = max(threads.values(), default=1) == 1
 
 
 def _other_version(worker: str, theirs: str) -> ClusterError:
@@ -135,24 +177,23 @@ def _other_version(worker: str, theirs: str) -> ClusterError:
 def _portable_functions() -> tuple[Callable[..., Any], Callable[..., Any]]:
     """Being local, these are pickled by value. They may use no global name of this package."""
 
-    def identify() -> tuple[str, int]:
+    def identify() -> str:
         from importlib import metadata
 
         try:
             from ccpp_tools.sweeps.stamp import stamp
 
-            found = stamp()
+            return stamp()
         except ImportError:
             try:
-                found = f"ccpp-tools {metadata.version('ccpp-tools')} (with no cluster support)"
+                return f"ccpp-tools {metadata.version('ccpp-tools')} (with no cluster support)"
             except metadata.PackageNotFoundError:
-                found = "no version of ccpp-tools"
-        return found, os.cpu_count() or 1
+                return "no version of ccpp-tools"
 
     def call(expected: str, sweep: str, payload: bytes) -> bytes | tuple[str, str]:
         from distributed import get_worker
 
-        if (found := identify()[0]) != expected:  # it joined after the sweep began
+        if (found := identify()) != expected:  # it joined after the sweep began
             return get_worker().address, found
         from ccpp_tools.sweeps.dask_worker import run_on_worker
 

@@ -8,6 +8,7 @@ from ccpp_tools.errors import CcppError
 from ccpp_tools.sweeps.pools import Abandoned
 
 _stopped_sweeps: set[str] = set()
+_messages: dict[str, dict[str, bytes]] = {}  # for each sweep, the newest on each channel
 
 
 def run_on_worker(worker: Any, sweep: str, payload: bytes) -> bytes:
@@ -29,3 +30,11 @@ def run_on_worker(worker: Any, sweep: str, payload: bytes) -> bytes:
 
 def stop_sweep(sweep: str) -> None:
     _stopped_sweeps.add(sweep)
+
+
+def leave_message(sweep: str, channel: str, message: Any) -> None:
+    _messages.setdefault(sweep, {})[channel] = pickle.dumps(message)
+
+
+def take_messages(sweep: str) -> dict[str, bytes]:
+    return _messages.pop(sweep, {})

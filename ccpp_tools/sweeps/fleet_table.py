@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -142,7 +143,8 @@ class FleetTable(list[FleetSize]):
             If the file cannot be written, or the chart cannot be drawn.
         """
         rows = self._rows()
-        if (extension := check_output(path)) == ".csv":
+        inputs = self._instance().input_files if self else ()
+        if (extension := check_output(path, inputs)) == ".csv":
             write_atomically(path, csv_text(rows[0], map(dict.values, rows)) if rows else "")
         else:
             from ccpp_tools.io.plot.fleets import fleets_bytes
@@ -161,8 +163,8 @@ class FleetTable(list[FleetSize]):
         return "\n".join([HEADER, *map(str, self)])
 
 
-def check_output(path: FilePath) -> str:
+def check_output(path: FilePath, inputs: Collection[str] = ()) -> str:
     """Return the extension, or raise what `FleetTable.save` would."""
-    if (extension := check_writable(path, EXTENSIONS)) != ".csv":
+    if (extension := check_writable(path, EXTENSIONS, inputs)) != ".csv":
         require("matplotlib", "a picture")
     return extension

@@ -32,24 +32,27 @@ def checked_sizes(sizes: Iterable[int]) -> list[int]:
     return sorted(set(map(int, listed)))
 
 
+def for_fleets(task: SearchTask, fleets: Sequence[Instance]) -> list[SearchTask]:
+    return [
+        replace(task, instance=fleet, spent=0.0 if place else task.spent)
+        for place, fleet in enumerate(fleets)
+    ]
+
+
 def solve_sizes(
-    searcher: Searcher, task: SearchTask, fleets: Sequence[Instance], known: Mapping[int, Result]
+    searcher: Searcher, tasks: Sequence[SearchTask], known: Mapping[int, Result]
 ) -> Iterator[Result]:
-    """Yield a result for each of the rising `fleets`. `known` has earlier results, by size.
+    """Yield a result for each of the `tasks`, whose fleets rise. `known` has earlier ones, by size.
 
     In one thread, each size starts from the route of the last. On a pool they run side by side,
     and one that comes out dearer than the last is solved again from that route.
     """
-    tasks = [
-        replace(task, instance=fleet, spent=0.0 if place else task.spent)
-        for place, fleet in enumerate(fleets)
-    ]
     last: Result | None = None
     for task, result in _first_attempts(searcher, tasks, known):
         if last is not None and (result is None or result.route.units > last.route.units):
             start = _for_fleet(last.route, task.instance)
             if result is None or not (searcher.pool and searcher.pool.stopping):
-                again = searcher.solve(replace(task, start=start))
+                again = searcher.solve(task.improving(start))
                 result = again if result is None else combined(again, result)
             # Some methods ignore their start, and after a stop none has run.
             result = combined(result, replace(result, route=start, method="start", notes=()))
@@ -60,7 +63,7 @@ def solve_sizes(
 
 
 def _first_attempts(
-    searcher: Searcher, tasks: list[SearchTask], known: Mapping[int, Result]
+    searcher: Searcher, tasks: Sequence[SearchTask], known: Mapping[int, Result]
 ) -> Iterator[tuple[SearchTask, Result | None]]:
     """With no pool or one size there are none, since nothing would run side by side."""
     if (pool := searcher.pool) is None or len(tasks) == 1:

@@ -1,12 +1,11 @@
 """What each `-o` path stands for, and whether it can be written."""
 
-import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from ccpp_tools.errors import InputError
-from ccpp_tools.io.files import check_writable
+from ccpp_tools.io.files import check_writable, file_identity
 from ccpp_tools.io.write.save import VEHICLE, WRITERS, vehicle_paths
 from ccpp_tools.sweeps import fleet_table
 
@@ -25,9 +24,10 @@ class OutputPaths:
     routes: Sequence[str]  # written for each result
     tables: Sequence[str]  # written once, for a range of fleet sizes
     is_range: bool
+    first: str  # of them all, as they were given
 
     @classmethod
-    def of(cls, patterns: Iterable[str], graph: str, is_range: bool) -> "OutputPaths":
+    def of(cls, patterns: Sequence[str], graph: str, is_range: bool) -> "OutputPaths":
         routes, tables = list[str](), list[str]()
         for pattern in dict.fromkeys(patterns):
             is_table = is_range and _SIZE not in pattern
@@ -39,12 +39,18 @@ class OutputPaths:
                     f"{_SIZE} in the path; without it, .csv is the table and .png or .svg its chart"
                 )
             (tables if is_table else routes).append(for_graph(pattern, graph))
-        return cls(routes, tables, is_range)
+        return cls(routes, tables, is_range, for_graph(patterns[0], graph) if patterns else "")
 
     def for_size(self, vehicles: int) -> list[str]:
         """Saved routes come first, since they are what a failure should not lose."""
         paths = [path.replace(_SIZE, str(vehicles)) for path in self.routes]
         return sorted(paths, key=lambda path: not self.is_whole_route(path))
+
+    def checkpoint(self, vehicles: int) -> str:
+        """Where the best route is kept while the search for this size of fleet runs."""
+        size = f".{vehicles}" if self.first in self.tables else ""
+        path = self.first.replace(_SIZE, str(vehicles)).replace(VEHICLE, "1")
+        return f"{path}{size}.checkpoint.json"
 
     @staticmethod
     def is_whole_route(path: str) -> bool:
@@ -55,7 +61,7 @@ def check_paths(
     outputs: Iterable[OutputPaths], sizes: Sequence[int], inputs: Iterable[str]
 ) -> None:
     """No file may be an input, or be written twice."""
-    protected, taken = set(map(os.path.realpath, inputs)), set[str]()
+    protected, taken = {file_identity(path): path for path in inputs}, set[object]()
     for output in outputs:
         for path in output.tables:
             fleet_table.check_output(path)
@@ -66,8 +72,8 @@ def check_paths(
             for path in vehicle_paths(pattern, min(size, _MOST_CHECKED))
         ]
         for path in (*routes, *output.tables):
-            target = os.path.realpath(path)
-            check_writable(path, WRITERS, protected & {target})
+            target = file_identity(path)
+            check_writable(path, WRITERS, [protected[target]] if target in protected else [])
             if target in taken:
                 raise InputError(
                     f"cannot write {path}: several routes would go to it; "

@@ -46,7 +46,7 @@ class ResumeLog:
     def add(self, output: str, files: Sequence[str], key: str, result: Result) -> None:
         """`files` were written for `output`, which may stand for one for each vehicle."""
         folder = _folder_of(output)
-        with suppress(OSError):
+        with suppress(OSError, ValueError):  # on Windows, no relative path leaves a drive
             entry = {
                 "output": _relative(output, folder),
                 "key": key,

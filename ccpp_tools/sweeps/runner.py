@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import queue
 import threading
 import time
@@ -12,7 +11,8 @@ from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from typing import Any, Generic
 
-from ccpp_tools.core.stop import Stop
+from ccpp_tools.core.processes import most_processes, usable_processors
+from ccpp_tools.core.stop import Stop, deferring_ctrl_c
 from ccpp_tools.errors import CcppError, ClusterError, InputError
 from ccpp_tools.options import SweepOptions
 from ccpp_tools.sweeps.pools import POLL_SECONDS, Abandoned, Pool, T, processes
@@ -62,14 +62,16 @@ def open_pool(
     from ccpp_tools.dispatch.compilation import compile_kernels
     from ccpp_tools.sweeps.dask_connection import LOCAL, connect
 
-    count = max(1, min(options.jobs or os.cpu_count() or 1, tasks))
+    wanted = max(1, min(options.jobs or usable_processors(), tasks))
+    if (count := min(wanted, most_processes())) < wanted and options.jobs:
+        note(f"--jobs is lowered to {count}, as this machine can use no more")
     if options.cluster in (None, LOCAL):
         compile_kernels(announce_compiling)
     if options.cluster is None:
         opening = processes(count, stop)
     else:
         opening = connect(options.cluster, count, stop, note)
-    with opening as pool, stop.deferring_ctrl_c():
+    with opening as pool, deferring_ctrl_c():
         yield pool
 
 

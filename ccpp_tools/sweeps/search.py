@@ -17,7 +17,7 @@ from ccpp_tools.instance import Instance
 from ccpp_tools.options import SearchOptions, with_flags
 from ccpp_tools.result import NOT_PROVED, NOT_TRIED, Result, run_notes
 from ccpp_tools.route import Route
-from ccpp_tools.sweeps.pools import Abandoned, Pool
+from ccpp_tools.sweeps.pools import Abandoned, Pool, Send
 
 _ROUNDS = 5  # more would share the best route sooner, but each one sets the search up again
 # A round that is shorter than the sum of these goes on setting up, so there is then just one.
@@ -34,14 +34,27 @@ class SearchTask:
     start: Route | None = None
     spent: float = 0.0  # seconds of the time limit that start-up and reading have used
     logging: Callable[[], AbstractContextManager[Any]] = nullcontext  # entered where it runs
+    keep: Send | None = None  # gets the best result now and then
 
-    def run(self, stop: Stop, progress: Listener | None = None) -> Result:
+    def run(self, stop: Stop, progress: Listener | None = None, on_worker: bool = False) -> Result:
+        instance, options, start = self.instance, self.options, self.start
         with self.logging():
-            return search(self.instance, self.options, stop, self.start, progress, self.spent)
+            return search(
+                instance, options, stop, start, progress, self.spent, self.keep, on_worker
+            )
 
     def __call__(self, stop: Stop) -> Result:
-        """Run on a worker. The result travels without its instance; see `with_instance`."""
-        return _with_instance(self.run(stop), None)
+        """Run on a worker. Results travel without their instance; see `with_instance`."""
+        send = self.keep
+        task = replace(self, keep=send and (lambda result: send(_with_instance(result, None))))
+        return _with_instance(task.run(stop, on_worker=True), None)
+
+    def improving(self, route: Route | None) -> SearchTask:
+        """It starts from this route of its instance, unless it has a cheaper one of that."""
+        own = self.start
+        if route is None or (own and own.instance is self.instance and own.units < route.units):
+            return self
+        return replace(self, start=route)
 
     def with_instance(self, result: Result) -> Result:
         return _with_instance(result, self.instance)
@@ -65,8 +78,14 @@ class Searcher:
             return task.run(self.stop, self.progress)
         if pool.crowded and task.options.threads is None:
             task = replace(task, options=replace(task.options, threads=1))
+        if (keep := task.keep) is None:
+            return self._on_pool(task, pool)
+        with pool.channel(lambda result: keep(task.with_instance(result))) as send:
+            return self._on_pool(replace(task, keep=send), pool, keep)
+
+    def _on_pool(self, task: SearchTask, pool: Pool, keep: Send | None = None) -> Result:
         if self.seeds > 1:
-            return _SeedRounds(task, pool, self.seeds).run()
+            return _SeedRounds(task, pool, self.seeds, keep).run()
         return task.with_instance(pool.run(task))
 
 
@@ -112,8 +131,8 @@ class _SeedRounds:
     or a proof that is cut short must begin again. The others start each round from the best route.
     """
 
-    def __init__(self, task: SearchTask, pool: Pool, seeds: int) -> None:
-        self._task, self._pool, self._seeds = task, pool, seeds
+    def __init__(self, task: SearchTask, pool: Pool, seeds: int, keep: Send | None) -> None:
+        self._task, self._pool, self._seeds, self._keep = task, pool, seeds, keep
         edges = task.instance.edge_count
         self._seconds = max(0.0, task.options.seconds(edges) - task.spent)
         shortest = _LEAST_ROUND_SECONDS + _ROUND_SECONDS_PER_EDGE * edges
@@ -130,6 +149,8 @@ class _SeedRounds:
                     self._round(number)
                     if self._proved or self._pool.stopping:
                         break
+                    if self._keep and self._best and number < self._rounds - 1:
+                        self._keep(replace(self._best, interrupted=True))
                 if self._first is not None and not self._proved:
                     self._take(self._first)
         finally:

@@ -78,7 +78,8 @@ def _layers(
     require("pyogrio", f"{source.name}: reading {_NAMES[kind]}")
     import pyogrio
 
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+    scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)  # Windows keeps open files
+    with scratch as folder, warnings.catch_warnings(action="ignore"):
         try:
             found = {}
             for number, (stem, files) in enumerate(_datasets(source, kind).items()):

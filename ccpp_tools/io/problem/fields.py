@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -29,8 +30,13 @@ def fields_of_table(
     if table.is_map:
         options = options.for_map()
     if options.nodes is not None:
-        source.notes += add_node_file(SourceFile.open(options.nodes, options.encoding), table)
-    return fields_of_draft(make_draft(source, table, options), options, format)
+        nodes = SourceFile.open(options.nodes, options.encoding)
+        source.notes += add_node_file(nodes, table)
+        source.paths += nodes.paths
+    if isinstance(options.within, str | os.PathLike) and os.path.isfile(options.within):
+        source.paths.append(os.path.realpath(options.within))
+    fields = fields_of_draft(make_draft(source, table, options), options, format)
+    return fields | {"input_files": tuple(source.paths), "attribution": source.attribution}
 
 
 def fields_of_draft(

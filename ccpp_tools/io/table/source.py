@@ -15,6 +15,8 @@ class Source:
     notes: list[str] = field(default_factory=list)
     line_word: str = "line"  # a sheet has rows
     keep_all_matters: bool = False  # whether lines were left out, or kept apart where they cross
+    paths: list[str] = field(default_factory=list)  # of each file that was read for it
+    attribution: str = ""  # as in `Instance`
 
     def place(self, line: int) -> str:
         return f"{self.name}, {self.line_word} {line}"

@@ -66,6 +66,7 @@ class SourceFile(Source):
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected the path of a file, not a {type(path).__name__}")
         source = cls("standard input" if path == "-" else os.fspath(path))
+        source.paths.append(os.path.realpath("/dev/stdin" if path == "-" else path))
         source.data = decompressed(source, source._load(path))
         if (digests := _digests.get()) is not None:
             digests.append(hashlib.sha256(source.data).hexdigest())
@@ -93,12 +94,14 @@ class SourceFile(Source):
 
     def companions(self, endings: tuple[str, ...]) -> dict[str, bytes]:
         """The files beside this one that have its name and these endings."""
-        return {
-            ending: SourceFile.load(path).data
+        files = {
+            ending: SourceFile.load(path)
             for ending in endings
             for spelling in (ending.upper(), ending)
             if (path := Path(self.name).with_suffix(spelling)).is_file()
         }
+        self.paths += [path for file in files.values() for path in file.paths]
+        return {ending: file.data for ending, file in files.items()}
 
     def xml(self) -> str:
         """The text without its declaration, which may name an encoding that it no longer has."""

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import os
+import tempfile
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
+from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
 from ccpp_tools.io.extras import require
 from ccpp_tools.io.files import check_writable, write_atomically
@@ -51,7 +54,8 @@ def save(result: Result | Route, path: FilePath) -> None:
     Raises
     ------
     InputError
-        If the file cannot be written, or its format needs coordinates or a library that is missing.
+        If the file cannot be written, or the instance was read from it, or its format needs
+        coordinates or a library that is missing.
     """
     write_output(result, path)
 
@@ -63,8 +67,30 @@ def write_output(result: Result | Route, path: FilePath) -> list[str]:
     parts = route.by_vehicle if VEHICLE in pattern else {1: route}
     files = {pattern.replace(VEHICLE, str(number)): part for number, part in parts.items()}
     for target, part in files.items():
-        write_atomically(target, write(result, part))
+        try:
+            write_atomically(target, write(result, part))
+        except MemoryError:
+            raise InputError(f"cannot write {target}: the machine ran out of memory") from None
+        except OSError as fault:  # some libraries write through a temporary file
+            raise InputError(f"cannot write {target}: {fault.strerror or fault}") from None
     return list(files)
+
+
+def rescue(result: Result, preferred: str | None = None) -> str:
+    """Save the route in the first place that works, and return a note that says where."""
+    name = f"ccpp-route-{os.urandom(4).hex()}.json"
+    for path in (preferred, name, _in_temporary_folder(name), os.path.expanduser(f"~/{name}")):
+        if path is not None:
+            with suppress(InputError):
+                save(result, path)
+                return f"saved the route in {path} instead; --start takes it"
+    return "the route could not be saved here, in the temporary folder or in the home folder"
+
+
+def _in_temporary_folder(name: str) -> str | None:
+    with suppress(OSError):
+        return os.path.join(tempfile.gettempdir(), name)
+    return None
 
 
 def vehicle_paths(path: FilePath, vehicles: int) -> list[str]:
@@ -77,7 +103,7 @@ def vehicle_paths(path: FilePath, vehicles: int) -> list[str]:
 def check_output(instance: Instance, path: FilePath) -> str:
     """Return the extension, or raise what `save` would, so that no search is wasted."""
     for target in vehicle_paths(path, instance.useful_vehicles):
-        extension = check_writable(target, WRITERS)
+        extension = check_writable(target, WRITERS, instance.input_files)
     if extension in (".geojson", ".gpkg", ".gpx"):
         check_mappable(instance, path, needs_globe=extension == ".gpx")
     if extension in _LIBRARIES:
