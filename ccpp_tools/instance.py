@@ -175,7 +175,8 @@ class Instance:
         """
         source = _own_data(options)
         settings = ReadOptions(depot=depot, **options)
-        return cls(**fields_of_table(source, rows_table(source, edges, settings), settings))
+        with source.explaining_errors():
+            return cls(**fields_of_table(source, rows_table(source, edges, settings), settings))
 
     @classmethod
     @documents(ReadOptions)
@@ -206,7 +207,8 @@ class Instance:
         """
         source = _own_data(options)
         settings = ReadOptions(depot=depot, weight=weight, **options)
-        fields = fields_of_table(source, networkx_table(source, graph, settings), settings)
+        with source.explaining_errors():
+            fields = fields_of_table(source, networkx_table(source, graph, settings), settings)
         fields["options"].pop("weight", None)  # a file of this graph may call it otherwise
         return cls(**fields)
 
@@ -240,7 +242,8 @@ class Instance:
         """
         source = _own_data(options)
         settings = ReadOptions(depot=depot, **options)
-        return cls(**fields_of_table(source, frame_table(source, frame, settings), settings))
+        with source.explaining_errors():
+            return cls(**fields_of_table(source, frame_table(source, frame, settings), settings))
 
     @classmethod
     @documents(ReadOptions)
@@ -519,6 +522,8 @@ def _networkx_graph(instance: Instance) -> nx.Graph:
     if instance.start is not None:  # `from_networkx` starts at the first vertex
         graph.add_node(instance.depot)
     graph.add_nodes_from(instance.vertices)
+    if instance.attribution:
+        graph.graph["attribution"] = instance.attribution
     if instance.coordinates is not None:
         for vertex, (x, y) in zip(instance.vertices, instance.coordinates.tolist(), strict=True):
             if not np.isnan(x + y):

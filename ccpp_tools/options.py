@@ -246,7 +246,7 @@ class ProblemOptions(OptionGroup):
         None,
         TEXT,
         "COLUMN",
-        "Obey the directions in this column.",
+        "Obey the directions in this column. ONEWAY:T=yes,F=no says what its codes mean.",
         saved_since=2,
         effect=Effect.IN_TRAITS,
     )

@@ -152,8 +152,7 @@ def search(
     found = classify(instance)
     _check_method(instance, options, found)
     incumbent = Incumbent(instance)
-    if start is not None:
-        incumbent.offer_route(_as_start(instance, start), "start")
+    start_notes = [] if start is None else _offer_start(incumbent, start)
 
     if on_worker:
         with budget.paused():
@@ -167,7 +166,7 @@ def search(
         found.graph_class,
         budget.elapsed,
         interrupted,
-        notes=[*notes, *_idle_note(incumbent.best)],
+        notes=[*notes, *start_notes, *_idle_note(incumbent.best)],
         names_route=options.method in ("enumeration", "anneal"),
     )
 
@@ -185,16 +184,24 @@ def _idle_note(route: Route) -> list[str]:
     return [f"{idle:,} of the {fleet:,} vehicles {stay} idle{reason if fleet > tasks else ''}"]
 
 
-def _as_start(instance: Instance, start: Route) -> Route:
+def _offer_start(incumbent: Incumbent, start: Route) -> list[str]:
+    """Return a note if it cannot be used."""
+    instance = incumbent.instance
     if not isinstance(start, Route):
         raise InputError(
             f"`start` takes a Route, such as result.route, not a {type(start).__name__}"
         )
     if not np.array_equal(start.instance.ends, instance.ends):
+        is_same_file = instance.input_files[:1] == start.instance.input_files[:1] != ()
+        kept = [graph.options.get("keep_all") for graph in (start.instance, instance)]
+        if is_same_file and kept == [True, False]:  # as `load_route` gives for an old route
+            return ["the start is not used: it needs lines that are left out without --keep-all"]
         raise InputError("the start is a route on another graph")
     # Which steps serve carries over only if the start's own problem had the same tasks.
     same_tasks = np.array_equal(start.instance.tasks.of_arc, instance.tasks.of_arc)
-    return Route.trimmed(instance, start.arcs, start.serves if same_tasks else None, start.vehicles)
+    serves = start.serves if same_tasks else None
+    incumbent.offer_route(Route.trimmed(instance, start.arcs, serves, start.vehicles), "start")
+    return []
 
 
 def _check_method(instance: Instance, options: SearchOptions, found: Classification) -> None:

@@ -11,6 +11,7 @@ import sys
 import unicodedata
 from collections.abc import Collection, Hashable, Iterable, Iterator
 from contextlib import suppress
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
 
@@ -85,7 +86,11 @@ def write_atomically(path: FilePath, content: str | bytes) -> None:
             partial.unlink()
 
 
-def csv_text(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
+def csv_text(header: Iterable[str], rows: Iterable[Iterable[Any]], attribution: str = "") -> str:
+    """CSV has no comments, so an `attribution` goes in the first row of a last column."""
+    if attribution:
+        header, cells = [*header, "attribution"], chain([attribution], repeat(""))
+        rows = ([*row, cell] for row, cell in zip(rows, cells, strict=False))
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(header)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from functools import partial
 from typing import Any
 
 from ccpp_tools.instance import Instance
 from ccpp_tools.io.formats.detection import detect_format
 from ccpp_tools.io.formats.parsers import parse
+from ccpp_tools.io.formats.size import check_size
 from ccpp_tools.io.problem.fields import fields_of_table
 from ccpp_tools.io.table.source_file import SourceFile
 from ccpp_tools.options import FilePath, Format, Network, ReadOptions, documents
@@ -72,6 +74,7 @@ def read(
 
 
 def read_instance(path: FilePath, options: ReadOptions) -> Instance:
-    source = SourceFile.load(path)
-    kind = detect_format(source, options.encoding, options.format)
-    return Instance(**fields_of_table(source, parse(source, kind, options), options, kind))
+    source = SourceFile.load(path, partial(check_size, options=options))
+    with source.explaining_errors():
+        kind = detect_format(source, options.encoding, options.format)
+        return Instance(**fields_of_table(source, parse(source, kind, options), options, kind))

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import json
 import math
+import os
 import re
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from ccpp_tools.core.normal_form import PLAIN
-from ccpp_tools.errors import RouteError
+from ccpp_tools.errors import InputError, RouteError
 from ccpp_tools.instance import Instance
+from ccpp_tools.io.read import read_instance
 from ccpp_tools.io.route_stats import step_vehicles
 from ccpp_tools.io.saved_steps import SavedStep, match_steps
 from ccpp_tools.io.table.source_file import SourceFile
@@ -52,6 +54,8 @@ def route_json(result: Result | Route, part: Route | None = None) -> str:
         "options": dict(instance.options),
         "notes": list(dict.fromkeys([*instance.notes, *getattr(result, "notes", ())])),
     }
+    if instance.attribution:
+        document["attribution"] = instance.attribution
     if len(route) < len(whole) or route.serves.sum() < instance.task_count:
         document["only_vehicle"] = int(step_vehicles(route)[0])
     return f'{json.dumps(document)[:-1]}, "walk": [{_steps_json(route)}]}}\n'
@@ -114,7 +118,8 @@ def load_route(instance: Instance, path: FilePath) -> Route:
     Returns
     -------
     Route
-        The route, with its cost worked out again.
+        The route, with its cost worked out again. If it was made with every line of a map kept,
+        and the instance leaves some out, the route's own `instance` is that map read whole.
 
     Raises
     ------
@@ -123,7 +128,28 @@ def load_route(instance: Instance, path: FilePath) -> Route:
     InputError
         If the file cannot be read, or is no saved route.
     """
-    return SavedRoute.open(path).replay(instance)
+    saved = SavedRoute.open(path)
+    try:
+        return saved.replay(instance)
+    except RouteError:
+        if not saved.needs_every_line(instance) or not (whole := _read_whole(instance, saved)):
+            raise
+    return saved.replay(whole)
+
+
+def _read_whole(instance: Instance, saved: SavedRoute) -> Instance | None:
+    """The instance's file with every line kept, if that file is still as it was read."""
+    if not (instance.name and instance.input_files and os.path.isfile(instance.input_files[0])):
+        return None
+    path, depot = instance.input_files[0], "any" if instance.start is None else instance.depot
+    with suppress(InputError):
+        again = read_instance(path, ReadOptions(**instance.options, depot=depot))
+        if again.edges == instance.edges:
+            if instance.depot_origin != "given":  # the default one depends on the lines
+                depot = saved.options["depot"]
+            options = ReadOptions(**{**instance.options, "keep_all": True}, depot=depot)
+            return replace(read_instance(path, options), name=instance.name)
+    return None
 
 
 @dataclass(frozen=True)
@@ -196,9 +222,13 @@ class SavedRoute:
                 return Route.replay(instance, arcs, self._claimed_services(), vehicles)
             return Route.replay(instance, arcs, None, vehicles)
 
+    def needs_every_line(self, instance: Instance) -> bool:
+        """Whether the route was made with lines that this instance leaves out."""
+        return self.implied["keep_all"] and instance.options.get("keep_all") is False
+
     def likely_cause(self, instance: Instance) -> str:
         """What to add to a fault, if the route was made on another graph."""
-        if self.implied["keep_all"] and instance.options.get("keep_all") is False:
+        if self.needs_every_line(instance):
             return ". The route was made with every line kept: try `keep_all=True`"
         sizes = {"vertices": instance.vertex_count, "edges": instance.edge_count}
         for what, size in sizes.items():

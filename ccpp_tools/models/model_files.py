@@ -80,7 +80,10 @@ def write_model(
         return []
     program = _program(instance, plus, model, printed)
     lines = _lp_lines if extension == ".lp" else _mps_lines
-    write_atomically(path, "\n".join(lines(program, _unit(instance, program), relaxed)) + "\n")
+    comment = "\\" if extension == ".lp" else "*"
+    credit = [f"{comment} {_credit(instance)}"] if instance.attribution else []
+    text = "\n".join([*credit, *lines(program, _unit(instance, program), relaxed)])
+    write_atomically(path, text + "\n")
     return [program.remark] if program.remark else []
 
 
@@ -96,6 +99,11 @@ def _program(instance: Instance, plus: bool, model: str | None, printed: bool) -
     elif printed and has_repair(program.name):
         program.remark = f"{program.name} is as printed, so its optimum is only a bound"
     return program
+
+
+def _credit(instance: Instance) -> str:
+    """In ASCII, which is all that some solvers read."""
+    return instance.attribution.replace("©", "(c)")
 
 
 def _unit(instance: Instance, program: Program) -> Decimal:
@@ -129,6 +137,7 @@ def _tsplib(instance: Instance) -> str:
     lines = [
         "NAME: ccpp",
         "TYPE: ATSP",
+        *([f"COMMENT: {_credit(instance)}"] if instance.attribution else []),
         f"COMMENT: {rule}",
         f"DIMENSION: {len(problem.weights)}",
         "EDGE_WEIGHT_TYPE: EXPLICIT",

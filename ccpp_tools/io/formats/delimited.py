@@ -14,7 +14,7 @@ from ccpp_tools.core.wording import counted
 from ccpp_tools.io.table.columns import cost_names
 from ccpp_tools.io.table.source import Source
 from ccpp_tools.io.table.source_file import SourceFile
-from ccpp_tools.io.table.values import is_number
+from ccpp_tools.io.table.units import is_quantity
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")  # by precedence; a space stands for any blank
 _COMMENTS = ("#", "%", "//", "```")
@@ -194,7 +194,7 @@ def _recurs(rows: list[Row], index: int) -> bool:
 
 
 def _is_text(cells: list[str]) -> bool:
-    return not any(map(is_number, cells))
+    return not any(map(is_quantity, cells))
 
 
 def _usual_width(rows: list[Row]) -> int:

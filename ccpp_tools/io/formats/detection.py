@@ -15,6 +15,7 @@ GIS_SIGNS = {
 }
 GIS_FORMATS = (*GIS_SIGNS, "kml")
 _BINARY_SIGNS = GIS_SIGNS | {"osm": rb"\x00\x00.{4}OSMHeader", "sheet": rb"\xd0\xcf\x11\xe0"}
+_HEAD = 100_000  # characters that tell the format
 _SHEET_MEMBERS = {"xl/workbook.xml", "content.xml"}
 _TEXT_ENDINGS = (".csv", ".tsv", ".geojson", ".json", ".graphml", ".gml", ".osm", ".pbf")
 ADJACENCY_LIST = r"\A(\s*\d+[ \t]*\n){4}\s*\d+([ \t]+\S+){4}"
@@ -44,15 +45,21 @@ _REFUSED = {
 def detect_format(source: SourceFile, encoding: str | None = None, told: str | None = None) -> str:
     """Know a loaded file by its content, unless its format is `told`. Text gets decoded."""
     kind = _archive_format(source) if source.data.startswith(ZIP) else None
-    signs = _BINARY_SIGNS.items()
-    kind = kind or next((name for name, sign in signs if re.match(sign, source.data, re.S)), None)
+    kind = kind or binary_format(source.data)
     if source.name.lower().endswith((".dbf", ".shx", ".prj")):
         raise source.error("this is a companion of a shapefile; name the .shp")
     if kind is None:
         source.decode(encoding)
     elif told not in (None, kind):
         raise source.error(f"the file is {kind}, not {told}; drop `format`")
-    return kind or told or _text_format(source)
+    kind = kind or told or text_format(source.text)
+    if kind == "csv" and not told:
+        _refuse_other_formats(source)
+    return kind
+
+
+def binary_format(data: bytes) -> str | None:
+    return next((name for name, sign in _BINARY_SIGNS.items() if re.match(sign, data, re.S)), None)
 
 
 def choose_layer(source: SourceFile, names: list[str], wanted: str | None) -> str:
@@ -78,19 +85,23 @@ def _archive_format(source: SourceFile) -> str | None:
     return None
 
 
-def _text_format(source: SourceFile) -> str:
-    head = source.text[:100_000]
+def text_format(text: str) -> str:
+    head = text[:_HEAD]
     if re.match(r'(\s*(//|```).*\n)?\s*(\{\s*["}]|\[\s*[\[\]{"])', head):
         shapes = r'"type"\s*:\s*"(Feature|(Multi)?(LineString|Polygon))'
-        has_shapes = re.search(shapes, source.text, re.I)
-        is_node_link = re.search(r'"(edges|links)"\s*:', source.text)
+        shapes += r'|"esriGeometry|"paths"\s*:\s*\[\s*\[\s*\['
+        has_shapes = re.search(shapes, text, re.I)
+        is_node_link = re.search(r'"(edges|links)"\s*:', text)
         if re.search(r'"elements"\s*:\s*\[', head) and not (is_node_link or '"features"' in head):
             return "overpass"
         return "geojson" if has_shapes and ('"features"' in head or not is_node_link) else "json"
     for name, sign in _SIGNS.items():
         if re.search(sign, head, re.I | re.M):
             return name
-    for sign, cause in _REFUSED.items():
-        if re.search(sign, head, re.I | re.M):
-            raise source.error(cause)
     return "csv"
+
+
+def _refuse_other_formats(source: SourceFile) -> None:
+    for sign, cause in _REFUSED.items():
+        if re.search(sign, source.text[:_HEAD], re.I | re.M):
+            raise source.error(cause)

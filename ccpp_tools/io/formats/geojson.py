@@ -1,4 +1,4 @@
-"""GeoJSON. It needs no library, so it is read on a plain install."""
+"""GeoJSON, and the like JSON of Esri's servers. Neither needs a library."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from ccpp_tools.core.arrays import Floats
 from ccpp_tools.io.geo.lines import LARGEST_COORDINATE, Lines, parse_cells
+from ccpp_tools.io.geo.osm_tags import ATTRIBUTION
 from ccpp_tools.io.geo.topology import Features, map_table
 from ccpp_tools.io.table.edge_table import EdgeTable, by_attribute
 from ccpp_tools.io.table.source_file import SourceFile
@@ -27,7 +28,7 @@ def parse_geojson(source: SourceFile, options: ReadOptions) -> EdgeTable:
         ]
         shapes += parts
         owners += [index] * len(parts)
-        about = feature.get("properties")
+        about = feature.get("properties", feature.get("attributes"))
         properties.append(about if parts and isinstance(about, dict) else {})
     found = Features(
         len(features),
@@ -53,6 +54,13 @@ def _features(source: SourceFile) -> tuple[list[dict[str, Any]], str]:
         features, crs = document.get("features", [alone]), document.get("crs") or "CRS84"
         if isinstance(crs, dict) and isinstance(about := crs.get("properties"), dict):
             crs = f"EPSG:{about['code']}" if "code" in about else about.get("name", crs)
+        if isinstance(about := document.get("spatialReference"), dict):
+            crs = about.get("wkt") or about.get("latestWkid") or about.get("wkid") or crs
+            crs = f"{'ESRI' if crs > 100_000 else 'EPSG'}:{crs}" if isinstance(crs, int) else crs
+        if "openstreetmap" in f"{document.get('attribution')}{document.get('copyright')}".lower():
+            source.attribution = ATTRIBUTION
+        if document.get("exceededTransferLimit"):
+            source.notes.append("the server sent only part of its features, so streets are missing")
         if isinstance(features, list) and all(isinstance(item, dict) for item in features):
             return features, str(crs)
     raise source.error('expected a GeoJSON object with a list of "features"')
@@ -65,6 +73,8 @@ def _simple(geometry: Any) -> Iterator[dict[str, Any]]:
         if isinstance(geometry := waiting.pop(), dict):
             if isinstance(geometry.get("geometries"), list):
                 waiting += reversed(geometry["geometries"])
+            elif "paths" in geometry:
+                yield {"type": "MultiLineString", "coordinates": geometry["paths"]}
             else:
                 yield geometry
 

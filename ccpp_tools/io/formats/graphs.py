@@ -10,6 +10,7 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from ccpp_tools.io.geo.osm_tags import ATTRIBUTION
 from ccpp_tools.io.geo.positions import node_positions
 from ccpp_tools.io.table.edge_table import EdgeTable, by_attribute
 from ccpp_tools.io.table.source import Source
@@ -35,6 +36,8 @@ def graph_table(
 ) -> EdgeTable:
     """`about` holds the attributes of the graph itself."""
     positions, system = node_positions(source, nodes, about.get("crs"))
+    if re.search("OSMnx|OpenStreetMap", f"{about.get('created_with')} {about.get('attribution')}"):
+        source.attribution = ATTRIBUTION
     within = f"{source.name}, " if source.name else ""
     return EdgeTable(
         [edge[0] for edge in edges],
@@ -46,6 +49,7 @@ def graph_table(
         vertices=nodes,
         positions=positions,
         system=system,
+        is_graph=True,
     )
 
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
+from ccpp_tools.core.limits import MAX_EDGES
 from ccpp_tools.errors import InputError
 from ccpp_tools.io.formats.delimited import RawTable
 from ccpp_tools.io.formats.graphs import Edge, graph_table
@@ -46,6 +48,7 @@ def frame_table(source: Source, frame: Any, options: ReadOptions) -> EdgeTable:
 
 def _columns(source: Source, frame: Any) -> tuple[list[Any], list[list[Any]]]:
     if hasattr(frame, "iloc") and hasattr(frame, "columns"):  # pandas, whose names may repeat
+        source.check_rows(len(frame))
         levels = [name for name in frame.index.names if name and name not in frame.columns]
         if columns.end_pairs(map(str, levels)):  # OSMnx keeps the ends in the index
             frame = frame.reset_index(levels)
@@ -57,11 +60,13 @@ def _columns(source: Source, frame: Any) -> tuple[list[Any], list[list[Any]]]:
     if not names or not all(hasattr(frame[name], "__len__") for name in names):
         kind = type(frame).__name__
         raise source.error(f"expected a data frame or a dictionary of columns, not this {kind}")
+    source.check_rows(len(frame[names[0]]))
     return names, [column_cells(frame[name]) for name in names]
 
 
 def rows_table(source: Source, edges: Iterable[Any], options: ReadOptions) -> EdgeTable:
-    rows = list(edges)
+    rows = list(islice(edges, 2 * MAX_EDGES + 1))
+    source.check_rows(len(rows))
     if rows and all(isinstance(row, Mapping) for row in rows):
         return frame_table(source, by_attribute(rows), options)
     for position, row in enumerate(rows):
@@ -79,10 +84,9 @@ def rows_table(source: Source, edges: Iterable[Any], options: ReadOptions) -> Ed
 
 
 def networkx_table(source: Source, graph: nx.Graph, options: ReadOptions) -> EdgeTable:
+    source.check_rows(graph.number_of_edges())
     edges: list[Edge] = list(graph.edges(data=True))
-    if options.one_way and not graph.is_directed():
-        edges = _oriented(source, edges)
-    about = {"crs": graph.graph.get("crs")}
+    about = {name: graph.graph.get(name) for name in ("crs", "created_with", "attribution")}
     table = graph_table(source, graph.nodes, edges, about, graph.is_directed())
     table.cost_names, table.any_names = _NETWORKX_COSTS, True
     return table
@@ -90,14 +94,3 @@ def networkx_table(source: Source, graph: nx.Graph, options: ReadOptions) -> Edg
 
 def _is_named(row: Sequence[Any]) -> bool:
     return len(row) == 3 and isinstance(row[2], Mapping)
-
-
-def _oriented(source: Source, edges: list[Edge]) -> list[Edge]:
-    """An undirected graph forgets which end came first. OSMnx keeps that in `from` and `to`."""
-    if all((data.get("from"), data.get("to")) in ((u, v), (v, u)) for u, v, data in edges):
-        return [(data["from"], data["to"], data) for *_, data in edges]
-    source.notes.append(
-        "the graph is undirected, so each edge runs as graph.edges lists it, which may not be "
-        "as it was added; a DiGraph, or the attributes 'from' and 'to', keep the order of the ends"
-    )
-    return edges

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from array import array
 from collections.abc import Callable, Iterable
 from itertools import islice
@@ -15,7 +16,7 @@ from ccpp_tools.core.wording import counted
 from ccpp_tools.errors import InputError
 from ccpp_tools.io.extras import require
 from ccpp_tools.io.geo.lines import Lines
-from ccpp_tools.io.geo.osm_tags import USED_TAGS, note_left_out
+from ccpp_tools.io.geo.osm_tags import ATTRIBUTION, USED_TAGS, note_left_out
 from ccpp_tools.io.geo.topology import Features, map_table
 from ccpp_tools.io.table.crs import DEGREES
 from ccpp_tools.io.table.edge_table import EdgeTable, by_attribute
@@ -32,6 +33,8 @@ class _Ways:
 
     def __init__(self, source: SourceFile, options: ReadOptions) -> None:
         self.source, self.options = source, options
+        source.attribution = ATTRIBUTION
+        self.deleted: list[int] = []  # ways that an editor has marked so, but left in the file
         self.ids, self.counts, self.nodes, self.skipped = (array("q") for _ in range(4))
         self.tags: list[dict[str, str]] = []
         self.inline: dict[int, tuple[float, float]] = {}  # positions that the ways carry
@@ -51,7 +54,7 @@ class _Ways:
         self.ids.append(way)
         self.counts.append(len(nodes))
         self.nodes.extend(nodes)
-        self.skipped.append(self._passed)
+        self.skipped.append(self._passed + len(self.deleted))
         once = self._texts.setdefault
         used = (
             (key, value) for key, value in tags if key in USED_TAGS or key.lower() in self._named
@@ -70,6 +73,9 @@ class _Ways:
             raise source.error(f"the map has no way with a 'highway' tag{advice}")
         if self._passed:
             note_left_out(source, self._passed, " (no 'highway' tag)")
+        if self.deleted:
+            ways = counted(len(self.deleted), "way")
+            source.notes.append(f"left out {ways} marked as deleted, from way {self.deleted[0]}")
         node_ids, nodes = np.unique(np.array(self.nodes), return_inverse=True)
         points = np.array(locate(node_ids.tolist()), np.float64).reshape(-1, 2)
         lines = self._clipped(points[nodes], nodes)
@@ -113,11 +119,16 @@ def parse_osm(source: SourceFile, options: ReadOptions) -> EdgeTable:
     import osmium
 
     kind, data = ("osm", source.xml().encode()) if source.text else ("pbf", source.data)
+    deleted = _deleted_ways(source.text)
     source.text, file, ways = "", osmium.io.FileBuffer(data, kind), _Ways(source, options)
     try:
         for way in osmium.FileProcessor(file, osmium.osm.WAY):
             tags = way.tags
-            if ways.wants(way.id, tags) and way.visible:
+            if not (way.visible and ways.wants(way.id, tags)):
+                continue
+            if way.id in deleted:
+                ways.deleted.append(way.id)
+            else:
                 nodes = list(way.nodes)
                 # Running off the end of the tags throws in C++, which costs more than they do.
                 ways.add(way.id, [node.ref for node in nodes], islice(tags, len(tags)))
@@ -133,6 +144,15 @@ def parse_osm(source: SourceFile, options: ReadOptions) -> EdgeTable:
             raise
         raise source.error(f"the file is damaged or cut short: {str(fault)[:200]}") from None
     return ways.table(lambda nodes: [ways.inline.get(node) or positions(node) for node in nodes])
+
+
+def _deleted_ways(text: str) -> set[int]:
+    """JOSM keeps them in its file until they are uploaded, by an attribute that osmium ignores."""
+    if "action" not in text:
+        return set()
+    tags = re.findall(r"""<way\s[^>]*?\baction\s*=\s*["']delete["'][^>]*""", text)
+    ids = (re.search(r"""\sid\s*=\s*["'](-?\d{1,19})""", tag) for tag in tags)
+    return {int(match[1]) for match in ids if match}
 
 
 def _node_positions(file: Any, has_drafts: bool) -> Callable[[int], tuple[float, float]]:

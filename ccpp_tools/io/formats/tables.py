@@ -17,6 +17,7 @@ from ccpp_tools.io.table import columns
 from ccpp_tools.io.table.edge_table import EdgeTable, by_attribute
 from ccpp_tools.io.table.source import Source
 from ccpp_tools.io.table.source_file import SourceFile
+from ccpp_tools.io.table.units import is_quantity, split_unit
 from ccpp_tools.io.table.values import as_floats, is_blank, is_number, mostly_numbers
 from ccpp_tools.options import ReadOptions
 
@@ -24,7 +25,7 @@ _TOTAL = re.compile(r"((grand|sub) ?-?)?totals?\b|sum(me)?\b|gesamt|somme|totale
 
 
 def parse_table(source: SourceFile, options: ReadOptions) -> EdgeTable:
-    has_lines = re.search(r"linestring|\b0[01][0-9a-f]{40}", source.text[:100_000], re.I)
+    has_lines = re.search(r"linestring|\b0[01][0-9a-f]{40}|\[\s*\[", source.text[:100_000], re.I)
     return file_table(source, split_table(source, header_test(options, bool(has_lines))), options)
 
 
@@ -53,6 +54,7 @@ def edge_table(
     def place(row: int) -> str:
         return place_of_line(raw.lines[row])
 
+    _join_unit_column(raw)
     names = _column_names(raw)
     head = {name: [row[index] for row in raw.rows[:20]] for index, name in enumerate(names)}
     shapes = None if options.columns else shape_column(head)
@@ -83,8 +85,18 @@ def edge_table(
         attributes,
         place,
         cost=names[picked[2]] if picked[2:] and names[picked[2]] in attributes else None,
+        directed=columns.are_osmnx_arcs(names),
         decimal_comma=raw.delimiter == ";",
     )
+
+
+def _join_unit_column(raw: RawTable) -> None:
+    """In "A B 120 m", the blank that parts the fields also parts the cost from its unit."""
+    if raw.delimiter == " " and raw.header is None and raw.width == 4:
+        costs = [f"{row[2]} {row[3]}" for row in raw.rows]
+        if all(map(split_unit, costs)):
+            raw.rows = [[*row[:2], cost] for row, cost in zip(raw.rows, costs, strict=True)]
+            raw.width = 3
 
 
 def _column_names(raw: RawTable) -> list[str]:
@@ -107,13 +119,13 @@ def _usual_columns(
     source: Source, raw: RawTable, names: list[str], options: ReadOptions
 ) -> list[int]:
     """The positions of the two ends, and of the cost if only its position tells it."""
-    pairs = columns.end_pairs(raw.header or ())
+    pairs = _distinct_pairs(raw)
     if len(pairs) == 1:
         return [names.index(name) for name in pairs[0]]
     if not pairs and (raw.width == 2 or _has_dictionaries(raw)):
         return [0, 1]
     if raw.width == 3:
-        numeric = [mostly_numbers(raw.column(index)) for index in range(3)]
+        numeric = [mostly_numbers(raw.column(index), is_quantity) for index in range(3)]
         costs = columns.cost_names(names)[0]
         if len(costs) == 1:
             return [index for index in range(3) if names[index] != costs[0]]
@@ -128,6 +140,18 @@ def _usual_columns(
         f"which columns are the two ends and the cost? The first row is {columns.listing(first)}; "
         "give their names or numbers, as in `columns='1,2,3'`"
     )
+
+
+def _distinct_pairs(raw: RawTable) -> list[tuple[str, str]]:
+    """OSMnx names the ends of an undirected edge twice: as u and v, and in order as from and to."""
+    header = raw.header or []
+    pairs = columns.end_pairs(header)
+    places = [[header.index(name) for name in pair] for pair in pairs]
+    if len(pairs) > 1 and all(
+        len({frozenset((row[u], row[v])) for u, v in places}) == 1 for row in raw.rows
+    ):
+        return pairs[:1]
+    return pairs
 
 
 def _counts_rows(cells: list[str]) -> bool:
@@ -164,8 +188,7 @@ def _skip_units_and_totals(
         elif (blanks and _is_total(row)) or (blanks == 2 and _sums_up(raw, index)):
             kind = "totals"
         if kind:
-            where = place(index).removeprefix(f"{source.name}, ")
-            source.notes.append(f"skipped {where}, a row of {kind}")
+            source.notes.append(f"skipped {source.short(place(index))}, a row of {kind}")
             skipped.add(index)
     if skipped:
         raw.rows = [row for index, row in enumerate(raw.rows) if index not in skipped]
@@ -198,7 +221,7 @@ def _joined_rows(
     attributes: dict[str, Sequence[Any]] = {n: raw.column(i) for i, n in enumerate(names)}
     geometries, crs, unread = parse_cells(attributes.pop(shapes))
     lines = lines_in(geometries, place)
-    pairs = columns.end_pairs(attributes)
+    pairs = _distinct_pairs(raw)
     if raw.header is None and names.index(shapes) >= 2:
         pairs = [(names[0], names[1])]
     if len(pairs) == 1 and options.snap is None:

@@ -13,6 +13,7 @@ from ccpp_tools.io.table import columns
 from ccpp_tools.io.table.crs import CoordinateSystem
 from ccpp_tools.io.table.edge_table import EdgeTable
 from ccpp_tools.io.table.source import Source
+from ccpp_tools.io.table.units import take_units
 from ccpp_tools.io.table.values import as_float, as_floats, is_blank, with_decimal_points
 from ccpp_tools.options import ReadOptions
 
@@ -24,6 +25,7 @@ def add_lengths(
     source: Source, table: EdgeTable, lines: Lines, feature: Ints, options: ReadOptions
 ) -> None:
     """Measure the records, and share the costs of a feature that was cut among its pieces."""
+    take_units(table, options)
     system, attributes = table.system, table.attributes
     is_whole = len(lines.owner) == len(feature)  # else some records have several parts
     lengths = (lines.lengths if is_whole else lines.lengths_by_owner)(system.geographic)

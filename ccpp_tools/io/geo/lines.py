@@ -5,6 +5,7 @@ shapely is imported late, so that a table without lines does not load it.
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
@@ -21,6 +22,8 @@ from ccpp_tools.io.table.values import is_blank
 _WKT = re.compile(r"\s*(SRID=\d+\s*;\s*)?((MULTI)?LINESTRING|GEOMETRYCOLLECTION)[ ZM]*\(", re.I)
 _WKB = re.compile(r"0[01]([0-9a-fA-F]{2}){40,}$")
 _JSON = re.compile(r'\s*\{.*"(Multi)?LineString"', re.S)
+# Bare lists of points, or Esri's object that holds them.
+_POINT_LISTS = re.compile(r"""(\s*\{.*?["']paths["']\s*:)?\s*(\[\s*\[[-+\d\s.,eE\[\]]*\])""", re.S)
 
 LARGEST_COORDINATE = 1e15  # a larger number is a placeholder or a fault
 _MOST_NESTING = 20  # GEOS parses collections by recursion
@@ -124,7 +127,8 @@ def shape_column(attributes: Mapping[str, Sequence[Any]]) -> str | None:
     """The column that holds lines, whatever its name."""
     usual = columns.find(attributes, *columns.SHAPE_NAMES)
     for name in attributes if usual is None else (usual, *attributes):
-        if any(map(_is_line, attributes[name][: None if name == usual else 20])):
+        cells = attributes[name][: None if name == usual else 20]
+        if any(map(_is_line, cells)) or (name == usual and any(map(_listed_lines, cells[:20]))):
             return name
     return None
 
@@ -135,6 +139,20 @@ def _is_line(cell: Any) -> bool:
     return getattr(cell, "geom_type", "").endswith(("LineString", "Collection"))
 
 
+def _listed_lines(cell: Any) -> str | None:
+    """The GeoJSON for a cell that only lists the points of one line or of several."""
+    match = _POINT_LISTS.match(str(cell)) if isinstance(cell, str | list | dict) else None
+    if match is None:
+        return None
+    try:
+        lists = json.loads(match[2])
+        paths = lists if isinstance(lists[0][0], list) else [lists]
+        points = [[point[:2] for point in path] for path in paths]
+    except (ValueError, IndexError, TypeError, RecursionError):
+        return None
+    return json.dumps({"type": "MultiLineString", "coordinates": points})
+
+
 def parse_cells(cells: Sequence[Any]) -> tuple[Any, str | None, list[int]]:
     """Return the geometries, the system that they name, and the cells that could not be read."""
     import shapely
@@ -143,6 +161,7 @@ def parse_cells(cells: Sequence[Any]) -> tuple[Any, str | None, list[int]]:
     batches: dict[Any, dict[int, str]] = {}
     code = None
     for row, cell in enumerate(cells):
+        cell = _listed_lines(cell) or cell
         if isinstance(cell, shapely.Geometry):
             geometries[row] = cell
         elif (

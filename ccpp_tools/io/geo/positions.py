@@ -75,6 +75,12 @@ def add_edge_geometry(source: Source, table: EdgeTable, weight: str | None) -> N
         _add_shapes(source, table, name, measure=weight == MEASURED)
 
 
+def end_positions(table: EdgeTable) -> Floats:
+    """(2k, 2) for the source and the target of each record, with NaN where they are unknown."""
+    pairs = zip(table.sources, table.targets, strict=True)
+    return np.array([table.positions.get(end, (np.nan, np.nan)) for pair in pairs for end in pair])
+
+
 def locate(
     table: EdgeTable, vertices: Sequence[Hashable], ends: Ints
 ) -> tuple[Floats | None, list[Floats | None] | None]:
@@ -95,7 +101,7 @@ def _add_shapes(source: Source, table: EdgeTable, name: str, measure: bool) -> N
 
     geometries, crs, unread = parse_cells(table.attributes[name])
     if unread:
-        where = table.place(unread[0]).removeprefix(f"{source.name}, ")
+        where = source.short(table.place(unread[0]))
         source.notes.append(f"could not read {counted(len(unread), 'shape')}, from {where}")
     lines = lines_in(geometries, table.place)
     if not len(lines.owner):
@@ -108,9 +114,12 @@ def _add_shapes(source: Source, table: EdgeTable, name: str, measure: bool) -> N
     elif not table.system.is_known:
         table.system = guessed_system(source, lines.points, lines.lengths(False))
     table.shapes = whole_shapes(lines, len(geometries))
-    if measure and all(shape is not None for shape in table.shapes):
-        lengths = lines.lengths_by_owner(table.system.geographic)
-        table.attributes[MEASURED] = rounded_lengths(lengths, table.system)
+    if measure:
+        lengths = Lines.of_edges(end_positions(table), None).lengths(table.system.geographic)
+        drawn = np.unique(lines.owner)  # OSMnx gives a straight street no shape
+        lengths[drawn] = lines.lengths_by_owner(table.system.geographic)[drawn]
+        if not np.isnan(lengths).any():
+            table.attributes[MEASURED] = rounded_lengths(lengths, table.system)
 
 
 def _orient(shapes: list[Floats | None], points: Floats, ends: Ints) -> None:
@@ -120,18 +129,18 @@ def _orient(shapes: list[Floats | None], points: Floats, ends: Ints) -> None:
     guessed[ends[::-1]] = tips.reshape(-1, 2)[::-1]
     guessed = np.where(np.isnan(points), guessed, points)
     if not (
-        np.isnan(guessed[ends]).any() or _is_backwards(tips, guessed[ends.reshape(-1, 2)]).any()
+        np.isnan(guessed[ends]).any() or is_backwards(tips, guessed[ends.reshape(-1, 2)]).any()
     ):
         points[:] = guessed
         return
     for record, shape in enumerate(shapes):
         if shape is not None:
             pair, own = ends[2 * record : 2 * record + 2], tips[record]
-            if _is_backwards(own, points[pair]):
+            if is_backwards(own, points[pair]):
                 shapes[record], own = shape[::-1], own[::-1]
             points[pair] = np.where(np.isnan(points[pair]), own, points[pair])
 
 
-def _is_backwards(tips: Floats, known: Floats) -> Any:
+def is_backwards(tips: Floats, known: Floats) -> Any:
     turned, kept = (np.nansum(np.abs(t - known), axis=(-2, -1)) for t in (tips[..., ::-1, :], tips))
     return turned < kept

@@ -12,7 +12,9 @@ from ccpp_tools.io.table.crs import CoordinateSystem
 _TOUCHING = 0.05  # metres; so small a gap comes from rounding the coordinates
 
 
-def snap(pieces: Lines, levels: Ints, system: CoordinateSystem, reach: float) -> tuple[Lines, int]:
+def snap(
+    pieces: Lines, levels: Ints, node_levels: Ints, system: CoordinateSystem, reach: float
+) -> tuple[Lines, int]:
     """Return the lines, which need cutting again, and the number of joins.
 
     Two places are joined if one is a dead end, if no street leads from one to the other, or if
@@ -31,6 +33,7 @@ def snap(pieces: Lines, levels: Ints, system: CoordinateSystem, reach: float) ->
     gaps = np.hypot(*(plane[where[a]] - plane[where[b]]).T)
     is_street = np.isin(a * count + b, np.concatenate([ends @ (count, 1), ends @ (1, count)]))
     joins = (is_loose[a] | is_loose[b] | (part[a] != part[b]) | (gaps < _TOUCHING)) & ~is_street
+    joins &= node_levels[a] == node_levels[b]
     leader = component_labels(np.column_stack([a[joins], b[joins]]).ravel(), count)
     nodes = leader[pieces.nodes]
     index = np.where(nodes == pieces.nodes, np.arange(len(nodes)), where[nodes])

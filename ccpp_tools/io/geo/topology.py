@@ -11,8 +11,10 @@ import numpy as np
 from ccpp_tools.core.arrays import Flags, Floats, Ints
 from ccpp_tools.core.wording import counted
 from ccpp_tools.io.geo import osm_tags
+from ccpp_tools.io.geo.end_levels import level_columns, point_levels
 from ccpp_tools.io.geo.lengths import add_lengths
 from ccpp_tools.io.geo.lines import Lines, whole_shapes
+from ccpp_tools.io.geo.tags import Tags
 from ccpp_tools.io.table import columns
 from ccpp_tools.io.table.crs import CoordinateSystem, guessed_system, named_system
 from ccpp_tools.io.table.edge_table import EdgeTable, rows_of
@@ -37,6 +39,10 @@ class Features:
     may_have_ids: bool = True  # whether attributes may name the ends
     decimal_comma: bool = False
 
+    @property
+    def tags(self) -> Tags:
+        return Tags(self.attributes, self.count)
+
 
 def map_table(source: Source, features: Features, options: ReadOptions) -> EdgeTable:
     if not len(features.lines.owner):
@@ -45,9 +51,9 @@ def map_table(source: Source, features: Features, options: ReadOptions) -> EdgeT
     lines, system, left_before = _streets(source, features, options)
     ends = _end_columns(source, features, lines, options)
     if ends is None:
-        lines = _joined(source, features, lines, system, options)
+        lines, node_levels = _joined(source, features, lines, system, options)
         owner, shapes = lines.owner, list[Floats | None](lines.shapes())
-        sources, targets = _vertex_names(lines, features.node_ids)
+        sources, targets = _vertex_names(lines, features.node_ids, node_levels)
         attributes = rows_of(features.attributes, owner)
     else:
         owner = np.unique(lines.owner)
@@ -85,8 +91,8 @@ def _streets(
         features.place = lambda feature: place(int(drawn[feature]))
         lines, parts = lines._replace(owner=np.searchsorted(drawn, lines.owner)), parts[drawn]
     features.count = len(drawn)
-    osm_tags.unpack_other_tags(features.attributes)
-    is_street = osm_tags.choose_streets(source, features.attributes, features.count, options)
+    osm_tags.unpack_other_tags(features.tags)
+    is_street = osm_tags.choose_streets(source, features.tags, options)
     lines = lines.only(is_street[lines.owner])
     if features.node_ids is None:
         lines = lines.without_repeats((lines.points[1:] == lines.points[:-1]).all(axis=1))
@@ -131,13 +137,15 @@ def note_false_ends(source: Source, pair: Sequence[str]) -> None:
 
 def _joined(
     source: Source, features: Features, lines: Lines, system: CoordinateSystem, options: ReadOptions
-) -> Lines:
-    """Cut the lines into pieces that meet only at their ends."""
-    levels = osm_tags.levels(features.attributes, features.count)
+) -> tuple[Lines, Ints]:
+    """Cut the lines into pieces that meet only at their ends. Each node's level comes with them."""
+    levels, node_levels = osm_tags.levels(features.tags), np.zeros(lines.nodes.max() + 1, np.int64)
     if features.node_ids is not None:  # a node that two ways share is a junction on any level
         cuts = junctions(lines, np.zeros_like(lines.owner))
     else:
         lines = lines._replace(nodes=number_points(lines.points))
+        if not options.keep_all:
+            lines, node_levels = _apart_by_end_levels(source, features, lines)
         cuts = shared = shared_points(lines)
         if options.directed or not options.keep_all:
             cuts = junctions(lines, levels[lines.owner])
@@ -146,18 +154,37 @@ def _joined(
     if options.snap is not None:
         from ccpp_tools.io.geo.snap import snap
 
-        lines, joins = snap(lines, levels[lines.owner], system, options.snap)
+        lines, joins = snap(lines, levels[lines.owner], node_levels, system, options.snap)
         unit = "m" if system.is_known else "in the unit of the coordinates"
         source.notes.append(f"closed {counted(joins, 'gap')} of up to {options.snap:g} {unit}")
         lines = lines.cut(np.isin(lines.nodes, lines.nodes[lines.tips]))
-    return lines
+    return lines, node_levels
 
 
-def _vertex_names(lines: Lines, node_ids: Ints | None) -> tuple[list[str], list[str]]:
+def _apart_by_end_levels(source: Source, features: Features, lines: Lines) -> tuple[Lines, Ints]:
+    """Give a point one node for each level there. The level of a point's only node counts as 0."""
+    pair = level_columns(features.attributes)
+    if pair is None:
+        return lines, np.zeros(lines.nodes.max() + 1, np.int64)
+    levels = point_levels(lines, *(features.attributes[name] for name in pair))
+    spots, nodes = np.unique(np.column_stack([lines.nodes, levels]), axis=0, return_inverse=True)
+    is_shared = np.bincount(spots[:, 0])[spots[:, 0]] > 1
+    if is_shared.any():
+        points = counted(len(np.unique(spots[is_shared, 0])), "point")
+        source.notes.append(f"{pair[0]!r} and {pair[1]!r} keep lines apart at {points}")
+        source.keep_all_matters = True
+    return lines._replace(nodes=nodes.ravel()), spots[:, 1] * is_shared
+
+
+def _vertex_names(
+    lines: Lines, node_ids: Ints | None, node_levels: Ints
+) -> tuple[list[str], list[str]]:
     tips = lines.tips.ravel()
     nodes, at, vertex = np.unique(lines.nodes[tips], return_index=True, return_inverse=True)
     if node_ids is None:
         names = list(map(point_name, lines.points[tips[at]].tolist()))
+        for place in np.flatnonzero(node_levels[nodes]).tolist():
+            names[place] += f"@{node_levels[nodes[place]]}"
     else:
         names = list(map(str, node_ids[nodes].tolist()))
     ends = np.array(names, object)[vertex]

@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ccpp_tools.instance import Instance
 from ccpp_tools.io.plot.network import can_draw
-from ccpp_tools.io.plot.picture import figure_bytes
+from ccpp_tools.io.plot.picture import add_attribution, figure_bytes
 
 _Rows = Sequence[Mapping[str, Any]]  # those of a fleet table, with the fields of its CSV file
 _FIGURE: dict[str, Any] = {"figsize": (8, 5), "layout": "constrained"}
@@ -50,6 +50,7 @@ def draw_fleets(instance: Instance, rows: _Rows, axes: Axes | None) -> Figure:
     name = Path(instance.name).name
     title = f"{name}: fleet sizes" if name and can_draw(name) else "fleet sizes"
     axes.set_title(title, parse_math=False)
+    add_attribution(instance, axes)
     return cast(Figure, axes.figure)
 
 

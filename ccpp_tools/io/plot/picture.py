@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ccpp_tools.instance import Instance
 from ccpp_tools.io.extras import require
 from ccpp_tools.result import Result, route_of
 from ccpp_tools.route import Route
@@ -53,7 +54,14 @@ def plot(result: Result | Route, axes: Axes | Sequence[Axes] | None = None) -> F
     draw_network(route, network)
     if curve:
         draw_curve(route, curve[0])
+    add_attribution(route.instance, network)
     return network.figure
+
+
+def add_attribution(instance: Instance, axes: Axes) -> None:
+    if instance.attribution:
+        style: dict[str, Any] = {"fontsize": 7, "color": "0.35", "ha": "right", "va": "bottom"}
+        axes.text(0.995, 0.005, instance.attribution, transform=axes.transAxes, zorder=9, **style)
 
 
 def picture_bytes(result: Result | Route, part: Route, kind: str) -> bytes:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from ccpp_tools.core.arrays import Flags, Ints, component_labels
 from ccpp_tools.core.wording import counted, first_few
 from ccpp_tools.io.geo.lines import Lines
+from ccpp_tools.io.problem.doubts import describe_similar, similar_names
 from ccpp_tools.io.problem.draft import Draft
 from ccpp_tools.options import with_flags
 
@@ -55,6 +57,10 @@ class Parts(NamedTuple):
 
         draft, one_way = self.draft, self.draft.is_open is not None
         better = f"`depot={str(draft.vertices[self.main])!r}`"
+        lost = self.required & ~inside
+        is_refused = not self.work[home] or (lost.any() and not reachable_only)
+        if is_refused and (misspelt := self._misspelling(home, lost)):
+            raise draft.error(misspelt)
         if not self.work[home]:
             advice = f"try {better}" if self.work.any() else "no part has one, so drop `one_way`"
             depot = "any depot" if start is None else f"the depot {draft.vertices[start]!r}"
@@ -66,8 +72,7 @@ class Parts(NamedTuple):
             raise draft.error(f"{cause}; {advice}")
         is_main = self.work[home] == self.work.max()
         elsewhere = "" if is_main else f" ({better} lies in the largest part)"
-        lost = self.required & ~inside
-        if lost.any() and not reachable_only:
+        if is_refused:
             raise draft.error(self._fault(home, lost, int(inside.sum())) + elsewhere)
         cause = "the depot cannot reach them"
         if one_way:
@@ -98,6 +103,21 @@ class Parts(NamedTuple):
         both_ways = "" if draft.is_open is None else " and can return from"
         return "; ".join(
             [*faults, f"`reachable_only=True` keeps the {kept} that the depot reaches{both_ways}"]
+        )
+
+    def _misspelling(self, home: int, lost: Flags) -> str | None:
+        """The fault, if every edge could be reached once names that are alike were one vertex."""
+        draft, same = self.draft, np.arange(len(self.draft.vertices))
+        if draft.is_map or not (pairs := similar_names(draft.vertices)):
+            return None
+        for first, other in pairs:
+            same[other] = first
+        mended = Parts.of(replace(draft, ends=same[draft.ends]), self.required)
+        if (mended.of_edge[lost] != mended.of_vertex[same[home]]).any():
+            return None
+        return (
+            f"{describe_similar(draft.vertices, pairs)}, so the graph is disconnected at "
+            f"{self._named(lost)}; spell each place in one way"
         )
 
     def _named(self, chosen: Flags) -> str:

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Sequence
-from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,43 +11,15 @@ import numpy as np
 from ccpp_tools.core.arrays import Flags, Ints
 from ccpp_tools.core.wording import counted
 from ccpp_tools.errors import InputError
-from ccpp_tools.io.geo.osm_tags import IMPLIED_ONE_WAY, REVERSIBLE
+from ccpp_tools.io.problem.direction_codes import Way, likely_columns, read_direction_column
 from ccpp_tools.io.table import columns
-from ccpp_tools.io.table.cost_column import costs_in, named_column, numbers_in
+from ccpp_tools.io.table.cost_column import costs_in, numbers_in
 from ccpp_tools.io.table.edge_table import EdgeTable
 from ccpp_tools.io.table.source import Source
-from ccpp_tools.io.table.values import as_floats, each_distinct, folded_texts, is_blank, texts
+from ccpp_tools.io.table.values import as_floats, is_blank
 from ccpp_tools.options import ReadOptions
 
 _OPPOSITE_SHARE = 0.25  # lines on a map are arcs if this many are drawn once in each direction
-
-
-class Way(IntEnum):
-    """Which way a record may be driven, by what the input says."""
-
-    UNSAID = 0
-    BOTH = 1
-    ALONG = 2
-    AGAINST = 3
-    NEITHER = 4
-
-
-class _ColumnWays(NamedTuple):
-    ways: Ints  # a Way for each record
-    origin: str | None  # what says so, if anything did
-
-
-_WORDS = {
-    **dict.fromkeys(("", "none", "null", "unknown"), Way.UNSAID),
-    **dict.fromkeys(("no", "n", "false", "0", *REVERSIBLE), Way.BOTH),
-    **dict.fromkeys(("yes", "y", "true", "1"), Way.ALONG),
-    **dict.fromkeys(("-1", "reverse", "reversed"), Way.AGAINST),
-}
-_GIS_CODES = {
-    **dict.fromkeys(("b", "both", "two-way", "two way", "twoway"), Way.BOTH),
-    **dict.fromkeys(("ft", "forward"), Way.ALONG),
-    **dict.fromkeys(("tf", "backward"), Way.AGAINST),
-}
 
 
 class Edges(NamedTuple):
@@ -89,8 +59,14 @@ class RecordPairs:
 
 
 def make_edges(
-    source: Source, table: EdgeTable, ends: Ints, cost: str | None, options: ReadOptions
+    source: Source,
+    table: EdgeTable,
+    ends: Ints,
+    cost: str | None,
+    options: ReadOptions,
+    unoriented: Flags | None,
 ) -> Edges:
+    """Of an `unoriented` record, it is not known which end its direction starts from."""
     stated = _read_columns(source, table, cost, options)
     may_merge = np.broadcast_to(options.directed or table.directed, len(stated.ways))
     only_drawn = (
@@ -101,13 +77,17 @@ def make_edges(
         origins = ["the arcs", *stated.origins] if is_arc.any() else stated.origins
         if not origins and not table.has_directions:
             raise _no_directions_error(source, table)
+        if unoriented is not None:
+            _check_orientation(source, table, stated, unoriented)
         edges = _directed_edges(table, ends, stated, may_merge, is_arc)
         source.notes.append(_directions_note(edges, origins))
     else:
         edges = _undirected_edges(source, table, ends, stated, may_merge, is_arc)
-        if options.weight is None and stated.is_windy.any():
+        # A program's graph has its costs in known attributes, so the note above is enough there.
+        if options.weight is None and stated.is_windy.any() and table.cost_names is None:
             raise _windy_error(table, stated, cost)
-    if not may_merge.any() and not (stated.ways >= Way.ALONG).any() and _looks_directed(ends):
+    two_way = ends.reshape(-1, 2)[stated.ways < Way.ALONG].ravel()
+    if not may_merge.any() and len(two_way) and _looks_directed(two_way):
         source.notes.append(
             "most edges are listed in both directions, and each listing is served; "
             "--directed makes one edge of each such pair"
@@ -119,7 +99,7 @@ def _read_columns(
     source: Source, table: EdgeTable, cost: str | None, options: ReadOptions
 ) -> _Stated:
     along = against = costs_in(table, cost)
-    ways, origin = _read_direction_column(source, table, options)
+    ways, origin = read_direction_column(source, table, options)
     origins, is_windy = [origin] if origin else [], np.zeros(len(ways), np.bool_)
     # pgRouting closes a direction by a negative cost, whichever column is taken as the cost.
     for name in (cost, columns.find(table.attributes, "cost")):
@@ -141,6 +121,26 @@ def _read_columns(
             along = [b if closed else a for a, b, closed in rows]
         break
     return _Stated(along, against, ways, is_windy, origins)
+
+
+def _check_orientation(
+    source: Source, table: EdgeTable, stated: _Stated, unoriented: Flags
+) -> None:
+    in_doubt = unoriented & (np.isin(stated.ways, (Way.ALONG, Way.AGAINST)) | stated.is_windy)
+    if not in_doubt.any():
+        return
+    # A program's own graph may well have its ends in order, but OSMnx's does not.
+    if table.cost_names is not None and not source.attribution:
+        source.notes.append(
+            "the graph is undirected, so each edge runs as graph.edges lists it, which may not be "
+            "as it was added; a DiGraph, or the attributes 'from' and 'to', keep their order"
+        )
+        return
+    raise InputError(
+        f"{table.place(int(in_doubt.argmax()))}: the graph is undirected, and neither 'from' and "
+        f"'to' nor a shape tells the direction of {counted(int(in_doubt.sum()), 'edge')}; save the "
+        "directed graph, or use `directed=True` if each edge runs from its source to its target"
+    )
 
 
 def _directed_edges(
@@ -198,7 +198,7 @@ def _counts(one_way: int, windy: int) -> str:
 
 
 def _no_directions_error(source: Source, table: EdgeTable) -> InputError:
-    likely = _likely_columns(table)
+    likely = likely_columns(table)
     advice = f"`direction` names their column, perhaps {columns.listing(likely)}"
     if not likely:
         advice = "`direction` names their column, and `directed=True` makes every row a one-way arc"
@@ -221,88 +221,6 @@ def _windy_error(table: EdgeTable, stated: _Stated, cost: str | None) -> InputEr
 
 def _is_paired(first: Ints) -> Flags:
     return np.bincount(first, minlength=len(first))[first] > 1
-
-
-def _read_direction_column(source: Source, table: EdgeTable, options: ReadOptions) -> _ColumnWays:
-    """Values that are not understood are an error only if directions are to be obeyed."""
-    ways, origin = np.zeros(len(table.sources), np.int64), None
-    name = _direction_column(source, table, options)
-    if name is not None:
-        stated = _direction_words(table.attributes[name])
-        meanings = _meanings(set(stated))
-        if options.one_way:
-            _check_words(source, table, name, stated, meanings)
-        ways[:] = [meanings.get(word, Way.UNSAID) for word in stated]
-        origin = repr(name) if ways.any() else None
-    if options.direction is None:
-        for tag in IMPLIED_ONE_WAY.keys() & table.attributes.keys():
-            implies = np.isin(_direction_words(table.attributes[tag]), list(IMPLIED_ONE_WAY[tag]))
-            implies &= ways == Way.UNSAID
-            ways[implies] = Way.ALONG
-            origin = origin or ("OpenStreetMap's tags" if implies.any() else None)
-    return _ColumnWays(ways, origin)
-
-
-def _likely_columns(table: EdgeTable) -> list[str]:
-    """The columns that could hold directions, by their values."""
-    return [
-        name
-        for name, values in table.attributes.items()
-        if name != "required"
-        and not any(columns.cost_names([name]))
-        and _holds_directions(words := set(_direction_words(values[:1000])), _meanings(words))
-    ]
-
-
-def _direction_column(source: Source, table: EdgeTable, options: ReadOptions) -> str | None:
-    if options.direction is not None:
-        return named_column(source, table, options.direction, "direction")
-    if name := columns.find(table.attributes, "oneway"):
-        return name
-    # This name is also used for compass points, so its values must bear it out.
-    name = columns.find(table.attributes, "direction")
-    return (
-        name
-        if name and _holds_directions(set(_direction_words(table.attributes[name])), _WORDS)
-        else None
-    )
-
-
-def _direction_words(values: Sequence[Any]) -> list[str]:
-    """Merged ways that disagree say nothing."""
-    return each_distinct(
-        lambda v: stated.pop() if len(stated := set(folded_texts(v))) == 1 else "", values
-    )
-
-
-def _meanings(words: set[str]) -> dict[str, Way]:
-    """Single letters depend on their company: alone, T could be "true" or "towards the start"."""
-    meanings = _WORDS | _GIS_CODES
-    if "b" in words:
-        meanings |= {"f": Way.ALONG, "t": Way.AGAINST}
-    if words & {"ft", "tf"} and "y" not in words:
-        meanings["n"] = Way.NEITHER
-    return meanings
-
-
-def _holds_directions(words: set[str], meanings: dict[str, Way]) -> bool:
-    return words <= meanings.keys() and any(meanings[word] >= Way.ALONG for word in words)
-
-
-def _check_words(
-    source: Source, table: EdgeTable, name: str, stated: list[str], meanings: dict[str, Way]
-) -> None:
-    counts, values = Counter(stated), table.attributes[name]
-    if counts.keys() - meanings.keys():
-        record = next(record for record, word in enumerate(stated) if word not in meanings)
-        found = columns.listing(dict.fromkeys(texts(value)[0] for value in values))
-        raise InputError(
-            f"{table.place(record)}: the direction {texts(values[record])[0][:40]!r} is not "
-            f"understood. {name!r} holds {found}; use yes, 1 or FT along the line, "
-            "-1 or TF against it, and no, 0, B or nothing for both ways"
-        )
-    if reversible := sum(counts[word] for word in REVERSIBLE):
-        source.notes.append(f"took {counted(reversible, 'reversible street')} as open both ways")
 
 
 def _pair_opposites(ends: Ints, costs: Sequence[Any], directed: Flags) -> Ints:

@@ -9,18 +9,20 @@ import numpy as np
 
 from ccpp_tools.core.arrays import Ints
 from ccpp_tools.errors import InputError
-from ccpp_tools.io.geo.osm_tags import choose_streets
+from ccpp_tools.io.geo.osm_tags import ATTRIBUTION, choose_streets, is_from_osm
 from ccpp_tools.io.geo.positions import add_edge_geometry, locate
-from ccpp_tools.io.problem import service
+from ccpp_tools.io.geo.tags import Tags
+from ccpp_tools.io.problem import doubts, service
 from ccpp_tools.io.problem.directions import RecordPairs, make_edges
 from ccpp_tools.io.problem.draft import Draft
+from ccpp_tools.io.problem.orientation import orient_edges
 from ccpp_tools.io.problem.speed import convert_to_seconds, street_metres
-from ccpp_tools.io.table import columns
+from ccpp_tools.io.problem.street_names import street_names
 from ccpp_tools.io.table.cost_column import cost_column
 from ccpp_tools.io.table.crs import CoordinateSystem
 from ccpp_tools.io.table.edge_table import EdgeTable
 from ccpp_tools.io.table.source import Source
-from ccpp_tools.io.table.values import each_distinct, texts
+from ccpp_tools.io.table.units import take_units
 from ccpp_tools.options import ReadOptions
 
 
@@ -29,16 +31,22 @@ def make_draft(source: Source, table: EdgeTable, options: ReadOptions) -> Draft:
         raise source.error("the graph has no edges")
     if not table.is_map:
         table = _as_network(source, table, options)
+        take_units(table, options)
     vertices, ends = _number_vertices(table)
-    if not table.is_map:
-        source.notes += _similar_name_notes(vertices)
+    if not table.is_map and (similar := doubts.similar_names(vertices)):
+        source.notes.append(doubts.describe_similar(vertices, similar))
     add_edge_geometry(source, table, options.weight)
+    if is_from_osm(Tags(table.attributes, len(table.sources)), table.shapes is not None):
+        source.attribution = ATTRIBUTION
+    unoriented = None
+    if table.is_graph and options.one_way and not (options.directed or np.all(table.directed)):
+        unoriented = orient_edges(table)
+        vertices, ends = _number_vertices(table)
     cost = cost_column(source, table, options)
     coordinates, shapes = locate(table, vertices, ends)
-    edges = make_edges(source, table, ends, cost, options)
+    edges = make_edges(source, table, ends, cost, options, unoriented)
     pairs = RecordPairs(source, edges)
-    street = columns.find(table.attributes, *columns.STREET_NAMES)
-    names = street and each_distinct(lambda v: " / ".join(texts(v)), table.attributes[street])
+    names = street_names(table)
     system = CoordinateSystem() if coordinates is None else table.system
     draft = Draft(
         vertices,
@@ -61,14 +69,16 @@ def make_draft(source: Source, table: EdgeTable, options: ReadOptions) -> Draft:
     )
     if not draft.costs:
         raise source.error("every edge is closed both ways")
-    draft.metres, unit = street_metres(draft, cost)
+    source.notes += doubts.duplicate_notes(draft)
+    written_unit = table.units.get(cost or "")
+    draft.metres, unit = street_metres(draft, cost, written_unit)
     needed = service.choose_required(source, table, draft, pairs, options)
     if options.priority is not None:
         lengths = service.record_lengths(table, draft, pairs, edges.costs)
         priorities, classes = service.priorities(source, table, options.priority, needed, lengths)
         service.add_priorities(draft, pairs, priorities, classes)
     if options.speed is not None:
-        convert_to_seconds(draft, cost, unit, options.speed)
+        convert_to_seconds(draft, cost, written_unit, unit, options.speed)
     if options.service is not None:
         along, against = service.service_times(source, table, options.service, needed)
         service.add_service(draft, pairs, along, against)
@@ -82,20 +92,7 @@ def _as_network(source: Source, table: EdgeTable, options: ReadOptions) -> EdgeT
         raise source.error("`snap` joins lines by their shapes, and these edges have named ends")
     if options.network is None:
         return table
-    return table.only(choose_streets(source, table.attributes, len(table.sources), options))
-
-
-def _similar_name_notes(vertices: list[Hashable]) -> list[str]:
-    """Names that differ only in case, blanks or zeros are most likely one place."""
-    spelling: dict[str, str] = {}
-    similar = []
-    for name in vertices:
-        if isinstance(name, str):
-            key = "".join(name.casefold().split()).removesuffix(".0").lstrip("0")
-            if spelling.setdefault(key, name) != name:
-                similar.append(f"{spelling[key][:40]!r} and {name[:40]!r}")
-    more = f", as are {len(similar) - 3:,} more such pairs" if len(similar) > 3 else ""
-    return [f"{', '.join(similar[:3])} are different vertices{more}"] if similar else []
+    return table.only(choose_streets(source, Tags(table.attributes, len(table.sources)), options))
 
 
 def _number_vertices(table: EdgeTable) -> tuple[list[Hashable], Ints]:

@@ -91,7 +91,7 @@ def priorities(
     source: Source, table: EdgeTable, rule: str, needed: Flags, lengths: Sequence[Any]
 ) -> tuple[Sequence[Any], list[str] | None]:
     """Each record's priority, or None, and the classes if a rule such as "kind:main=5" made it."""
-    if "=" in rule and rule not in table.attributes:
+    if columns.split_rule(rule, table.attributes)[1] != []:
         return _by_class(source, table, rule)
     if rule.strip().lower() == "length":
         return lengths, None
@@ -181,17 +181,14 @@ def _numbers(table: EdgeTable, name: str, what: str, needed: Flags) -> list[Any]
 
 
 def _by_class(source: Source, table: EdgeTable, rule: str) -> tuple[list[Any], list[str]]:
-    column, colon, _ = rule.partition("=")[0].rpartition(":")
-    pairs = [part.rpartition("=") for part in rule[len(column) + 1 :].split(",")]
-    if not colon or not all(equals for _, equals, _ in pairs):
+    column, pairs = columns.split_rule(rule, table.attributes)
+    if pairs is None:
         raise InputError(
             f"`priority` takes a rule such as highway:primary=10,service=2, not {rule!r}"
         )
     exact_values([number for *_, number in pairs], lambda _: f"`priority={rule!r}`", "priority")
     name = named_column(source, table, column, "priority")
-    named = {
-        folded_texts(text)[0]: (number.strip(), text.strip() or _OTHER) for text, _, number in pairs
-    }
+    named = {folded_texts(text)[0]: (number, text or _OTHER) for text, number in pairs}
 
     def highest(value: Any) -> tuple[str, str]:
         known = [named[word] for word in folded_texts(value) if word in named]

@@ -46,7 +46,19 @@ STREET_NAMES = (
     *("street", "streetname", "name", "road", "roadname", "trail", "label"),
     *("fullname", "fullstreetname", "stname", "strname", "rdname", "stlabel"),
 )
-SHAPE_NAMES = ("geometry", "wkt", "geom", "the_geom", "geo_shape", "shape")
+SHAPE_NAMES = (
+    *("geometry", "wkt", "geom", "the_geom", "geo_shape", "shape"),
+    *("geometry.paths", "paths", "geometry.coordinates", "coordinates"),
+)
+_UNIT_SPELLINGS = {
+    "m": ("metre", "meter"),
+    "km": ("kilometre", "kilometer"),
+    "ft": ("foot", "feet"),
+    "mi": ("mile",),
+    "s": ("sec", "second"),
+    "min": ("minute",),
+    "h": ("hr", "hour"),
+}
 _REVERSE_FORMS = ("reverse {}", "{} reverse", "backward {}", "{} backward")
 
 
@@ -114,6 +126,38 @@ def is_time(name: str) -> bool:
 def metres_in_unit(name: str) -> float | None:
     """The unit of length that a name such as "length_km" states."""
     return None if is_time(name) else next(filter(None, map(_METRES.get, words(name))), None)
+
+
+def unit_named(word: str) -> str | None:
+    """
+    >>> unit_named("Metres"), unit_named("mins"), unit_named("ms")
+    ('m', 'min', None)
+    """
+    word = word.lower()
+    singular = word.removesuffix("s") if len(word) > 2 else word
+    return next((u for u, others in _UNIT_SPELLINGS.items() if singular in (u, *others)), None)
+
+
+def are_osmnx_arcs(names: Collection[str]) -> bool:
+    """Whether these columns are those of the edges of one of OSMnx's directed graphs."""
+    found = set(map(folded, names))
+    is_osmnx = {"u", "v"} <= found and ("osmid" in found or {"key", "oneway"} <= found)
+    return is_osmnx and not {"from", "to"} <= found
+
+
+def split_rule(rule: str, names: Collection[str]) -> tuple[str, list[tuple[str, str]] | None]:
+    """The column that an option names, and the pairs of its rule. None if those are malformed.
+
+    >>> split_rule("kind:main=5,side=2", []), split_rule("kind", [])
+    (('kind', [('main', '5'), ('side', '2')]), ('kind', []))
+    """
+    if "=" not in rule or rule in names:
+        return rule, []
+    column, colon, _ = rule.partition("=")[0].rpartition(":")
+    parts = [part.rpartition("=") for part in rule[len(column) + 1 :].split(",")]
+    if not colon or not all(equals for _, equals, _ in parts):
+        return column, None
+    return column, [(value.strip(), meaning.strip()) for value, _, meaning in parts]
 
 
 def reverse_of(names: Collection[str], name: str) -> str | None:

@@ -9,6 +9,7 @@ from ccpp_tools.errors import InputError
 from ccpp_tools.io.table import columns
 from ccpp_tools.io.table.edge_table import EdgeTable
 from ccpp_tools.io.table.source import Source
+from ccpp_tools.io.table.units import check_units
 from ccpp_tools.io.table.values import mostly_numbers, with_decimal_points
 from ccpp_tools.options import ReadOptions
 
@@ -39,6 +40,7 @@ def costs_in(table: EdgeTable, name: str | None) -> Sequence[Any]:
 
 
 def numbers_in(table: EdgeTable, name: str, what: str) -> Sequence[Any]:
+    check_units(table, name, what)
     return with_decimal_points(table.attributes[name], table.decimal_comma, table.place, what)
 
 
@@ -58,7 +60,8 @@ def numeric_columns(table: EdgeTable) -> list[str]:
 
 def _usual_name(source: Source, table: EdgeTable, options: ReadOptions) -> str | None:
     numeric = numeric_columns(table)
-    uses = (options.service, options.direction, options.priority)
+    direction = options.direction and columns.split_rule(options.direction, table.attributes)[0]
+    uses = (options.service, direction, options.priority)
     taken = {columns.find(numeric, name) for name in uses if name and name.lower() != "length"}
     numeric = [name for name in numeric if name not in taken]
     clear, hinted = columns.cost_names(table.attributes)

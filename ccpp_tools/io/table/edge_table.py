@@ -40,6 +40,8 @@ class EdgeTable:
     has_directions: bool = False  # whether the format makes a street two-way by saying nothing
     separate_arcs: bool = False  # whether the format lists two-way streets apart from arcs
     is_map: bool = False  # whether the records are lines, whose order and sense may mean nothing
+    is_graph: bool = False  # whether the two ends of an undirected record are in no order
+    units: dict[str, str] = field(default_factory=dict)  # that a column's cells were written with
 
     @classmethod
     def from_rows(

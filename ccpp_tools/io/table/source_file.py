@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import codecs
 import hashlib
+import io
 import json
 import os
 import re
 import sys
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from ccpp_tools.errors import InputError
-from ccpp_tools.io.table.compression import MAX_BYTES, ZIP, decompressed
+from ccpp_tools.io.table.compression import MAX_BYTES, ZIP, Look, decompressed, preview
 from ccpp_tools.io.table.source import Source
 from ccpp_tools.options import FilePath
 
@@ -61,13 +62,13 @@ class SourceFile(Source):
     members: dict[str, bytes] = field(default_factory=dict)  # of a zip archive
 
     @classmethod
-    def load(cls, path: FilePath) -> SourceFile:
-        """Read the bytes of a file, or of standard input for "-"."""
+    def load(cls, path: FilePath, look: Look | None = None) -> SourceFile:
+        """Read the bytes of a file, or of standard input for "-". `look` may refuse it first."""
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected the path of a file, not a {type(path).__name__}")
         source = cls("standard input" if path == "-" else os.fspath(path))
         source.paths.append(os.path.realpath("/dev/stdin" if path == "-" else path))
-        source.data = decompressed(source, source._load(path))
+        source.data = decompressed(source, source._load(path, look))
         if (digests := _digests.get()) is not None:
             digests.append(hashlib.sha256(source.data).hexdigest())
         return source
@@ -126,23 +127,23 @@ class SourceFile(Source):
         except ValueError:
             raise self.error("the JSON holds a number with thousands of digits") from None
 
-    def _load(self, path: FilePath) -> bytes:
-        size = 0
+    def _load(self, path: FilePath, look: Look | None) -> bytes:
         try:
-            if path == "-":
-                data = sys.stdin.buffer.read(MAX_BYTES + 1)
-            else:
-                with Path(path).open("rb") as file:
-                    size = os.fstat(file.fileno()).st_size
-                    data = b"" if size > MAX_BYTES else file.read(MAX_BYTES + 1)
+            with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as opened:
+                file: IO[bytes] = opened
+                if path == "-" or not os.path.isfile(path):
+                    file = io.BytesIO(opened.read(MAX_BYTES + 1))  # a pipe can be read only once
+                if (size := file.seek(0, os.SEEK_END)) > MAX_BYTES:
+                    raise self.error(f"the file is larger than {MAX_BYTES // 2**20:,} MB")
+                file.seek(0)
+                if look is not None:
+                    preview(self, file, size, look)
+                return file.read()
         except FileNotFoundError:
             raise self.error("no such file") from None
         except OSError as fault:
-            cause = "it is a folder" if Path(path).is_dir() else fault.strerror
+            cause = "it is a folder" if os.path.isdir(path) else fault.strerror
             raise self.error(f"cannot read the file: {cause}") from None
-        if max(size, len(data)) > MAX_BYTES:
-            raise self.error(f"the file is larger than {MAX_BYTES // 2**20:,} MB")
-        return data
 
     def _decode(self, data: bytes, encoding: str | None) -> str:
         encoding = encoding or _declared_encoding(data)

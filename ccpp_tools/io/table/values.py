@@ -28,10 +28,10 @@ def is_number(value: Any) -> bool:
     return isinstance(value, Number) and not isinstance(value, bool)
 
 
-def mostly_numbers(values: Sequence[Any]) -> bool:
+def mostly_numbers(values: Sequence[Any], test: Callable[[Any], bool] = is_number) -> bool:
     """Judged by the first cells that are filled in, so that one typo does not hide a column."""
     filled = [value for value in values[:1000] if value is not None and str(value)]
-    return 2 * sum(map(is_number, filled)) >= len(filled) > 0
+    return 2 * sum(map(test, filled)) >= len(filled) > 0
 
 
 def as_float(value: Any) -> float:

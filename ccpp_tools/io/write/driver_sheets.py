@@ -75,6 +75,8 @@ def directions_text(route: Route) -> str:
         table += [(c, a.replace("serve", "SERVE"), d, text) for c, a, d, text, *_ in sheet.lines]
         clock, action, distance = (max(len(row[at]) for row in table) for at in range(3))
         rows += [f"{c:>{clock}}  {a:<{action}}  {d:>{distance}}  {text}" for c, a, d, text in table]
+        if route.instance.attribution:  # each driver gets just one sheet
+            rows += ["", route.instance.attribution]
         rows += ["", ""]
     return "\n".join(rows[:-1])
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from ccpp_tools.core.arrays import Floats
 from ccpp_tools.errors import InputError
+from ccpp_tools.instance import Instance
 from ccpp_tools.io.route_stats import moment_text
 from ccpp_tools.io.saved_route import json_name
 from ccpp_tools.io.street_shapes import arc_shapes, in_degrees
@@ -39,7 +40,8 @@ def route_geojson(route: Route) -> str:
         }
         for shape, *values in zip(shapes, *columns.values(), strict=True)
     ]
-    text = json.dumps({"type": "FeatureCollection", "features": features})
+    credit = {"attribution": route.instance.attribution} if route.instance.attribution else {}
+    text = json.dumps({"type": "FeatureCollection", **credit, "features": features})
     return text.replace("<", "\\u003c") + "\n"  # web maps paste GeoJSON into <script>
 
 
@@ -49,6 +51,10 @@ def route_gpx(route: Route) -> str:
         "gpx", version="1.1", creator="ccpp-tools", xmlns="http://www.topografix.com/GPX/1/1"
     )
     globe = in_degrees(route.instance)
+    if globe.attribution:
+        ElementTree.SubElement(
+            ElementTree.SubElement(gpx, "metadata"), "desc"
+        ).text = globe.attribution
     _add_point(gpx, "wpt", arc_shapes(globe, route.arcs[:1])[0][0], name=f"Depot {route.depot}")
     for number, part in route.by_vehicle.items():
         track = ElementTree.SubElement(gpx, "trk")
@@ -89,19 +95,18 @@ def route_geopackage(route: Route) -> bytes:
     owners = np.repeat(np.arange(len(shapes)), [len(shape) for shape in shapes])
     lines = shapely.to_wkb(shapely.linestrings(np.vstack(shapes), indices=owners))
     depot = shapely.to_wkb(shapely.points(shapes[0][:1]))
-    crs = instance.crs or ("EPSG:4326" if instance.geographic else None)
     try:
-        with tempfile.TemporaryDirectory() as folder:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             path = Path(folder, "route.gpkg")
-            _add_layer(path, "route", "LineString", lines, step_columns(route), crs)
-            _add_layer(path, "depot", "Point", depot, {"name": [route.depot]}, crs)
+            _add_layer(path, "route", "LineString", lines, step_columns(route), instance)
+            _add_layer(path, "depot", "Point", depot, {"name": [route.depot]}, instance)
             return path.read_bytes()
     except (OSError, DataLayerError, DataSourceError) as fault:
         raise InputError(f"cannot make the GeoPackage: {fault}") from None
 
 
 def _add_layer(
-    path: Path, name: str, kind: str, wkb: Any, columns: dict[str, list[Any]], crs: str | None
+    path: Path, name: str, kind: str, wkb: Any, columns: dict[str, list[Any]], instance: Instance
 ) -> None:
     from pyogrio.raw import write
 
@@ -116,7 +121,8 @@ def _add_layer(
             layer=name,
             driver="GPKG",
             geometry_type=kind,
-            crs=crs,
+            crs=instance.crs or ("EPSG:4326" if instance.geographic else None),
+            layer_options={"DESCRIPTION": instance.attribution} if instance.attribution else {},
             dataset_options={"VERSION": "1.2"},  # older QGIS releases warn about newer ones
         )
 

@@ -55,6 +55,7 @@ def _page_content(result: Result | Route, part: Route) -> dict[str, Any]:
     return {
         "title": title,
         "subtitle": _subtitle(part),
+        "attribution": instance.attribution,
         "facts": _facts(result, part),
         "classes": [
             [name, counted(streets, "street"), time_text(instance, rounded(time))]

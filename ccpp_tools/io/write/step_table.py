@@ -43,7 +43,8 @@ def steps_csv(route: Route) -> str:
     for name in ("from", "to", "street"):
         columns[name] = list(map(_as_text, columns[name]))
     header = list(dict.fromkeys([*_FIRST_COLUMNS, *columns]))
-    return csv_text(header, zip(*(columns[name] for name in header), strict=True))
+    rows = zip(*(columns[name] for name in header), strict=True)
+    return csv_text(header, rows, route.instance.attribution)
 
 
 def _as_text(name: object) -> str:

@@ -98,8 +98,10 @@ function start(plan) {
     refresh();
   };
   byId("tiles-switch").hidden = !plan.world;
+  byId("credit").hidden = !plan.attribution;
   byId("tiles").onchange = ({ target }) => {
     map.tiles.turn(target.checked);
+    byId("credit").hidden = !(target.checked || plan.attribution);
     map.redraw();
   };
   byId("one-way-key").hidden = !plan.streets.oneWay.some(Boolean);

@@ -66,6 +66,7 @@ class Directions {
     for (let first = 0; first < rows.length; first += LINES_PER_BLOCK) {
       section.append(element("div", "block", ...rows.slice(first, first + LINES_PER_BLOCK)));
     }
+    if (this.plan.attribution) section.append(element("p", "remark", this.plan.attribution));
     byId("sheets").append(section);
     return { vehicle, section, rows, firsts: vehicle.lines.map((line) => vehicle.first + line[4]) };
   }

@@ -1,5 +1,5 @@
 "use strict";
-// The route and the streets, as content.py wrote them. Street e has the arcs 2e and 2e + 1.
+// The route and the streets, as page.py wrote them. Street e has the arcs 2e and 2e + 1.
 
 const byId = (id) => document.getElementById(id);
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));

@@ -45,7 +45,6 @@ class TileLayer {
   turn(isOn) {
     this.isOn = isOn;
     this.images.clear(); // so that those that failed are tried again
-    byId("credit").hidden = !isOn;
     byId("tiles-failed").hidden = true;
   }
 }
