@@ -11,9 +11,19 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any, NamedTuple
+from subprocess import DEVNULL, PIPE
+from typing import Any, NamedTuple, TypeVar
 
 import ccpp_tools as ccpp
+
+T = TypeVar("T")
+
+
+class CommandUsage(NamedTuple):
+    status: int
+    messages: str  # from standard error
+    seconds: float
+    megabytes: float  # the peak
 
 
 class Usage(NamedTuple):
@@ -43,8 +53,22 @@ def in_new_process(solver: Callable[..., ccpp.Result], *graph: Any, **options: A
     The option `shape` holds keywords for `generate`, and `prepare` makes the instance to solve
     from the generated one, before the clock starts.
     """
+    return in_own_process(_measure, solver, graph, options)
+
+
+def in_own_process(function: Callable[..., T], *arguments: Any) -> T:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_measure, solver, graph, options).result()
+        return pool.submit(function, *arguments).result()
+
+
+def command_usage(*arguments: object) -> CommandUsage:
+    """One run of a whole command, which may fail."""
+    command, began = [sys.executable, "-m", "ccpp_tools", *map(str, arguments)], time.perf_counter()
+    with subprocess.Popen(command, stdout=DEVNULL, stderr=PIPE, text=True) as process:
+        messages = process.stderr.read()
+        _, status, used = os.wait4(process.pid, 0)
+    elapsed = time.perf_counter() - began
+    return CommandUsage(os.waitstatus_to_exitcode(status), messages, elapsed, used.ru_maxrss / 1024)
 
 
 def command_seconds(*arguments: object, runs: int = 5, **environment: str) -> float:

@@ -18,7 +18,8 @@ SOURCES = {
 # A part may import those of the layers before its own.
 LAYERS = [
     ["errors"],
-    ["core", "options"],
+    ["core"],
+    ["options"],
     ["io.extras", "io.files", "io.table"],
     ["io.geo"],
     ["io.formats"],

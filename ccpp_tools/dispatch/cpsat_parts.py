@@ -89,4 +89,4 @@ class PartSearches:
 
     @cached_property
     def _table(self) -> tuple[legs.Legs, list[legs.Depot]]:
-        return legs.measure_legs(self._incumbent.instance)
+        return legs.measure_legs(self._incumbent.instance, self._budget)

@@ -119,7 +119,7 @@ class NetworkProof:
             follows = (
                 succession.next_services(run.horn) if succession.applies(run.instance) else None
             )
-            moves = Moves.of(run.instance, follows)
+            moves = Moves.of(run.instance, follows, self._budget)
             self._reduction = Reduction(moves, self._incumbent, self._budget, self._network_memory)
         reduction = self._reduction
         self._tightening = True

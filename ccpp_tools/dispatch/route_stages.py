@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
 
 from ccpp_tools.core.arrays import Ints
-from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.budget import Budget, OutOfTimeError
 from ccpp_tools.core.wording import counted
 from ccpp_tools.dispatch.scheduler import Activity
 from ccpp_tools.dispatch.stage import SKIP, Run
 from ccpp_tools.graph.paths import FAR
-from ccpp_tools.graph.trails import depth_first_walk
+from ccpp_tools.heuristics.depth_first import depth_first_route
 from ccpp_tools.graph.transit import route_from_order, transit_of
 from ccpp_tools.heuristics.annealing import Annealer
 from ccpp_tools.heuristics.atlas import Atlas, build_atlas
@@ -28,6 +29,7 @@ from ccpp_tools.special.grid import grid_walk
 
 _PAIRS = ((2, 1), (3, 1), (4, 2), (5, 2), (6, 3), (8, 4))  # (α, β), each looking further ahead
 _SURE_GREEDY_EDGES = 2000  # on more, greedy might not finish in time
+_GREEDY_GRACE_SECONDS = 0.3  # past the deadline, since the only other first route is far worse
 
 # With a free start, the first route is tried from several depots. Each trial is a whole route.
 _DEPOT_TRIAL_EDGES = 100_000  # about the edges of all trials together, so large graphs get few
@@ -72,19 +74,21 @@ def depth_first_obstacle(run: Run) -> str | None:
 
 def depth_first(run: Run) -> None:
     """A poor route at once, in case there is no time for another."""
-    instance = run.instance
-    if run.incumbent.route is not None:
-        return
-    with StageLog("depth-first", run.incumbent):
-        start = int(instance.ends[0]) if instance.start is None else instance.start
-        walk = depth_first_walk(run.graph, start)
-        run.incumbent.offer_route(Route.trimmed(instance, walk), "depth-first")
+    if run.incumbent.route is None:
+        with StageLog("depth-first", run.incumbent):
+            run.incumbent.offer_route(depth_first_route(run.instance, run.graph), "depth-first")
 
 
 def greedy(run: Run, *, by_ratio: bool) -> None:
     """Run enumeration(1, 1). On a small graph, not even Ctrl-C keeps a run from its first route."""
-    is_first = run.incumbent.route is None and run.instance.edge_count <= _SURE_GREEDY_EDGES
-    _enumerate(run, 1, 1, by_ratio, budget=Budget() if is_first else run.budget)
+    if run.incumbent.route is not None:
+        _enumerate(run, 1, 1, by_ratio)
+    elif run.instance.edge_count <= _SURE_GREEDY_EDGES:
+        _enumerate(run, 1, 1, by_ratio, budget=Budget())
+    else:
+        with run.scheduler.with_grace(_GREEDY_GRACE_SECONDS) as budget, suppress(OutOfTimeError):
+            _enumerate(run, 1, 1, by_ratio, budget=budget)
+        depth_first(run)
 
 
 def enumerate_pairs(run: Run, *, by_ratio: bool, alone: bool = False) -> Iterator[None]:

@@ -63,6 +63,24 @@ class Scheduler:
                 self._reserved = False
                 self._changed.notify_all()
 
+    @contextmanager
+    def with_grace(self, seconds: float) -> Iterator[Budget]:
+        """A budget for this block, which ends so long after the deadline or a stop."""
+        budget, has_ended = Budget(), threading.Event()
+
+        def watch() -> None:
+            while not (self._is_due or has_ended.wait(_POLL_SECONDS)):
+                pass
+            if not has_ended.wait(seconds):
+                budget.stop()
+
+        (watcher := threading.Thread(target=watch)).start()
+        try:
+            yield budget
+        finally:
+            has_ended.set()
+            watcher.join()
+
     def run(self, report: Callable[[], None] = lambda: None, needs_route: bool = True) -> None:
         """Return after a proof or when the work is done; with a route, at the deadline or stop.
 
@@ -75,14 +93,17 @@ class Scheduler:
                 for worker in workers:
                     worker.start()
                 while not self._over.wait(min(_POLL_SECONDS, self._budget.remaining + 0.002)):
-                    is_due = self._budget.expired or self._stop.is_requested
-                    if is_due and (self._incumbent.route or not needs_route):
+                    if self._is_due and (self._incumbent.route or not needs_route):
                         break
                     report()
         finally:
             self._end(workers)
         if self._error is not None:
             raise self._error
+
+    @property
+    def _is_due(self) -> bool:
+        return self._budget.expired or self._stop.is_requested
 
     def _end(self, workers: list[threading.Thread]) -> None:
         # Ctrl-C within `join` can make a live thread look ended, so this waits first.

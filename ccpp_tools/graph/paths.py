@@ -1,4 +1,7 @@
-"""Shortest paths: one compiled Dijkstra that callers advance a vertex at a time."""
+"""Shortest paths: one compiled Dijkstra that callers advance a vertex at a time.
+
+A function that takes a budget's `halt` ends early once that is set, and its result is then void.
+"""
 
 from __future__ import annotations
 
@@ -160,17 +163,19 @@ def _grow_from_sources(
             owner[vertex] = owner[graph.ends[search.via[vertex]]]
 
 
-def all_pairs(graph: Graph) -> Ints:
+def all_pairs(graph: Graph, halt: np.ndarray = _NO_HALT) -> Ints:
     """The n×n table of distances."""
     n = len(graph.first) - 1
     distance = np.full((n, n), FAR)
-    _fill_all_pairs(graph, Dijkstra.on(graph), distance)
+    _fill_all_pairs(graph, Dijkstra.on(graph), distance, halt)
     return distance
 
 
 @kernel
-def _fill_all_pairs(graph: Graph, search: Dijkstra, distance: Ints) -> None:
+def _fill_all_pairs(graph: Graph, search: Dijkstra, distance: Ints, halt: np.ndarray) -> None:
     for source in range(len(distance)):
+        if halt[0]:
+            return
         restart(search, source)
         for _ in range(len(distance)):
             vertex = settle_next(graph, search)
@@ -178,19 +183,23 @@ def _fill_all_pairs(graph: Graph, search: Dijkstra, distance: Ints) -> None:
                 distance[source, vertex] = search.distance[vertex]
 
 
-def distances_between(graph: Graph, sources: Ints, targets: Ints) -> Ints:
+def distances_between(
+    graph: Graph, sources: Ints, targets: Ints, halt: np.ndarray = _NO_HALT
+) -> Ints:
     """The distance of each pair. Pairs that share a source should be next to each other."""
-    distances = np.empty(len(sources), np.int64)
-    _fill_pairs(graph, Dijkstra.on(graph), sources, targets, distances)
+    distances = np.full(len(sources), FAR)
+    _fill_pairs(graph, Dijkstra.on(graph), sources, targets, distances, halt)
     return distances
 
 
 @kernel
 def _fill_pairs(
-    graph: Graph, search: Dijkstra, sources: Ints, targets: Ints, distances: Ints
+    graph: Graph, search: Dijkstra, sources: Ints, targets: Ints, distances: Ints, halt: np.ndarray
 ) -> None:
     radius = 0
     for pair in range(len(sources)):
+        if halt[0]:
+            return
         if pair == 0 or sources[pair] != sources[pair - 1]:
             restart(search, sources[pair])
             radius = 0

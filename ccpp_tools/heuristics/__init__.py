@@ -22,6 +22,7 @@ First routes, in the order of reading:
 - `enumeration.py`: look α edges ahead, keep the first β, and repeat; for the plain problem.
 - `ratio.py`: the same for any problem, ranked by added cost for the weight that is served.
 - `tree_routes.py`: depth-first routes on a tree.
+- `depth_first.py`: a poor route at once, for when there is no time for another.
 
 Annealing, from the data up to the schedule:
 

@@ -62,15 +62,15 @@ def build_atlas(transit: Transit, budget: Budget, max_hubs: int = MAX_HUBS) -> A
     if budget.expired:
         return None
     if transit.is_symmetric:
-        behind, between = ahead, all_pairs(_across_borders(forward, ahead.hub, to_hub, len(hubs)))
+        behind, joined = ahead, _across_borders(forward, ahead.hub, to_hub, len(hubs))
     else:
         behind, _ = _surroundings(backward, forward, hubs, size, budget)
-        if size:
-            between = all_pairs(_to_next_hubs(forward, ahead.hub, hubs))
-        else:
-            between = all_pairs(forward)[np.ix_(hubs, hubs)]
+        joined = _to_next_hubs(forward, ahead.hub, hubs, budget) if size else forward
+    between = all_pairs(joined, budget.halt)
     if budget.expired:
         return None
+    if joined is forward:
+        between = between[np.ix_(hubs, hubs)]
     overlap = transit.overlap.astype(np.float64)
     return Atlas(ahead, behind, between.astype(np.float32), overlap)
 
@@ -96,12 +96,12 @@ def _across_borders(graph: Graph, hub: Ints, to_hub: Ints, hub_count: int) -> Gr
     return Graph.from_ends(pairs[shortest].ravel(), lengths[shortest], hub_count)
 
 
-def _to_next_hubs(graph: Graph, hub: Ints, hubs: Ints) -> Graph:
+def _to_next_hubs(graph: Graph, hub: Ints, hubs: Ints, budget: Budget) -> Graph:
     """Join the hubs of cells that touch, both ways, by their true distances."""
     here, there = hub[graph.ends[graph.arc]], hub[graph.head]
     codes = np.unique(np.append(here * len(hubs) + there, there * len(hubs) + here))
     sources, targets = np.divmod(codes, len(hubs))
-    lengths = distances_between(graph, hubs[sources], hubs[targets])
+    lengths = distances_between(graph, hubs[sources], hubs[targets], budget.halt)
     return Graph.directed(sources, targets, lengths, len(hubs))
 
 

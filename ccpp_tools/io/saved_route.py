@@ -44,6 +44,7 @@ def route_json(result: Result | Route, part: Route | None = None) -> str:
     """One line of JSON. With a `part` of the route, the walk holds only that."""
     whole = route_of(result)
     instance, route = whole.instance, part or whole
+    notes = [*instance.notes, *getattr(result, "notes", ()), instance.attribution]
     document: dict[str, Any] = {"format": FORMAT, "version": version_for(instance)}
     document["graph"] = instance.name
     document |= _run_fields(result) if isinstance(result, Result) else {"cost": whole.cost}
@@ -52,10 +53,8 @@ def route_json(result: Result | Route, part: Route | None = None) -> str:
         "edges": instance.edge_count,
         "depot": json_name(whole.depot),
         "options": dict(instance.options),
-        "notes": list(dict.fromkeys([*instance.notes, *getattr(result, "notes", ())])),
+        "notes": list(filter(None, dict.fromkeys(notes))),
     }
-    if instance.attribution:
-        document["attribution"] = instance.attribution
     if len(route) < len(whole) or route.serves.sum() < instance.task_count:
         document["only_vehicle"] = int(step_vehicles(route)[0])
     return f'{json.dumps(document)[:-1]}, "walk": [{_steps_json(route)}]}}\n'

@@ -145,10 +145,9 @@ class FleetTable(list[FleetSize]):
         rows = self._rows()
         inputs = self._instance().input_files if self else ()
         if (extension := check_output(path, inputs)) == ".csv":
-            credit = self._instance().attribution if rows else ""
-            write_atomically(
-                path, csv_text(rows[0], map(dict.values, rows), credit) if rows else ""
-            )
+            cells = map(dict.values, rows)
+            text = csv_text(rows[0], cells, self._instance().attribution) if rows else ""
+            write_atomically(path, text)
         else:
             from ccpp_tools.io.plot.fleets import fleets_bytes
 

@@ -52,7 +52,7 @@ def outcome(make, *arguments, **options):
         return re.sub(r"(?:edge|row) (\d+)(?: \(\w - \w\))?", r"edge \1", message)
     fields = {field.name: getattr(instance, field.name) for field in dataclasses.fields(instance)}
     notes = [note for note in instance.notes if not note.startswith(_ABOUT_THE_INPUT)]
-    fields |= {"name": "", "notes": notes}
+    fields |= {"name": "", "input_files": (), "notes": notes}
     return {name: v.tolist() if isinstance(v, np.ndarray) else v for name, v in fields.items()}
 
 

@@ -23,7 +23,7 @@ _Leg = tuple[int, int]  # from an arc, or from the depot ~d, to an arc
 
 def circuit_model(rival: Route, budget: Budget) -> Model:
     """All routes that cost no more than the rival, whose order of service is the hint."""
-    legs, depots = measure_legs(rival.instance)
+    legs, depots = measure_legs(rival.instance, budget)
     depot, walks = walks_of(rival, legs, depots)
     depots = [depot, *(other for other in depots if other is not depot)]
     return model_of_part(rival, PartOfLegs(legs, depots, walks, lambda found: found), budget)

@@ -77,7 +77,7 @@ class SuffixSearch:
     ) -> None:
         self._incumbent, self._budget = incumbent, budget
         self._memory, self._rounds = memory, rounds
-        self._legs, depots = measure_legs(incumbent.instance)
+        self._legs, depots = measure_legs(incumbent.instance, budget)
         self._cases = [_Case(depot) for depot in depots]
         self._pricing = Pricing(self._legs, budget)
         self._labels = 0

@@ -34,7 +34,8 @@ def header_test(options: ReadOptions, has_lines: bool = True) -> Callable[[list[
 
     def is_header(cells: list[str]) -> bool:
         named = bool(given) and all(columns.find(cells, name) for name in given)
-        has_shapes = has_lines and columns.find(cells, *columns.SHAPE_NAMES) is not None
+        names = [cell for cell in cells if not cell.endswith(":")]  # those are keys of JSON
+        has_shapes = has_lines and columns.find(names, *columns.SHAPE_NAMES) is not None
         return named or has_shapes or bool(columns.end_pairs(cells))
 
     return is_header

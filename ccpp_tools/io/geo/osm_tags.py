@@ -23,10 +23,7 @@ _OTHER_THINGS = (
     *("waterway", "barrier", "railway", "building", "power", "natural", "landuse", "boundary"),
     *("man_made", "leisure", "amenity", "aeroway", "aerialway", "route", "addr:interpolation"),
 )
-_EXPORTED_IDS = (
-    "@id",
-    "osm_id",
-)  # exports have these on every line, so no highway there is no street
+_EXPORTED_IDS = "@id", "osm_id"  # exports have these on every line, so no highway is no street
 _OBJECT = re.compile(r"(way|relation)/\d+")
 REVERSIBLE = ("reversible", "alternating")  # OpenStreetMap's streets that change direction
 # What OpenStreetMap takes to be one-way, unless `oneway` says otherwise.

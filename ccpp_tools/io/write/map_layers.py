@@ -52,9 +52,8 @@ def route_gpx(route: Route) -> str:
     )
     globe = in_degrees(route.instance)
     if globe.attribution:
-        ElementTree.SubElement(
-            ElementTree.SubElement(gpx, "metadata"), "desc"
-        ).text = globe.attribution
+        metadata = ElementTree.SubElement(gpx, "metadata")
+        ElementTree.SubElement(metadata, "desc").text = globe.attribution
     _add_point(gpx, "wpt", arc_shapes(globe, route.arcs[:1])[0][0], name=f"Depot {route.depot}")
     for number, part in route.by_vehicle.items():
         track = ElementTree.SubElement(gpx, "trk")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Flags, Ints
+from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.graph.paths import shortest_path_tree
 from ccpp_tools.graph.transit import Transit, transit_of
@@ -46,12 +47,18 @@ class Moves:
     unit: int
 
     @classmethod
-    def of(cls, instance: Instance, next_services: Flags | None = None) -> Moves:
-        """`next_services`, by vertex and arc, may rule out what no optimal route does."""
+    def of(
+        cls, instance: Instance, next_services: Flags | None = None, budget: Budget | None = None
+    ) -> Moves:
+        """`next_services`, by vertex and arc, may rule out what no optimal route does.
+
+        At the end of a `budget`, it raises `OutOfTimeError`.
+        """
         tasks, transit = instance.tasks, transit_of(instance, instance.start or 0)
         arcs, servable = (tasks.arcs[:, :1] ^ [0, 1]).ravel(), tasks.either_arc.ravel()
         stops = (_ends_of_tasks if instance.u_turn else _vertices)(instance, transit, arcs)
-        free, distance, crossed, may_discover = len(stops.vertex), *_links(instance, transit, stops)
+        distance, crossed, may_discover = _links(instance, transit, stops, budget or Budget())
+        free = len(stops.vertex)
         follows = np.tile(arcs == servable, (free + 1, 1))
         if instance.u_turn:
             follows[np.arange(len(arcs)), np.arange(len(arcs))] = False
@@ -177,7 +184,9 @@ def _ends_of_tasks(instance: Instance, transit: Transit, arcs: Ints) -> _Stops:
     )
 
 
-def _links(instance: Instance, transit: Transit, stops: _Stops) -> tuple[Ints, Flags, Flags]:
+def _links(
+    instance: Instance, transit: Transit, stops: _Stops, budget: Budget
+) -> tuple[Ints, Flags, Flags]:
     """Each link's length, the prompt tasks on it, and whether its last step is none of them."""
     free, graph = len(stops.vertex), transit.forward
     of_arc = np.append(instance.tasks.of_arc, NONE)  # NONE indexes the last entry
@@ -187,7 +196,8 @@ def _links(instance: Instance, transit: Transit, stops: _Stops) -> tuple[Ints, F
     crossed = np.zeros((free + 1, free + 1, instance.task_count + 1), np.bool_)
     may_discover = np.ones((free + 1, free + 1), np.bool_)
     for stop, node in enumerate(stops.left_from):
-        reach, via = shortest_path_tree(graph, node)
+        reach, via = shortest_path_tree(graph, node, budget.halt)
+        budget.check()
         targets = np.flatnonzero((stops.reached_at != node) & (np.arange(free) != stop))
         at = stops.reached_at[targets]
         distance[stop, targets] = reach[at] - transit.overlap[at]
@@ -195,6 +205,7 @@ def _links(instance: Instance, transit: Transit, stops: _Stops) -> tuple[Ints, F
             at = graph.ends[via[at]]
         may_discover[stop, targets] = (via[at] < 0) | (task_on[via[at]] == NONE)
         while (walking := via[at] >= 0).any():
+            budget.check()
             targets, steps = targets[walking], via[at[walking]]
             crossed[stop, targets, task_on[steps]] = True
             at = graph.ends[steps]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.graph.paths import FAR, shortest_path_tree
 from ccpp_tools.graph.transit import NEXT_VEHICLE, Transit, route_from_order, transit_of
@@ -77,13 +78,16 @@ def without_idle_tasks(instance: Instance) -> Instance:
     return replace(instance, required=required, return_to_depot=False)
 
 
-def measure_legs(problem: Instance) -> tuple[Legs, list[Depot]]:
-    """The table, and the depots among which an optimal route has its own."""
-    instance, unit = without_idle_tasks(problem), problem.time_unit
+def measure_legs(problem: Instance, budget: Budget | None = None) -> tuple[Legs, list[Depot]]:
+    """The table, and the depots among which an optimal route has its own.
+
+    At the end of a `budget`, it raises `OutOfTimeError`.
+    """
+    instance, unit, budget = without_idle_tasks(problem), problem.time_unit, budget or Budget()
     tasks, roads = instance.tasks, instance.roads
     arcs, vertices = np.flatnonzero(tasks.of_arc != NONE), _depot_choices(instance)
     transit = transit_of(problem, max(int(vertices[0]), 0))
-    measured = [_from_and_to(instance, transit, arc, arcs, vertices) for arc in arcs.tolist()]
+    measured = [_from_and_to(instance, transit, a, arcs, vertices, budget) for a in arcs.tolist()]
     link, outward, homeward = (np.array(part) // unit for part in zip(*measured, strict=True))
     np.fill_diagonal(link, FAR // 4)
 
@@ -93,6 +97,7 @@ def measure_legs(problem: Instance) -> tuple[Legs, list[Depot]]:
     own_arcs = np.searchsorted(arcs, tasks.either_arc)
 
     def passed(first_links: Ints) -> Ints:
+        budget.check()
         is_free = (first_links + service)[:, None] + link <= first_links
         return pack(is_free[own_arcs].any(axis=1).T & gains)
 
@@ -176,11 +181,12 @@ def _depot_choices(instance: Instance) -> Ints:
 
 
 def _from_and_to(
-    instance: Instance, transit: Transit, arc: int, arcs: Ints, depots: Ints
+    instance: Instance, transit: Transit, arc: int, arcs: Ints, depots: Ints, budget: Budget
 ) -> tuple[Ints, Ints, Ints]:
     """The links from an arc to the arcs, from each depot to it, and from it to each depot."""
-    ahead, _ = shortest_path_tree(transit.forward, transit.after[arc])
-    behind, _ = shortest_path_tree(transit.backward, transit.before[arc])
+    ahead, _ = shortest_path_tree(transit.forward, transit.after[arc], budget.halt)
+    behind, _ = shortest_path_tree(transit.backward, transit.before[arc], budget.halt)
+    budget.check()
     links = (ahead - transit.overlap)[transit.before[arcs]]
     if depots[0] == FIRST_SERVICE:
         return links, 0 * depots, 0 * depots
