@@ -76,6 +76,8 @@ DEADLINE_CASES = (
     Case(_TREE, _FREE),
     Case(_TREE, {"service": "work"}),
     Case(_TREE, {"vehicles": 4}),
+    Case(_TREE, _WINDY),
+    Case(("uniform-tree", 100_000), _WINDY | {"u_turn": 5}),
     Case(_TREE, search={"method": "anneal"}),
     Case(("uniform-tree", 100_000)),
     Case(("uniform-tree", 100_000), _URGENT),
@@ -106,6 +108,7 @@ DEADLINE_CASES = (
     Case(_TOWN, _FREE | {"vehicles": 20}),
     Case(_TOWN, {"both_ways": True, "service": "work"}),
     Case(_TOWN, {"vehicles": 5000}),
+    Case(("streets", 30_000), {"vehicles": 2000}),
     Case(_TOWN, search={"threads": 8}),
     Case(("streets", 300_000)),
 )

@@ -151,9 +151,11 @@ def _enumerate(
             if order is None:
                 stage.sizes = "cut short"
                 return False
+            began = budget.elapsed
             route = route_from_order(
                 instance, order, depot, budget if run.incumbent.route else None
             )
+            run.linking_seconds = budget.elapsed - began
             run.incumbent.offer_route(route, method, replaces)
         has_tried_every_order = not by_ratio and alpha >= instance.task_count
         if has_tried_every_order and not run.options.names_prover:
@@ -242,6 +244,7 @@ class _Annealing:
             seed,
             iterations,
             lambda: run.guide,
+            run.linking_seconds,
         )
         for _ in annealer.run():
             if activity and run.has_prover and annealer.moves > fair_moves:

@@ -58,12 +58,15 @@ class Annealer:
         seed: tuple[int, ...],
         iterations: int | None = None,
         guide: Callable[[], Guide | None] = lambda: None,
+        linking_seconds: float = 0.0,
     ) -> None:
         self._incumbent = incumbent
         self._guide = guide
         self._depot = transit.depot
         self._random = np.random.default_rng(seed)
-        self._cooler = Cooler(transit, atlas, incumbent, budget, self._random, iterations)
+        self._cooler = Cooler(
+            transit, atlas, incumbent, budget, self._random, iterations, linking_seconds
+        )
         self._first_order = order_of(incumbent.best)
         self._tasks = incumbent.instance.task_count
 

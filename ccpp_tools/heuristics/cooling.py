@@ -93,7 +93,9 @@ class Cooler:
         budget: Budget,
         random: np.random.Generator,
         iterations: int | None,
+        linking_seconds: float = 0.0,
     ) -> None:
+        """`linking_seconds` is how long it took to make a route of an earlier order."""
         instance, vehicles = incumbent.instance, incumbent.instance.useful_vehicles
         self._atlas = atlas
         self._incumbent = incumbent
@@ -128,7 +130,7 @@ class Cooler:
         self.moves = 0
         self._began = budget.elapsed
         per_task = _REVERSIBLE_OFFER_SECONDS_PER_TASK if is_reversible else _OFFER_SECONDS_PER_TASK
-        self._offer_seconds = per_task * tasks
+        self._offer_seconds = max(per_task * tasks, linking_seconds)
         wait = max(_FIRST_OFFER_SECONDS, _FIRST_OFFER_WAIT * self._offer_seconds)
         self._next_offer = budget.elapsed + wait
 
