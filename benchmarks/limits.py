@@ -2,7 +2,6 @@
 
 import gzip
 import re
-import sys
 import time
 from typing import Any, NamedTuple
 
@@ -13,11 +12,11 @@ import ccpp_tools as ccpp
 from benchmarks.data import Data
 from benchmarks.measure import command_usage, in_own_process, warm_up
 from benchmarks.report import Table, seconds
-from ccpp_tools.io.write.graph_csv import graph_csv
 
 _TIME_LIMITS = (0.5, 1.2, 3, 5, 10)  # so that the deadline falls in one stage after another
 _MOST_OVERRUN = 1.0  # seconds
-_ROWS = 12_000_000
+_LOW_MEMORY = 400  # megabytes
+_THOUSANDS = 12_000  # of rows
 
 
 class Case(NamedTuple):
@@ -112,6 +111,15 @@ DEADLINE_CASES = (
     Case(_TOWN, search={"threads": 8}),
     Case(("streets", 300_000)),
 )
+MEMORY_CASES = (
+    ("streets 50000", ""),
+    ("streets 100000", "--threads 4 -o {}/route.geojson"),
+    ("streets 400000", ""),
+    ("streets 200000 --one-way --classes", "--one-way --priority priority --u-turn 100"),
+    ("streets 200000 --service", "--service service --both-ways --vehicles 3 -o {}/route.json"),
+    ("bushy-tree 400000", ""),
+    ("line 1000000", ""),
+)
 
 
 def deadlines(_: Data) -> None:
@@ -132,4 +140,37 @@ def _overruns(case: Case) -> list[float]:
     return overruns
 
 
-PARTS = (deadlines,)
+def memory(data: Data) -> None:
+    columns = "graph", "options", "refused in", "peak", "limit that it names", "peak then"
+    table = Table(f"`bounds` with --memory-limit {_LOW_MEMORY}", *columns)
+    for graph, flags in MEMORY_CASES:
+        path, words = data.scratch / "graph.csv", flags.split()
+        command_usage("generate", *graph.split(), "-o", path)
+        run = "bounds", path, "--time-limit", 30, *(w.format(data.scratch) for w in words)
+        first = command_usage(*run, "--memory-limit", _LOW_MEMORY)
+        needed = int(re.findall(r"--memory-limit (\d+)", first.messages)[0]) if first.status else 0
+        again = command_usage(*run, "--memory-limit", needed) if needed else first
+        met = first.megabytes <= _LOW_MEMORY and again.megabytes <= max(needed, _LOW_MEMORY)
+        cells = [seconds(first.seconds), f"{first.megabytes:,.0f} MB", f"{needed:,} MB"]
+        cells = cells if needed else ["not refused", cells[1], ""]
+        peak = f"{again.megabytes:,.0f} MB" if needed else ""
+        table.row(graph, flags.replace("{}/", ""), *cells, peak, met=met and not again.status)
+
+
+def sizes(data: Data) -> None:
+    table = Table("Refusing what is too large; 3 s and 500 MB", "input", "time", "peak")
+    text = b"from,to,cost\n" + b"".join(b"%d,%d,1\n" % (v, v + 1) for v in range(1000)) * _THOUSANDS
+    (plain := data.scratch / "long.csv").write_bytes(text)
+    (packed := data.scratch / "long.csv.gz").write_bytes(gzip.compress(text, 1))
+    del text
+    for name, command in (
+        ("a table of 12 million rows", ("solve", plain)),
+        ("the same, packed", ("solve", packed)),
+        ("grids up to 100,000×100,000", ("conjecture", "--max-k", 100_000, "--max-l", 100_000)),
+    ):
+        used = command_usage(*command)
+        met = "limit" in used.messages and used.seconds <= 3 and used.megabytes <= 500
+        table.row(name, seconds(used.seconds), f"{used.megabytes:,.0f} MB", met=met)
+
+
+PARTS = (deadlines, memory, sizes)

@@ -11,12 +11,17 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from subprocess import DEVNULL, PIPE
 from typing import Any, NamedTuple, TypeVar
 
 import ccpp_tools as ccpp
 
 T = TypeVar("T")
+_STARTER = """
+import resource, subprocess, sys
+status = subprocess.call(sys.argv[1:])
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(status)
+"""
 
 
 class CommandUsage(NamedTuple):
@@ -62,13 +67,16 @@ def in_own_process(function: Callable[..., T], *arguments: Any) -> T:
 
 
 def command_usage(*arguments: object) -> CommandUsage:
-    """One run of a whole command, which may fail."""
+    """One run of a whole command, which may fail.
+
+    A small process starts it, since a child's peak begins at the size of its parent.
+    """
     command, began = [sys.executable, "-m", "ccpp_tools", *map(str, arguments)], time.perf_counter()
-    with subprocess.Popen(command, stdout=DEVNULL, stderr=PIPE, text=True) as process:
-        messages = process.stderr.read()
-        _, status, used = os.wait4(process.pid, 0)
-    elapsed = time.perf_counter() - began
-    return CommandUsage(os.waitstatus_to_exitcode(status), messages, elapsed, used.ru_maxrss / 1024)
+    done = subprocess.run(
+        [sys.executable, "-c", _STARTER, *command], capture_output=True, text=True
+    )
+    elapsed, kilobytes = time.perf_counter() - began, int(done.stdout.split()[-1])
+    return CommandUsage(done.returncode, done.stderr, elapsed, kilobytes / 1024)
 
 
 def command_seconds(*arguments: object, runs: int = 5, **environment: str) -> float:

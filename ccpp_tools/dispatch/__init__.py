@@ -21,6 +21,7 @@ Read the files in this order:
 - `stage.py`: what a stage is, and what the stages of one run share.
 - `methods.py`: every stage, the stages of each method, and the choice among them.
 - `scheduler.py`: the activities, and the threads that work on them.
+- `memory.py`: what the graph needs of the memory limit, and what is left for the stages.
 - `route_stages.py`: the stages that find routes: enumeration and annealing.
 - `bound_stages.py`: the stages that raise the lower bound without a search.
 - `tree_stages.py`: routes and bounds for trees.

@@ -142,8 +142,11 @@ def search(
     spent: float = 0.0,
     keep: Callable[[Result], None] | None = None,
     on_worker: bool = False,
+    held: int = 0,
 ) -> Result:
     """`spent` is the part of the time limit that the caller has already used.
+
+    `held` is the part of the memory limit that the caller needs, in bytes.
 
     `keep` gets the best result now and then. A run `on_worker` is not charged for loading the
     solvers, so that a worker's first task gets as much time as its others.
@@ -160,7 +163,7 @@ def search(
     from ccpp_tools.dispatch.run import run_method  # it loads the compiler
 
     notes, interrupted = run_method(
-        incumbent, budget, stop, options, found, progress or _ignore, keep, on_worker
+        incumbent, budget, stop, options, found, progress or _ignore, keep, on_worker, held
     )
     return incumbent.result(
         found.graph_class,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ccpp_tools.core.normal_form import PLAIN
 from ccpp_tools.core.wording import counted
 from ccpp_tools.dispatch.network_proof import network_seconds
 from ccpp_tools.dispatch.scheduler import Activity
@@ -21,6 +22,7 @@ _EASY_NETWORK_ARCS = 200_000  # in the first layered network
 
 
 _LP_BYTES_PER_EDGE = 1500  # the least that the walk LP can do with
+_GENERAL_LP_BYTES_PER_EDGE = 2600  # for any but the plain problem, as it then has more columns
 _SHARE_WHEN_OVERTAKEN = 0.2  # the walk LP's, where a stronger bound will soon pass it
 _OVERTAKING_MARGIN = 3  # the network surely passes it, given so many times the time that it needs
 
@@ -52,7 +54,8 @@ def walk_lp_obstacle(run: Run) -> str | None:
     has_horn = takes_horn(run.instance) and run.instance.start is not None
     if has_horn or _is_easy(run):
         return SKIP
-    if _LP_BYTES_PER_EDGE * run.instance.edge_count > run.options.working_memory:
+    least = _LP_BYTES_PER_EDGE if PLAIN in run.instance.traits else _GENERAL_LP_BYTES_PER_EDGE
+    if least * run.instance.edge_count > run.memory.working:
         return "the walk LP was left out: it would pass the memory limit"
     return None
 
@@ -73,7 +76,7 @@ def phase_lp_obstacle(run: Run) -> str | None:
         return SKIP
     from ccpp_tools.relaxations.phase.bound import is_worthwhile
 
-    memory = int(_PHASE_LP_MEMORY_SHARE * run.options.working_memory)
+    memory = int(_PHASE_LP_MEMORY_SHARE * run.memory.working)
     return None if is_worthwhile(run.instance, run.budget.remaining, memory) else SKIP
 
 
@@ -93,7 +96,7 @@ def _walk_lp_rounds(run: Run) -> Iterator[str]:
     from ccpp_tools.relaxations.walk.bound import walk_lines
 
     times = timetable(run.instance)
-    lines = walk_lines(run.instance, run.budget, run.options.working_memory)
+    lines = walk_lines(run.instance, run.budget, run.memory.working)
     for rounds, line in enumerate(lines, 1):
         times.raise_to(line)
         run.incumbent.offer_bound(bound := times.bound, "walk-lp")

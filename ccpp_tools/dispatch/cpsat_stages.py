@@ -29,7 +29,7 @@ def fallback(run: Run) -> None:
 def _fallback_turns(run: Run) -> Iterator[None]:
     while not run.budget.expired:
         share = 1 - NETWORK_SHARE if run.labels_have_ended else MEMORY_SHARE
-        memory = int(share * run.options.working_memory)
+        memory = int(share * run.memory.working)
         if fits := run.cpsat_whole.fit(memory):
             run.cpsat_whole.search(run.scheduler.spare_threads(), memory)
             yield
@@ -46,7 +46,7 @@ def takes_network_model(run: Run) -> bool:
 
 def leaves_a_thread(run: Run) -> bool:
     """Whether annealing can run beside CP-SAT. Only the circuit model takes every thread."""
-    return takes_network_model(run) or not run.cpsat_whole.circuit_fits(run.options.working_memory)
+    return takes_network_model(run) or not run.cpsat_whole.circuit_fits(run.memory.working)
 
 
 def on_the_network(run: Run) -> None:
@@ -54,7 +54,7 @@ def on_the_network(run: Run) -> None:
 
 
 def circuit_obstacle(run: Run) -> str | None:
-    if not run.cpsat_whole.circuit_fits(run.options.working_memory):
+    if not run.cpsat_whole.circuit_fits(run.memory.working):
         return proof_stages.no_proof(run, _CIRCUIT_LIMIT)
     return proof_stages.legs_obstacle(run)
 
@@ -64,7 +64,7 @@ def circuit_or_parts(run: Run) -> Iterator[None]:
 
     With no time limit only one part is searched, since parts would never end.
     """
-    memory = run.options.working_memory
+    memory = run.memory.working
     if not proof_stages.costs_fit(run):
         return
     if run.cpsat_whole.circuit_fits(memory):
@@ -82,7 +82,7 @@ def circuit_or_parts(run: Run) -> Iterator[None]:
 
 
 def direct_obstacle(run: Run) -> str | None:
-    if cpsat_whole.direct_model_fits(run.instance, run.options.working_memory):
+    if cpsat_whole.direct_model_fits(run.instance, run.memory.working):
         return None
     limit = "the direct model takes up to about 70 edges, and a memory limit of 500 MB for those"
     return proof_stages.no_proof(run, limit)

@@ -59,7 +59,7 @@ class NetworkProof:
     def __init__(self, run: Run) -> None:
         incumbent, budget, options = run.incumbent, run.budget, run.options
         self._run, self._incumbent, self._budget, self._options = run, incumbent, budget, options
-        self._network_memory = int(NETWORK_SHARE * options.working_memory)
+        self._network_memory = int(NETWORK_SHARE * run.memory.working)
         self._labels = LabelSearches(incumbent, budget, self._free_memory, options.proves)
         self._reduction: Reduction | None = None
         self._latest: Reduced | None = None
@@ -192,7 +192,7 @@ class NetworkProof:
         taken = self._network_memory
         if not self._tightening and self._latest is not None:
             taken = BYTES_PER_ARC_AT_REST * self._latest.network.arc_count
-        return int((1 - CPSAT_SHARE) * self._options.working_memory) - taken
+        return int((1 - CPSAT_SHARE) * self._run.memory.working) - taken
 
 
 class LabelSearches:

@@ -53,7 +53,7 @@ def equal_cost_obstacle(run: Run) -> str | None:
 
 
 def search_equal_costs(run: Run) -> None:
-    memo = min(_EQUAL_COST_MEMORY, int(_EQUAL_COST_MEMORY_SHARE * run.options.working_memory))
+    memo = min(_EQUAL_COST_MEMORY, int(_EQUAL_COST_MEMORY_SHARE * run.memory.working))
     incumbent = run.incumbent
     run.has_searched = True
 
@@ -88,7 +88,7 @@ def search_chains(run: Run) -> Iterator[None]:
     Most graphs of its classes need no more than the head start. That is counted in labels and
     not in seconds, so that a run can be repeated.
     """
-    memory = int(_CHAIN_MEMORY_SHARE * run.options.working_memory)
+    memory = int(_CHAIN_MEMORY_SHARE * run.memory.working)
     search = ChainSearch(run.incumbent, run.budget, memory)
     steps = _chain_steps(run, search)
     run.has_searched = True
@@ -150,9 +150,9 @@ def network_obstacle(run: Run) -> str | None:
 
 def why_network_does_not_fit(run: Run) -> str | None:
     needed = reduction.least_memory(run.instance) / NETWORK_SHARE
-    if needed <= run.options.working_memory:
+    if needed <= run.memory.working:
         return None
-    return f"the exact stage needs a memory limit of {run.options.limit_for(needed):,} MB"
+    return f"the exact stage needs a memory limit of {run.memory.limit_for(needed):,} MB"
 
 
 def network_and_labels(run: Run) -> None:
@@ -199,7 +199,7 @@ def costs_fit(run: Run) -> bool:
 def _suffix_steps(run: Run) -> Iterator[None]:
     options = run.options
     rounds = suffix.ROUNDS if options.proves else suffix.ROUNDS[:_QUICK_SUFFIX_ROUNDS]
-    memory = int((1 - cpsat_turn.MEMORY_SHARE) * options.working_memory)
+    memory = int((1 - cpsat_turn.MEMORY_SHARE) * run.memory.working)
     search = suffix.SuffixSearch(run.incumbent, run.budget, memory, rounds)
     yield from StageLog(suffix.METHOD, run.incumbent).over(search.run())
     if not run.budget.expired:
@@ -211,7 +211,7 @@ def thesis_obstacle(run: Run) -> str | None:
 
     name = run.options.method
     running.check_problem(name, run.instance)
-    reason = running.size_obstacle(name, run.instance, run.options.working_memory)
+    reason = running.size_obstacle(name, run.instance, run.memory.working)
     return None if reason is None else no_proof(run, reason)
 
 
@@ -219,5 +219,5 @@ def thesis_algorithm(run: Run) -> Iterator[None]:
     from ccpp_tools.models.algorithms import running
 
     name = run.options.method
-    steps = running.search(name, run.incumbent, run.budget, run.options.working_memory)
+    steps = running.search(name, run.incumbent, run.budget, run.memory.working)
     return StageLog(name, run.incumbent).over(steps)

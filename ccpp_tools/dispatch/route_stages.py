@@ -15,10 +15,10 @@ from ccpp_tools.core.wording import counted
 from ccpp_tools.dispatch.scheduler import Activity
 from ccpp_tools.dispatch.stage import SKIP, Run
 from ccpp_tools.graph.paths import FAR
-from ccpp_tools.heuristics.depth_first import depth_first_route
 from ccpp_tools.graph.transit import route_from_order, transit_of
 from ccpp_tools.heuristics.annealing import Annealer
 from ccpp_tools.heuristics.atlas import Atlas, build_atlas
+from ccpp_tools.heuristics.depth_first import depth_first_route
 from ccpp_tools.heuristics.enumeration import enumerate_order
 from ccpp_tools.heuristics.ratio import ratio_order
 from ccpp_tools.incumbent import StageLog
@@ -184,9 +184,10 @@ def anneal(run: Run) -> Iterator[None]:
         return
     essential = not run.has_prover or math.isfinite(remaining) or not options.may_search
     one_is_enough = run.has_prover or options.iterations is not None
-    for worker in range(1 if one_is_enough else options.workers):
+    annealers = 1 if one_is_enough else run.memory.annealers
+    for worker in range(annealers):
         # The last of several annealers gets a thread only while no LP wants it.
-        is_spare = worker > 0 and worker == options.workers - 1
+        is_spare = worker > 0 and worker == annealers - 1
         activity = Activity(iter(()), 0 if is_spare else _ANNEALER_SHARE, essential)
         activity.steps = start.steps(worker, options.iterations, activity)
         if run.has_prover:  # a prover's set-up would hold the GIL, and it gains from a good route

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import takewhile
 
 from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.limits import MAX_GENERAL_EDGES
 from ccpp_tools.core.stop import Stop, raising_ctrl_c
 from ccpp_tools.dispatch.compilation import compile_kernels, load_kernels, missing_groups
 from ccpp_tools.dispatch.interim import InterimResults
+from ccpp_tools.dispatch.memory import plan_memory
 from ccpp_tools.dispatch.proof_notes import notes_on_the_proof
 from ccpp_tools.dispatch.scheduler import Activity, Scheduler
 from ccpp_tools.dispatch.stage import Run, Stage, run_stages
@@ -30,17 +33,22 @@ def run_method(
     report: Callable[[Progress], None],
     keep: Callable[[Result], None] | None,
     on_worker: bool,
+    held: int,
 ) -> tuple[list[str], bool]:
     """Return the run's notes, and whether `stop` ended it. `search` explains the arguments."""
-    run = Run(
-        incumbent, budget, options, Scheduler(incumbent, budget, stop, options.workers), found
-    )
+    # Horn's rule and the chain search also serve other graphs, so they are stages of the methods.
+    is_special = found.is_special and options.takes_special
+    has_own_solver = is_special and found.method not in (HORN, CHAIN_SEARCH)
+    is_huge = incumbent.instance.edge_count > MAX_GENERAL_EDGES
+    anneals = not is_huge and not (is_special and found.method != CHAIN_SEARCH)
+    memory = plan_memory(incumbent.instance, options, held, anneals)
+    scheduler = Scheduler(incumbent, budget, stop, options.workers)
+    run = Run(incumbent, budget, options, scheduler, found, memory)
     if options.workers < (options.threads or 0):
         run.note(f"--threads is lowered to {options.workers}, as this machine can use no more")
-    # Horn's rule and the chain search also serve other graphs, so they are stages of the methods.
-    if found.is_special and options.takes_special and found.method not in (HORN, CHAIN_SEARCH):
-        limit = _UNCOMPILED_SPECIAL_EDGES
-        stages = [Stage(_solve_special, kernels="special", is_vital=True, uncompiled=limit)]
+    if has_own_solver:
+        work, limit = partial(_solve_special, held=held), _UNCOMPILED_SPECIAL_EDGES
+        stages = [Stage(work, kernels="special", is_vital=True, uncompiled=limit)]
     else:
         stages = _general_stages(run)
     interim = keep and InterimResults(run, keep)
@@ -61,7 +69,8 @@ def run_method(
     if incumbent.route is None:
         stop.pass_on_ctrl_c()
     interrupted = stop.by_ctrl_c or (stop.is_requested and not incumbent.proved)
-    return run.notes + notes_on_the_proof(run, interrupted), interrupted
+    notes = [*run.notes, *notes_on_the_proof(run, interrupted), run.memory.note]
+    return list(filter(None, notes)), interrupted
 
 
 def _compile(run: Run, stages: list[Stage], announce: Callable[[], None]) -> list[Stage]:
@@ -80,17 +89,18 @@ def _compile(run: Run, stages: list[Stage], announce: Callable[[], None]) -> lis
     return others
 
 
-def _solve_special(run: Run) -> Iterator[None]:
+def _solve_special(run: Run, held: int) -> Iterator[None]:
     from ccpp_tools.special.solvers import optimal_route
 
     found = run.found
     with StageLog(found.method, run.incumbent):
-        route = optimal_route(run.instance, found, run.budget, run.options.working_memory)
+        route = optimal_route(run.instance, found, run.budget, run.memory.working)
         if route is not None:
             run.incumbent.offer_route(route, found.method)
             run.incumbent.offer_bound(route.units, found.method)
             return
     run.note(f"{found.method} would pass the time or memory limit, so other methods ran")
+    run.memory = plan_memory(run.instance, run.options, held, anneals=True)
     yield from run_stages(run, _general_stages(run))
 
 

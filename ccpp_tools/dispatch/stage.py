@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ccpp_tools.core.budget import Budget, OutOfTimeError
 from ccpp_tools.core.normal_form import ANY_PROBLEM, Trait
+from ccpp_tools.dispatch.memory import MemoryPlan
 from ccpp_tools.dispatch.scheduler import Scheduler
 from ccpp_tools.graph.paths import Graph
 from ccpp_tools.heuristics.guided import Guide
@@ -34,6 +35,7 @@ class Run:
     options: SearchOptions
     scheduler: Scheduler
     found: Classification
+    memory: MemoryPlan
     notes: list[str] = field(default_factory=list)
     has_prover: bool = False  # whether the stages include an exact search
     has_network: bool = False  # whether that is on the layered network

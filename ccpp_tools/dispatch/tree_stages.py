@@ -48,7 +48,7 @@ def passes(run: Run) -> Iterator[None]:
 def _offer_passes(run: Run) -> Iterator[str]:
     tree, instance = run.horn.tree, run.instance
     for count in _PASS_COUNTS:
-        if not passes_fit(tree, count, run.options.working_memory):
+        if not passes_fit(tree, count, run.memory.working):
             return
         for rounds, found in enumerate(pass_rounds(run.horn, count, run.budget), 1):
             if instance.start is not None:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from typing import Any
 
 from ccpp_tools.instance import Instance
 from ccpp_tools.io.formats.detection import detect_format
 from ccpp_tools.io.formats.parsers import parse
-from ccpp_tools.io.formats.size import check_size
+from ccpp_tools.io.formats.size import Extent, check_size
 from ccpp_tools.io.problem.fields import fields_of_table
 from ccpp_tools.io.table.source_file import SourceFile
 from ccpp_tools.options import FilePath, Format, Network, ReadOptions, documents
@@ -73,8 +73,11 @@ def read(
     return read_instance(path, ReadOptions.among(locals()))
 
 
-def read_instance(path: FilePath, options: ReadOptions) -> Instance:
-    source = SourceFile.load(path, partial(check_size, options=options))
+def read_instance(
+    path: FilePath, options: ReadOptions, check: Callable[[Extent], None] = lambda _: None
+) -> Instance:
+    """`check` may refuse the file before it is loaded."""
+    source = SourceFile.load(path, partial(check_size, options=options, check=check))
     with source.explaining_errors():
         kind = detect_format(source, options.encoding, options.format)
         return Instance(**fields_of_table(source, parse(source, kind, options), options, kind))

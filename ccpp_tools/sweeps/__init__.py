@@ -9,5 +9,6 @@ on one graph, a generator that hands out tasks and yields results. Read in this 
 - `search.py`: one search as a task, from one seed or from several.
 - `fleets.py`, `fleet_table.py`: one graph for several fleet sizes.
 - `api.py`: `sweep` and `solve_fleets`.
-- `batch.py`: the same for files, with `output_paths.py`, `checkpoints.py` and `resume.py`.
+- `batch.py`: the same for files, with `output_paths.py`, `file_memory.py`, `checkpoints.py` and
+  `resume.py`.
 """

@@ -23,6 +23,7 @@ from ccpp_tools.options import ReadOptions, SearchOptions, SweepOptions
 from ccpp_tools.result import Progress, Result, run_notes
 from ccpp_tools.sweeps import fleet_table
 from ccpp_tools.sweeps.checkpoints import Checkpoint, route_in
+from ccpp_tools.sweeps.file_memory import FileMemory
 from ccpp_tools.sweeps.fleet_table import FleetSize, FleetTable
 from ccpp_tools.sweeps.fleets import for_fleets, solve_sizes
 from ccpp_tools.sweeps.output_paths import OutputPaths, check_paths, for_graph
@@ -297,7 +298,9 @@ class _Job:
         with recording_content() if is_logged else nullcontext(list[str]()) as content:
             saved = None if start_path is None else SavedRoute.open(start_path)
             keywords = {**saved.implied, **batch.reading} if saved else batch.reading
-            instance = read_instance(self.graph, ReadOptions(**keywords))
+            reading = ReadOptions(**keywords)
+            memory = FileMemory(batch.search, reading, batch.outputs)
+            instance = read_instance(self.graph, reading, memory.check)
         fleets = self._fleets(instance)
         for path in self.paths.tables:
             fleet_table.check_output(path, instance.input_files)
@@ -308,7 +311,8 @@ class _Job:
             start = None if saved is None else saved.as_start(fleets[0])
         except RouteError as fault:
             raise InputError(f"{start_path} is no route for {instance.name}: {fault}") from None
-        return SearchTask(instance, batch.search, start, time.perf_counter() - began), content
+        spent = time.perf_counter() - began
+        return SearchTask(instance, batch.search, start, spent, memory.held(instance)), content
 
     def _fleets(self, instance: Instance) -> list[Instance]:
         return list(map(instance.with_vehicles, self.batch.sizes)) or [instance]

@@ -33,14 +33,22 @@ class SearchTask:
     options: SearchOptions
     start: Route | None = None
     spent: float = 0.0  # seconds of the time limit that start-up and reading have used
+    held: int = 0  # bytes of the memory limit that reading and writing need
     logging: Callable[[], AbstractContextManager[Any]] = nullcontext  # entered where it runs
     keep: Send | None = None  # gets the best result now and then
 
     def run(self, stop: Stop, progress: Listener | None = None, on_worker: bool = False) -> Result:
-        instance, options, start = self.instance, self.options, self.start
         with self.logging():
             return search(
-                instance, options, stop, start, progress, self.spent, self.keep, on_worker
+                self.instance,
+                self.options,
+                stop,
+                self.start,
+                progress,
+                spent=self.spent,
+                held=self.held,
+                keep=self.keep,
+                on_worker=on_worker,
             )
 
     def __call__(self, stop: Stop) -> Result:

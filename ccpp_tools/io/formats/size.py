@@ -1,10 +1,11 @@
-"""Refuse a file with too many edges at once, by counting them as it streams past."""
+"""Measure a file as it streams past, so that one that is too large is refused at once."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,12 +26,23 @@ _MARKS = {
 # OpenStreetMap's formats are in neither list: most ways are no streets, so their parser counts.
 _WITH_ROWS = "csv", "edges", "carp", "pajek", "dimacs", "tntp", "mtx"
 _HEAD = 100_000  # bytes that tell the format
+_MEMORY_PER_RECORD, _MEMORY_PER_BYTE, _MEMORY_PER_XML_BYTE = 400, 16, 24  # from measured peaks
 _STARTS_A_ROW = np.ones(256, np.bool_)
 _STARTS_A_ROW[list(b"\r\n#%")] = False
 
 
-def check_size(source: Source, chunks: Iterator[bytes], options: ReadOptions) -> None:
-    """`chunks` is the unpacked content of a file, or of one file in an archive."""
+class Extent(NamedTuple):
+    records: int
+    memory: int  # about the bytes that reading takes at its peak
+
+
+def check_size(
+    source: Source, chunks: Iterator[bytes], options: ReadOptions, check: Callable[[Extent], None]
+) -> None:
+    """`chunks` is the unpacked content of a file, or of one file in an archive.
+
+    `check` gets its extent, if the format shows that, and may refuse it too.
+    """
     first = next(chunks, b"")
     if binary_format(first):
         return
@@ -39,15 +51,18 @@ def check_size(source: Source, chunks: Iterator[bytes], options: ReadOptions) ->
     kind = options.format or text_format(head.replace("\r", "\n"))
     if kind not in _MARKS and (kind not in _WITH_ROWS or re.match(r"\s*<\?xml", head)):
         return
-    limit, count = _most_records(kind, head, options), 0
+    limit, count, size = _most_records(kind, head, options), 0, 0
     for chunk in chain([first], chunks):
         text = chunk.replace(b"\0", b"") if is_wide else chunk
         count += text.count(_MARKS[kind]) if kind in _MARKS else _rows_begun(text)
+        size += len(text)
         if count > limit:
             raise source.error(
                 f"the file lists more than {limit:,} {'edges' if kind in _MARKS else 'rows'}; "
                 f"the limit is {MAX_EDGES:,} edges"
             )
+    per_byte = _MEMORY_PER_XML_BYTE if kind == "graphml" else _MEMORY_PER_BYTE
+    check(Extent(count, _MEMORY_PER_RECORD * count + per_byte * size))
 
 
 def _most_records(kind: str, head: str, options: ReadOptions) -> int:
