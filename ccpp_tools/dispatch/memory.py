@@ -105,7 +105,8 @@ def _check(options: SearchOptions, taken: int) -> str:
     if _PROGRAM + taken <= options.memory_limit * _MB:
         return ""
     needed = _ROUNDING * math.ceil((_PROGRAM + taken + _SMALL) / _MB / _ROUNDING)
-    shortage = f"this run needs about {needed:,} MB, and the limit is {options.memory_limit:,g}"
+    limit = f"{options.memory_limit:,g} MB"
+    shortage = f"this run needs about {needed:,} MB of memory, and the limit is {limit}"
     if taken > _SMALL and options.memory_limit != DEFAULT_MEMORY_LIMIT:
         raise InputError(f"{shortage}; use `memory_limit={needed}` or more")
     return f"{shortage}, so it takes the least that it can"

@@ -18,7 +18,9 @@ def cli(tmp_path, tmp_path_factory, monkeypatch):
 
     def cli(command, status=0, stdin=None):
         outcome = CliRunner().invoke(app, command, input=stdin, catch_exceptions=False)
-        assert outcome.exit_code == status, outcome.output
+        assert outcome.exit_code in (status if isinstance(status, tuple) else [status]), (
+            outcome.output
+        )
         return outcome
 
     return cli

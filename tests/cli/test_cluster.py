@@ -3,21 +3,21 @@ import os
 import shutil
 import signal
 import socket
-import subprocess
 import sys
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
 
 import dask
 import psutil
 import pytest
+from distributed import Client, LocalCluster
 
 import ccpp_tools as ccpp
 from ccpp_tools.conjecture import smallest_counterexample
 from ccpp_tools.core.stop import Stop
 from ccpp_tools.sweeps import dask_pool
 from tests.cli.dask_processes import Cluster, until
-from tests.cli.running import json_lines
+from tests.cli.running import command, json_lines, towns
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
@@ -33,31 +33,6 @@ def shared_cluster(tmp_path_factory):
 def cluster(shared_cluster):
     shared_cluster.add_workers(2 - len(shared_cluster.workers))
     return shared_cluster
-
-
-@contextmanager
-def command(arguments):
-    """In a group of its own, which is what a terminal sends Ctrl-C to."""
-    with subprocess.Popen(
-        [sys.executable, "-m", "ccpp_tools", *arguments.split()],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-    ) as process:
-        try:
-            yield process
-        finally:
-            if process.poll() is None:
-                os.killpg(process.pid, signal.SIGKILL)
-
-
-def towns(cli, count):
-    """Too large for a proof, so that each takes its whole time limit."""
-    names = [f"town{seed}.csv" for seed in range(count)]
-    for seed, name in enumerate(names):
-        cli(f"generate streets 400 --seed {seed} -o {name}")
-    return names
 
 
 def test_workers_need_no_files_and_a_bad_graph_stops_no_other(cli, cluster):
@@ -202,3 +177,21 @@ def test_a_local_cluster_listens_on_the_loopback_address_and_ends_with_ctrl_c(cl
     assert {port.ip for port in ports} == {"127.0.0.1"}
     assert (process.returncode, "Traceback" in errors) == (130, False)
     assert not psutil.wait_procs(family, timeout=60)[1]
+
+
+def test_a_search_on_a_worker_leaves_a_checkpoint_with_the_client(cli, cluster):
+    (town,) = towns(cli, 1)
+    with command(f"solve {town} -o out.csv --time-limit 500 --cluster {cluster.address}"):
+        until(Path("out.csv.checkpoint.json").exists)
+    cli(f"verify {town} out.csv.checkpoint.json")
+    until(lambda: not cluster.busy_workers())
+
+
+def test_an_adaptive_cluster_with_no_worker_is_woken():
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": False}
+    local |= {"protocol": "tcp://", "worker_dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=0, threads_per_worker=1, **local) as idle:
+        idle.adapt(minimum=0, maximum=1, interval="100ms")
+        with Client(idle, set_as_default=False) as client:
+            ((_, result),) = ccpp.sweep([ccpp.generate("grid", 2, 2)], client)
+    assert result.cost == 84

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import ccpp_tools
+from ccpp_tools.jit import cache
 from ccpp_tools.jit.cache import WITHOUT_KERNELS
 
 PACKAGE = Path(ccpp_tools.__file__).parent
@@ -88,3 +89,11 @@ def test_the_folders_that_the_key_leaves_out_hold_no_kernel():
     marks = ("@kernel", "@helper", "@hot_helper", "njit")
     assert sources
     assert [path for path in sources if any(m in path.read_text("utf-8") for m in marks)] == []
+
+
+def test_the_mark_of_a_compiled_group_depends_on_the_processor_s_features(monkeypatch):
+    marks = set()
+    for features in ("+avx2", "+avx2,+avx512f"):
+        monkeypatch.setattr(cache, "get_host_cpu_features", lambda features=features: features)
+        marks.add(cache._record_name.__wrapped__("paths"))
+    assert len(marks) == 2

@@ -52,10 +52,11 @@ def check_size(
     if kind not in _MARKS and (kind not in _WITH_ROWS or re.match(r"\s*<\?xml", head)):
         return
     limit, count, size = _most_records(kind, head, options), 0, 0
+    last = b""  # a row may begin with a chunk
     for chunk in chain([first], chunks):
         text = chunk.replace(b"\0", b"") if is_wide else chunk
-        count += text.count(_MARKS[kind]) if kind in _MARKS else _rows_begun(text)
-        size += len(text)
+        count += text.count(_MARKS[kind]) if kind in _MARKS else _rows_begun(last + text)
+        size, last = size + len(text), text[-1:]
         if count > limit:
             raise source.error(
                 f"the file lists more than {limit:,} {'edges' if kind in _MARKS else 'rows'}; "
