@@ -196,7 +196,7 @@ def _offer_start(incumbent: Incumbent, start: Route) -> list[str]:
         )
     if not np.array_equal(start.instance.ends, instance.ends):
         is_same_file = instance.input_files[:1] == start.instance.input_files[:1] != ()
-        kept = [graph.options.get("keep_all") for graph in (start.instance, instance)]
+        kept = [graph.options.get("keep_all", True) for graph in (start.instance, instance)]
         if is_same_file and kept == [True, False]:  # as `load_route` gives for an old route
             return ["the start is not used: it needs lines that are left out without --keep-all"]
         raise InputError("the start is a route on another graph")

@@ -32,7 +32,8 @@ class FileMemory:
         """Refuse a file if reading alone would pass the limit."""
         self._reading += extent.memory
         if _BEFORE_READING + self._reading > self._options.memory_limit * 2**20:
-            held = self._reading + self._per_task * extent.records
+            tasks = extent.records * (2 if self._problem.both_ways else 1)
+            held = self._reading + self._per_task * tasks
             check_before_reading(self._options, self._problem, extent.records, held)
 
     def held(self, instance: Instance) -> int:

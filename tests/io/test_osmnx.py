@@ -87,6 +87,11 @@ def test_osmnx_s_default_geopackage_is_undirected(town, tmp_path):
     assert_same_streets(saved(ox.save_graph_geopackage, "town.gpkg")(town, tmp_path), town)
 
 
+def test_an_undirected_graph_that_networkx_made_directed_again_keeps_its_directions(town, tmp_path):
+    doubled = ox.convert.to_undirected(town).to_directed()
+    assert_same_streets(FORMS["graphml"](doubled, tmp_path), town)
+
+
 def without(graph, *names):
     for *_, data in graph.edges(data=True):
         for name in names:

@@ -83,9 +83,11 @@ def make_edges(
         source.notes.append(_directions_note(edges, origins))
     else:
         edges = _undirected_edges(source, table, ends, stated, may_merge, is_arc)
-        # A program's graph has its costs in known attributes, so the note above is enough there.
-        if options.weight is None and stated.is_windy.any() and table.cost_names is None:
-            raise _windy_error(table, stated, cost)
+        if options.weight is None and stated.is_windy.any():
+            if table.cost_names is None:  # a program's graph has its costs in a known attribute
+                raise _windy_error(table, stated, cost)
+            back = columns.reverse_of_cost(table.attributes, cost or "")
+            source.notes.append(f"{back!r} is not used, so {cost!r} is the cost both ways")
     two_way = ends.reshape(-1, 2)[stated.ways < Way.ALONG].ravel()
     if not may_merge.any() and len(two_way) and _looks_directed(two_way):
         source.notes.append(

@@ -15,7 +15,7 @@ from ccpp_tools.io.geo.tags import Tags
 from ccpp_tools.io.problem import doubts, service
 from ccpp_tools.io.problem.directions import RecordPairs, make_edges
 from ccpp_tools.io.problem.draft import Draft
-from ccpp_tools.io.problem.orientation import orient_edges
+from ccpp_tools.io.problem.orientation import orient_edges, without_false_arcs
 from ccpp_tools.io.problem.speed import convert_to_seconds, street_metres
 from ccpp_tools.io.problem.street_names import street_names
 from ccpp_tools.io.table.cost_column import cost_column
@@ -30,6 +30,7 @@ def make_draft(source: Source, table: EdgeTable, options: ReadOptions) -> Draft:
     if not table.sources:
         raise source.error("the graph has no edges")
     if not table.is_map:
+        table = without_false_arcs(table) if options.one_way else table
         table = _as_network(source, table, options)
         take_units(table, options)
     vertices, ends = _number_vertices(table)

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Hashable
+from dataclasses import replace
+
 import numpy as np
 
 from ccpp_tools.core.arrays import Flags
@@ -10,6 +14,27 @@ from ccpp_tools.io.geo.positions import end_positions, is_backwards
 from ccpp_tools.io.table import columns
 from ccpp_tools.io.table.edge_table import EdgeTable
 from ccpp_tools.io.table.values import vertex_name
+
+
+def without_false_arcs(table: EdgeTable) -> EdgeTable:
+    """The undirected graph, if this one was made directed from one of OSMnx's.
+
+    Only its undirected graphs have `from` and `to`. Projecting one makes an arc of each edge, in
+    either direction, and networkx's `to_directed` makes two.
+    """
+    if not (np.all(table.directed) and {"osmid", "from", "to"} <= table.attributes.keys()):
+        return table
+    is_told, is_reversed = _by_attributes(table)
+    if not is_told.all():
+        return table
+    arcs = zip(table.sources, table.targets, is_reversed.tolist(), strict=True)
+    balance = Counter[Hashable]()
+    for source, target, turned in arcs:
+        if turned:
+            balance[target, source] -= 1
+        elif source != target:
+            balance[source, target] += 1
+    return replace(table if any(balance.values()) else table.only(~is_reversed), directed=False)
 
 
 def orient_edges(table: EdgeTable) -> Flags:
