@@ -18,7 +18,7 @@ from ccpp_tools.graph.paths import FAR
 from ccpp_tools.graph.transit import route_from_order, transit_of
 from ccpp_tools.heuristics.annealing import Annealer
 from ccpp_tools.heuristics.atlas import Atlas, build_atlas
-from ccpp_tools.heuristics.depth_first import depth_first_route
+from ccpp_tools.heuristics.depth_first import MOST_VEHICLES, depth_first_route
 from ccpp_tools.heuristics.enumeration import enumerate_order
 from ccpp_tools.heuristics.ratio import ratio_order
 from ccpp_tools.incumbent import StageLog
@@ -151,10 +151,10 @@ def _enumerate(
             if order is None:
                 stage.sizes = "cut short"
                 return False
+            # A first order is linked whatever the time, unless the depth-first one is far quicker.
+            may_drop = run.incumbent.route or instance.useful_vehicles > MOST_VEHICLES
             began = budget.elapsed
-            route = route_from_order(
-                instance, order, depot, budget if run.incumbent.route else None
-            )
+            route = route_from_order(instance, order, depot, budget if may_drop else None)
             run.linking_seconds = budget.elapsed - began
             run.incumbent.offer_route(route, method, replaces)
         has_tried_every_order = not by_ratio and alpha >= instance.task_count

@@ -9,7 +9,7 @@ from ccpp_tools.graph.transit import NEXT_VEHICLE, route_from_order
 from ccpp_tools.instance import Instance
 from ccpp_tools.route import Route
 
-_MOST_VEHICLES = 50  # that get work, since each one's way from the depot takes a long search
+MOST_VEHICLES = 50  # that get work, since each one's way from the depot takes a long search
 
 
 def depth_first_route(instance: Instance, streets: Graph) -> Route:
@@ -21,6 +21,6 @@ def depth_first_route(instance: Instance, streets: Graph) -> Route:
         return Route.trimmed(instance, walk)
     serving = walk[tasks.of_arc[walk] != NONE]
     order = serving[np.sort(np.unique(tasks.of_arc[serving], return_index=True)[1])]
-    vehicles = min(instance.useful_vehicles, _MOST_VEHICLES)
+    vehicles = min(instance.useful_vehicles, MOST_VEHICLES)
     changes = np.arange(1, vehicles) * len(order) // vehicles
     return route_from_order(instance, np.insert(order, changes, NEXT_VEHICLE), start)
