@@ -88,6 +88,7 @@ DEADLINE_CASES = (
     Case(("tadpole", 30_000, 20_000), _URGENT),
     Case(("line", 100_000), {"service": "work"}),
     Case(("circle", 30_000), _FREE | _URGENT),
+    Case(("circle", 21_000), _FREE),
     Case(("complete", 400)),
     Case(("complete", 150), {"u_turn": 5}),
     Case(("complete", 400), _WINDY, required=200),

@@ -13,7 +13,7 @@ from ccpp_tools.core.arrays import Ints
 from ccpp_tools.core.budget import Budget, OutOfTimeError
 from ccpp_tools.core.wording import counted
 from ccpp_tools.dispatch.scheduler import Activity
-from ccpp_tools.dispatch.stage import SKIP, Run
+from ccpp_tools.dispatch.stage import SKIP, SURE_ROUTE_EDGES, Run
 from ccpp_tools.graph.paths import FAR
 from ccpp_tools.graph.transit import route_from_order, transit_of
 from ccpp_tools.heuristics.annealing import Annealer
@@ -28,7 +28,6 @@ from ccpp_tools.special.classes import METHOD_OF_CLASS
 from ccpp_tools.special.grid import grid_walk
 
 _PAIRS = ((2, 1), (3, 1), (4, 2), (5, 2), (6, 3), (8, 4))  # (α, β), each looking further ahead
-_SURE_GREEDY_EDGES = 2000  # on more, greedy might not finish in time
 _GREEDY_GRACE_SECONDS = 0.3  # past the deadline, since the only other first route is far worse
 
 # With a free start, the first route is tried from several depots. Each trial is a whole route.
@@ -68,7 +67,7 @@ def grid_pattern(run: Run) -> None:
 
 
 def depth_first_obstacle(run: Run) -> str | None:
-    needed = run.instance.edge_count > _SURE_GREEDY_EDGES
+    needed = run.instance.edge_count > SURE_ROUTE_EDGES
     return None if needed else SKIP
 
 
@@ -80,15 +79,13 @@ def depth_first(run: Run) -> None:
 
 
 def greedy(run: Run, *, by_ratio: bool) -> None:
-    """Run enumeration(1, 1). On a small graph, not even Ctrl-C keeps a run from its first route."""
+    """Run enumeration(1, 1). There is a route afterwards, even if that was cut short."""
     if run.incumbent.route is not None:
         _enumerate(run, 1, 1, by_ratio)
-    elif run.instance.edge_count <= _SURE_GREEDY_EDGES:
-        _enumerate(run, 1, 1, by_ratio, budget=Budget())
-    else:
-        with run.scheduler.with_grace(_GREEDY_GRACE_SECONDS) as budget, suppress(OutOfTimeError):
-            _enumerate(run, 1, 1, by_ratio, budget=budget)
-        depth_first(run)
+        return
+    with run.for_first_route(_GREEDY_GRACE_SECONDS) as budget, suppress(OutOfTimeError):
+        _enumerate(run, 1, 1, by_ratio, budget=budget)
+    depth_first(run)
 
 
 def enumerate_pairs(run: Run, *, by_ratio: bool, alone: bool = False) -> Iterator[None]:

@@ -22,6 +22,7 @@ from ccpp_tools.result import Progress, Result, relative_gap
 from ccpp_tools.special.classes import CHAIN_SEARCH, HORN, Classification
 
 _UNCOMPILED_SPECIAL_EDGES = 400  # a quadratic DP on this many takes Python half a second
+_DP_GRACE_SECONDS = 0.5  # past the deadline, since a DP that is cut short gives nothing
 
 
 def run_method(
@@ -93,8 +94,8 @@ def _solve_special(run: Run, held: int) -> Iterator[None]:
     from ccpp_tools.special.solvers import optimal_route
 
     found = run.found
-    with StageLog(found.method, run.incumbent):
-        route = optimal_route(run.instance, found, run.budget, run.memory.working)
+    with StageLog(found.method, run.incumbent), run.for_first_route(_DP_GRACE_SECONDS) as budget:
+        route = optimal_route(run.instance, found, budget, run.memory.working)
         if route is not None:
             run.incumbent.offer_route(route, found.method)
             run.incumbent.offer_bound(route.units, found.method)

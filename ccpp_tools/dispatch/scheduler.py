@@ -66,7 +66,7 @@ class Scheduler:
     @contextmanager
     def with_grace(self, seconds: float) -> Iterator[Budget]:
         """A budget for this block, which ends so long after the deadline or a stop."""
-        budget, has_ended = Budget(), threading.Event()
+        budget, has_ended = Budget(self._budget.remaining + seconds), threading.Event()
 
         def watch() -> None:
             while not (self._is_due or has_ended.wait(_POLL_SECONDS)):

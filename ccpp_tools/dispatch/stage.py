@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 SKIP = ""  # an obstacle that the user need not hear of
 PROOF_SHARE = 3  # of the threads' time, against 1 for the walk LP
+SURE_ROUTE_EDGES = 2000  # on more, a first route might not be finished in time
 
 
 @dataclass
@@ -71,6 +72,15 @@ class Run:
         from ccpp_tools.dispatch.cpsat_parts import PartSearches
 
         return PartSearches(self.incumbent, self.budget, self.options.seed)
+
+    def for_first_route(self, grace: float) -> AbstractContextManager[Budget]:
+        """A budget that lasts so many seconds past the deadline or a stop.
+
+        On a small graph it has no end, so not even Ctrl-C keeps a run from its first route.
+        """
+        if self.instance.edge_count <= SURE_ROUTE_EDGES:
+            return nullcontext(Budget())
+        return self.scheduler.with_grace(grace)
 
     def note(self, text: str) -> None:
         if text not in self.notes:

@@ -10,8 +10,8 @@ import numpy as np
 from ccpp_tools.jit.kernels import hot_helper
 
 UNREACHABLE = 2**62  # above every route's cost, and safe to add one step to
-_STATES_PER_SECOND = 2e8  # a rough speed, to skip a DP that would be cut off with no route
-_LEAST_SECONDS = 0.3  # a DP this short is tried however little time is left
+_STATES_PER_SECOND = 1e8  # a rough speed, to skip a DP that would be cut off with no route
+_LEAST_SECONDS = 0.5  # a DP this short is tried however little time is left
 
 
 def fits(states: int, seconds: float, memory: int) -> bool:

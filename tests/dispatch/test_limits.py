@@ -22,6 +22,7 @@ from ccpp_tools.heuristics.depth_first import depth_first_route
 from ccpp_tools.options import SearchOptions
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.suffix.legs import measure_legs
+from ccpp_tools.special import line
 from tests.soundness.shapes import awkward_graph, general_graph
 
 MB = 2**20
@@ -65,6 +66,17 @@ def test_a_greedy_route_that_takes_too_long_gives_way_to_the_depth_first_one(end
     with mock.patch.object(route_stages, "ratio_order", endless):
         result = ccpp.bounds(town, 500 if stop.is_set() else 0, stop=stop)
     assert (result.method, len(result.route.by_vehicle)) == ("depth-first", 3)
+
+
+def test_a_dp_that_is_slower_than_expected_is_cut_short():
+    def endless(*arguments):
+        while not arguments[-1][0]:
+            threading.Event().wait(0.01)
+        return 0, 0, 0, 0
+
+    with mock.patch.object(line, "_fill", endless):
+        result = ccpp.solve(ccpp.generate("circle", 2500), 0)
+    assert result.notes[0].startswith("circle-dp would pass the time")
 
 
 def test_a_pause_moves_only_its_own_clock():
