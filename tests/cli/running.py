@@ -16,6 +16,12 @@ def json_lines(outcome):
     return [json.loads(line) for line in outcome.stdout.splitlines()]
 
 
+def heed_signals():
+    """For a child process. Tests that run in the background, or under nohup, ignore these."""
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
+
+
 @contextmanager
 def command(arguments, stdout=subprocess.PIPE, **environment):
     """In a group of its own, which is what a terminal sends Ctrl-C to."""
@@ -26,6 +32,7 @@ def command(arguments, stdout=subprocess.PIPE, **environment):
         text=True,
         env=os.environ | environment,
         start_new_session=True,
+        preexec_fn=heed_signals,
     ) as process:
         try:
             yield process

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.cli.running import KITE, TRIANGLE, json_lines
+from tests.cli.running import KITE, TRIANGLE, heed_signals, json_lines
 
 
 def test_solve_prints_the_documented_json(cli):
@@ -152,7 +152,9 @@ def interrupt(arguments, cue):
     """Run with a terminal as standard error, and press Ctrl-C once it has shown the cue."""
     screen, terminal = os.openpty()
     command = [sys.executable, "-m", "ccpp_tools", *arguments.split(), "--time-limit", "100"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=terminal, preexec_fn=heed_signals
+    ) as process:
         os.close(terminal)
         shown = b""
         while cue not in shown:
