@@ -140,14 +140,13 @@ def search(
     start: Route | None = None,
     progress: Listener | None = None,
     spent: float = 0.0,
+    held: int = 0,
     keep: Callable[[Result], None] | None = None,
     on_worker: bool = False,
-    held: int = 0,
 ) -> Result:
     """`spent` is the part of the time limit that the caller has already used.
 
     `held` is the part of the memory limit that the caller needs, in bytes.
-
     `keep` gets the best result now and then. A run `on_worker` is not charged for loading the
     solvers, so that a worker's first task gets as much time as its others.
     """

@@ -25,7 +25,10 @@ def check_writable(
     """Return the extension, or say why the file cannot be written."""
     if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path):
         raise InputError(f"expected the path of a file to write, not {path!r:.60}")
-    target = Path(os.path.realpath(path))
+    try:
+        target = Path(os.path.realpath(path))
+    except OSError:
+        raise InputError(f"cannot write {path}: the current folder no longer exists") from None
     extension = Path(path).suffix.lower()
     if extension not in extensions:
         cause = f"its extension should be one of {', '.join(extensions)}"

@@ -38,18 +38,9 @@ class SearchTask:
     keep: Send | None = None  # gets the best result now and then
 
     def run(self, stop: Stop, progress: Listener | None = None, on_worker: bool = False) -> Result:
+        given = self.start, progress, self.spent, self.held, self.keep, on_worker
         with self.logging():
-            return search(
-                self.instance,
-                self.options,
-                stop,
-                self.start,
-                progress,
-                spent=self.spent,
-                held=self.held,
-                keep=self.keep,
-                on_worker=on_worker,
-            )
+            return search(self.instance, self.options, stop, *given)
 
     def __call__(self, stop: Stop) -> Result:
         """Run on a worker. Results travel without their instance; see `with_instance`."""

@@ -39,7 +39,7 @@ _OPTIONS = st.fixed_dictionaries(
         "vehicles": st.just(2),
     },
 )
-_ABOUT_THE_INPUT = ("the ends are", "the graph is undirected")
+_ABOUT_THE_INPUT = "the ends are"
 
 
 def outcome(make, *arguments, **options):
@@ -61,6 +61,8 @@ def outcome(make, *arguments, **options):
 def test_every_kind_of_input_gives_the_same_instance_notes_and_errors(write, kind, edges, options):
     graph = kind(edges)
     edges = list(graph.edges(data=True))
+    for u, v, data in edges if options.get("one_way") and not graph.is_directed() else ():
+        data |= {"from": u, "to": v}  # without these, a file is refused
     document = {
         "directed": graph.is_directed(),
         "nodes": [{"id": node} for node in graph],
