@@ -22,11 +22,10 @@ GROUPS = {
     "chains": 8,
     "equal-cost": 5,
     "suffix": 5,
-    "phase-lp": 5,
+    "phase-lp": 14,
     "enumeration": 3,
     "ratio": 3,
     "trees": 3,
-    "walk-lp": 2,
     "paths": 2,
     "special": 2,
 }

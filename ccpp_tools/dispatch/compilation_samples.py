@@ -22,6 +22,7 @@ from ccpp_tools.heuristics.ratio import ratio_order
 from ccpp_tools.heuristics.tree_routes import walk_in_passes
 from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.instance import Instance
+from ccpp_tools.jit.lanes import WIDTHS
 from ccpp_tools.relaxations.horn import horn_bound
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.reduction import Reduction
@@ -29,7 +30,6 @@ from ccpp_tools.relaxations.passes import pass_rounds
 from ccpp_tools.relaxations.phase.bound import PhaseProgram
 from ccpp_tools.relaxations.suffix.legs import measure_legs
 from ccpp_tools.relaxations.suffix.pricing import Detail, Pricing
-from ccpp_tools.relaxations.walk.bound import walk_lines
 from ccpp_tools.special.line import line_walk
 from ccpp_tools.special.line_fleet import fleet_route
 from ccpp_tools.special.star import star_walk
@@ -95,13 +95,10 @@ def _anneal() -> None:
     list(Annealer(transit, atlas, _started(instance), Budget(), (0,), iterations=10).run())
 
 
-def _walk_lp() -> None:
-    list(islice(walk_lines(_general(), Budget(), _MEMORY), 1))
-
-
 def _phase_lp() -> None:
-    program = PhaseProgram(_general(), Budget())
-    list(islice(program.rounds(), 2))
+    for lanes in WIDTHS:
+        program = PhaseProgram(_general(), Budget(), lanes)
+        list(islice(program.rounds(), 2))
     guided_order(_general(), Guide(*program.service_estimates()), 0, 1.0, np.random.default_rng(0))
 
 
@@ -138,7 +135,6 @@ SAMPLES = {
     "enumeration": _enumeration,
     "ratio": _ratio,
     "anneal": _anneal,
-    "walk-lp": _walk_lp,
     "phase-lp": _phase_lp,
     "equal-cost": _equal_cost,
     "network": _network,

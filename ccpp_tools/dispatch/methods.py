@@ -80,16 +80,13 @@ ANNEAL_FIRST = Stage(work=route_stages.anneal_first, kernels="anneal")
 
 # Bounds
 
-SORTED_BOUND = Stage(work=bound_stages.sorted_bound, is_vital=True, uncompiled=_SMALL)
+SORTED_BOUND = Stage(work=bound_stages.sort_services, is_vital=True, uncompiled=_SMALL)
 PARITY_BOUND = Stage(
     work=bound_stages.parity_bound,
     needs=PLAIN,
     obstacle=bound_stages.parity_obstacle,
     is_vital=True,
     uncompiled=_SMALL,
-)
-WALK_LP = Stage(
-    work=bound_stages.walk_lp, kernels="walk-lp", obstacle=bound_stages.walk_lp_obstacle
 )
 PHASE_LP = Stage(
     work=bound_stages.phase_lp, kernels="phase-lp", obstacle=bound_stages.phase_lp_obstacle
@@ -175,7 +172,6 @@ METHODS: dict[str, _Stages] = {
         *_OPENING,
         EQUAL_COST,
         PHASE_LP,
-        WALK_LP,
         _ENUMERATION,
         ANNEAL,
         _LABELS,

@@ -45,8 +45,7 @@ class Run:
     obstacle_to_proof: str = ""  # why they include none
     out_of_memory: str | None = None  # the search that reached the limit
     linking_seconds: float = 0.0  # to make a route of the newest order from enumeration
-    has_phase_lp: bool = False  # it wants a thread of its own
-    guide: Guide | None = None  # from its newest solution
+    guide: Guide | None = None  # from the phase LP's newest solution
 
     @property
     def instance(self) -> Instance:

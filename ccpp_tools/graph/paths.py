@@ -56,9 +56,12 @@ class Dijkstra(NamedTuple):
 
     @classmethod
     def on(cls, graph: Graph) -> Dijkstra:
-        n = len(graph.first) - 1
-        sizes = (n, n, n + len(graph.arc), n + len(graph.arc), 2)
-        return cls(np.full(n, FAR), *(np.zeros(size, np.int64) for size in sizes))
+        return cls.sized(len(graph.first) - 1, len(graph.arc))
+
+    @classmethod
+    def sized(cls, vertices: int, arcs: int) -> Dijkstra:
+        sizes = (vertices, vertices, vertices + arcs, vertices + arcs, 2)
+        return cls(np.full(vertices, FAR), *(np.zeros(size, np.int64) for size in sizes))
 
 
 @helper

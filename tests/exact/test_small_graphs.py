@@ -4,7 +4,7 @@ import pytest
 
 import ccpp_tools as ccpp
 from ccpp_tools.relaxations.suffix.legs import measure_legs
-from ccpp_tools.relaxations.timetable import timetable
+from ccpp_tools.relaxations.sorted_bound import sorted_bound
 from tests.exact.small_cases import CASES, read_case
 from tests.soundness import oracle
 
@@ -16,7 +16,7 @@ def test_each_case_is_proved(name):
 
 
 def test_smiths_bound_is_not_rounded():
-    assert timetable(read_case("plough_length")).bound == CASES["plough_length"][1]
+    assert sorted_bound(read_case("plough_length")) == CASES["plough_length"][1]
 
 
 def test_a_free_start_gets_the_bound_of_each_depot():

@@ -15,11 +15,11 @@ from ccpp_tools.exact.suffix.partition import best_partition
 from ccpp_tools.exact.suffix.walks import bytes_per_label, list_walks
 from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.instance import Instance
+from ccpp_tools.relaxations.sorted_bound import sorted_bound
 from ccpp_tools.relaxations.suffix.completion import Priced
 from ccpp_tools.relaxations.suffix.legs import FIRST_SERVICE, Depot, measure_legs, route_on_legs
 from ccpp_tools.relaxations.suffix.pricing import Detail, Pricing
 from ccpp_tools.relaxations.suffix.states import States, rounded_sizes
-from ccpp_tools.relaxations.timetable import timetable
 
 METHOD = "suffix-labels"
 RELAXATION = "suffix-relaxation"
@@ -101,7 +101,7 @@ class SuffixSearch:
         instance = self._incumbent.instance
         for case in self._cases:
             if case.depot.vertex != FIRST_SERVICE and not self._budget.expired:
-                bound = timetable(replace(instance, start=case.depot.vertex)).bound
+                bound = sorted_bound(replace(instance, start=case.depot.vertex))
                 self._raise(case, -(-bound // self._legs.unit), "sorted")
                 yield counted(len(self._cases), "depot")
         self._offer_bound()

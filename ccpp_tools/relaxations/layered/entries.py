@@ -11,13 +11,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Floats, Ints, adjacency
-from ccpp_tools.jit.lanes import LANES
+from ccpp_tools.core.arrays import Floats, Ints
 from ccpp_tools.relaxations.layered.moves import Moves
-from ccpp_tools.relaxations.phase.connectivity import Flow, connectivity_cuts
-from ccpp_tools.relaxations.phase.window import Found, Streets, Window
+from ccpp_tools.relaxations.phase.columns import Streets
+from ccpp_tools.relaxations.phase.connectivity import Flow, FlowLimits, connectivity_cuts
+from ccpp_tools.relaxations.phase.cuts import PREFIX, Found
 
-_LEAST_VIOLATION = 0.04  # a lower one finds more cuts, which gain less and slow each step
+# A lower violation finds more cuts, which gain less and slow each step.
+_LIMITS = FlowLimits(least_violation=0.04, negligible=1e-4, visits=2**62, nested=1)
 _PREFIX_SAMPLES = 16  # the prefixes that are searched; more find more, but take longer
 
 
@@ -29,19 +30,19 @@ def entry_cuts(
     # that counts in a cut is handed to that search as one more street.
     counts = moves.may_discover[link_ends[:, 0], link_ends[:, 1]]
     tails = moves.junction[np.append(moves.ends, link_ends[counts])]
-    arcs, task_arcs, junctions = len(tails), len(moves.ends), int(moves.junction[-1]) + 1
-    every, start = np.ones(arcs, np.bool_), np.zeros((2 * arcs + junctions, LANES), np.float32)
-    streets = Streets(*adjacency(tails, junctions), tails, every, every, every, True)
-    found, flow = Found.empty(arcs, np.ones(start.shape, np.bool_), start), Flow.on(arcs, junctions)
-    supply = np.where(np.arange(junctions) == moves.junction[moves.source], np.inf, 0)
+    task_arcs, junctions = len(moves.ends), int(moves.junction[-1]) + 1
+    pairs = np.arange(task_arcs).reshape(-1, 2)
+    streets = Streets.of(tails, junctions, pairs, np.ones(len(pairs)), vehicles=1)
+    most = _PREFIX_SAMPLES * junctions
+    found, flow = Found.empty(most, most * len(tails)), Flow.on(streets, sets=most)
     for layer in np.unique(np.linspace(len(served) - 1, 0, _PREFIX_SAMPLES, False).astype(int)):
-        made, task = np.zeros((2, arcs))
-        made[:task_arcs], made[task_arcs::2] = served[layer], linked[layer, counts]
-        task[:task_arcs] = served[layer].reshape(-1, 2).sum(axis=1).clip(0, 1).repeat(2)
-        window = Window(LANES, made, task, 0 * task, supply, supply, _LEAST_VIOLATION)
-        most_served = 2 * np.argsort(-task[:task_arcs:2])
-        connectivity_cuts(streets, window, most_served, flow, junctions, found)
-    rows = found.take()
-    factors = np.zeros((rows.size, len(start)), np.int8)
-    factors[np.arange(rows.size).repeat(rows.lengths), rows.column] = rows.factors.sum(axis=1)
-    return factors[:, 2 * arcs + moves.junction], factors[:, :task_arcs]
+        flow.room[:], flow.supply[:] = 0, 0
+        flow.room[:task_arcs], flow.room[task_arcs::2] = served[layer], linked[layer, counts]
+        flow.supply[moves.junction[moves.source]] = np.inf
+        task = served[layer].reshape(-1, 2).sum(axis=1).clip(0, 1).astype(np.float32)
+        connectivity_cuts(streets, flow, task, np.argsort(-task), PREFIX, _LIMITS, found)
+    cuts = found.written()
+    factors = np.zeros((cuts.size, streets.arcs + streets.tasks), np.int8)
+    factors[np.arange(cuts.size).repeat(np.diff(cuts.first)), cuts.column] = 1
+    signs = factors[:, :task_arcs] - factors[:, streets.arcs :].repeat(2, axis=1)
+    return flow.sets[: cuts.size, moves.junction].astype(np.int8), signs

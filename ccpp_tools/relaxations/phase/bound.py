@@ -1,123 +1,177 @@
-"""Solve the phase LP in rounds of PDHG steps and new cuts."""
+"""Solve the phase LP in rounds of sweeps and new cuts."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Flags, Floats
+from ccpp_tools.core.arrays import Floats
 from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.normal_form import CLOSED
+from ccpp_tools.core.threads import in_parts
 from ccpp_tools.instance import Instance
-from ccpp_tools.jit.lanes import LANES, table, table_of
-from ccpp_tools.relaxations.phase.certificate import proved_bound
-from ccpp_tools.relaxations.phase.iteration import PhaseUnknowns, ScaledPhaseProgram, iterated
-from ccpp_tools.relaxations.phase.layout import Layout, first_rows
-from ccpp_tools.relaxations.phase.rows import PhaseRows
+from ccpp_tools.jit.lanes import WIDTHS, numbers, table, table_of
+from ccpp_tools.relaxations.phase.certificate import PhasePrices, proved_bound
+from ccpp_tools.relaxations.phase.columns import Columns
+from ccpp_tools.relaxations.phase.cuts import BLOCK_ARCS, PhaseCuts
+from ccpp_tools.relaxations.phase.iteration import (
+    Duals,
+    Iterate,
+    ScaledPhaseProgram,
+    begin_round,
+    sweep,
+)
+from ccpp_tools.relaxations.phase.phases import Phases
 from ccpp_tools.relaxations.phase.separation import PhaseSeparator
-from ccpp_tools.relaxations.phase.steps import step_sizes
 
-_SECONDS_PER_EDGE = 0.0015  # an estimate of the time that it takes to overtake the walk LP
-_BYTES_PER_EDGE = 25_000  # an estimate of its memory, cuts included
 _MOST_ENTRIES_PER_EDGE = 400  # a larger matrix gets no new cuts, which bounds time and memory
+_BLOCKS_PER_THREAD = 4  # with fewer, threads would mostly write each other's columns
 
-# PDHG steps between two searches for cuts. Few bring cuts in sooner, and many solve more exactly.
-_FIRST_STEPS = 80
-_MORE_STEPS = 3  # after each round
-_MOST_STEPS = 300
+# Sweeps between two searches for cuts. Few bring cuts in sooner, and many solve more exactly.
+_FIRST_SWEEPS = 15
+_SWEEPS = 30
+_MORE_SWEEPS = 0.5  # after each round
+_MOST_SWEEPS = 150
 
 # How far a new cut must be violated. It falls, so that the strongest cuts come first.
-_FIRST_VIOLATION = 0.08
-_VIOLATION_DECAY = 0.97  # after each round
+_FIRST_VIOLATION = 0.25
+_VIOLATION_DECAY = 0.96  # after each round
 _LAST_VIOLATION = 0.015
 
-# For cuts that have no price. Keeping more slows each step, but fewer must be found again.
-_OPEN_SLACK = 0.03  # a lane with less slack takes part in the next round
-_KEPT_SLACK = -0.01  # a row stays if some lane has less, and so is violated
+# A column's step. A longer one moves it faster, and the duals of its rows more slowly.
+_ARC_STEP = 0.15
+_TASK_STEP = 0.2
+_TIME_POWER = -0.5  # the duals of a short arc are small
+_LANE_POWER = -0.5  # and so are those of a late lane
+_CONF, _REST, _SLOPE, _GAM = 1.5, 0.2, 1000, 1.0
 
 # When to stop. Waiting longer gains a little, but keeps a thread from other stages.
-_IDLE_ROUNDS = 20
+_IDLE_ROUNDS = 30
 _LEAST_GAIN = 3e-4  # relative, over that many rounds together
 
 
-def is_worthwhile(instance: Instance, seconds: float, memory: int) -> bool:
-    """Whether the phase LP has the time and the memory to overtake the walk LP."""
-    return instance.edge_count <= min(seconds / _SECONDS_PER_EDGE, memory / _BYTES_PER_EDGE)
+_SECONDS_PER_EDGE = {16: 4e-4, 8: 1.2e-4}
+
+
+def lanes_for(instance: Instance, seconds: float, memory: int) -> int:
+    return max(
+        (w for w, s in _SECONDS_PER_EDGE.items() if s * instance.edge_count < seconds), default=4
+    )
 
 
 class PhaseProgram:
-    def __init__(self, instance: Instance, budget: Budget) -> None:
-        self._instance, self._budget = instance, budget
-        self.layout = layout = Layout.of(instance)
-        self._separator = PhaseSeparator(instance, layout)
-        self.rows = first_rows(instance, layout)
-        self.first_cut = self.rows.size
-        self._is_open = _valid_lanes(self.rows)
-        self._is_open[layout.vertices + 1 :] = np.arange(LANES) == 0  # a free start
-        self._point = PhaseUnknowns(
-            table_of(layout.start), table(2 * layout.arcs), table(self.rows.size)
+    def __init__(self, instance: Instance, budget: Budget, lanes: int = WIDTHS[-1]) -> None:
+        self._instance, self._budget, self._lanes = instance, budget, lanes
+        self.columns, self.phases = Columns.of(instance), Phases.of(instance, lanes)
+        self.cuts = PhaseCuts.empty(0, 0)
+        streets = self.columns.streets
+        self._separator = PhaseSeparator(streets, self.phases, budget)
+        self._program, self._unit = self._scaled()
+        width = streets.arcs + streets.tasks
+        duals = Duals(
+            *(table(rows, lanes) for rows in (1, streets.vertices, width, streets.tasks, 0))
         )
-        # The iteration counts in these units, so that its costs are near 1.
-        self._time = float(layout.times[layout.arcs :].mean()) or 1.0
-        self._width = float(layout.widths[1:].mean()) or 1.0
-        self._probe = table_of(np.random.default_rng(0).integers(2**14, size=layout.start.shape))
+        by_column = (table(width, lanes) for _ in range(4))
+        self._state = Iterate(*by_column, duals, *[table(0, lanes)] * 3)
 
-    def rounds(self) -> Iterator[int]:
+    def rounds(self, threads: Callable[[], int] = lambda: 1) -> Iterator[int]:
         """Yield bounds on the cost, until time is up or they stop rising."""
-        steps, violation, best = _FIRST_STEPS, _FIRST_VIOLATION, [-1] * _IDLE_ROUNDS + [0]
+        sweeps, violation, best = _FIRST_SWEEPS, _FIRST_VIOLATION, [-1] * _IDLE_ROUNDS + [0]
         while best[-1] > best[-1 - _IDLE_ROUNDS] * (1 + _LEAST_GAIN) and not self._budget.expired:
-            self._improve(steps)
-            yield (bound := proved_bound(self._instance, self.layout, self.rows, self.duals()))
+            self._improve(int(sweeps), threads())
+            yield (bound := self.bound(self.prices()))
             best.append(max(bound, best[-1]))
             if not self._budget.expired:
-                self._revise_rows(violation)
-            steps = min(steps + _MORE_STEPS, _MOST_STEPS)
+                self._revise_cuts(violation, threads())
+            sweeps = min(max(sweeps + _MORE_SWEEPS, _SWEEPS), _MOST_SWEEPS)
             violation = max(violation * _VIOLATION_DECAY, _LAST_VIOLATION)
 
-    def duals(self) -> Floats:
-        duals = np.nan_to_num(self._point.duals.astype(np.float64), posinf=0, neginf=0)
-        return duals * (self._time * self._width)
+    def prices(self) -> PhasePrices:
+        duals = self._state.duals
+        weight = numbers(duals.weight)[0]
+        return PhasePrices(weight, numbers(duals.balance), numbers(duals.cut), self._unit)
+
+    def bound(self, prices: PhasePrices) -> int:
+        return proved_bound(self._instance, self.columns, self.phases, self.cuts, prices)
 
     def service_estimates(self) -> tuple[Floats, Floats]:
         """By arc: the weight's share served before its task, and how far this arc serves it."""
-        layout = self.layout
-        served = self._point.columns[: layout.arcs].astype(np.float64)
-        task = served + served[np.arange(layout.arcs) ^ 1] * layout.shares_task[:, None]
-        return (1 - task) @ layout.widths / (layout.widths.sum() or 1), served[:, -1]
+        columns, cost, centre = self.columns, self.phases.cost, numbers(self._state.centre)
+        lateness = 1 - centre[columns.streets.arcs :] @ (cost / (cost.sum() or 1))
+        arcs = columns.arc_of[: len(self._instance.ends)]
+        own, opposite = centre[arcs, -1], centre[arcs ^ 1, -1]
+        share = (1 + (own - opposite).clip(-1, 1).astype(np.float64)) / 2
+        return lateness[columns.task_of[self._instance.tasks.of_arc]], share
 
-    def _improve(self, steps: int) -> None:
-        layout, rows = self.layout, self.rows
-        times = (layout.times / self._time).astype(np.float32)
-        widths = table_of(layout.widths[None] / self._width)
-        sizes = step_sizes(layout, rows, self._is_open, self._point.columns)
+    def _scaled(self) -> tuple[ScaledPhaseProgram, float]:
+        columns, phases, streets = self.columns, self.phases, self.columns.streets
+        is_open = columns.crossing != CLOSED
+        times = np.append(columns.crossing * is_open, columns.surcharges.min(axis=1))
+        time = float(columns.crossing[is_open].mean()) or 1.0
+        cost = float(phases.cost.mean()) or 1.0
+        steps = _ARC_STEP * is_open * (columns.crossing / time).clip(0.1, 10) ** _TIME_POWER
+        steps = np.append(steps, np.full(streets.tasks, _TASK_STEP))
+        waiting = phases.cost[::-1].cumsum()[::-1] / (cost * self._lanes)
+        by_lane = [
+            phases.cost / cost,
+            phases.share * streets.tasks,
+            phases.end,
+            phases.span,
+            np.where(phases.is_home, -np.inf, 0),
+            streets.vehicles * ~phases.is_home,
+            (2 * waiting + 0.02) ** _LANE_POWER,
+        ]
+        arcs = np.append(np.arange(0, streets.arcs, BLOCK_ARCS), streets.arcs)
+        tasks = np.searchsorted(streets.task_arcs[:, 0], arcs)
+        # An edge lies with its later end.
+        vertices = np.searchsorted(streets.tail.reshape(-1, 2).max(axis=1), 0)
+        later_ends = np.append(streets.tail.reshape(-1, 2).max(axis=1), streets.vertices)
+        vertices = later_ends[arcs // 2] * (arcs > 0)
         program = ScaledPhaseProgram(
-            rows, layout.vertices, times, widths, layout.shares_task, sizes
+            streets,
+            self.cuts,
+            (times / time).astype(np.float32),
+            steps.astype(np.float32),
+            table_of(np.array(by_lane)),
+            np.column_stack([arcs, tasks, vertices, 0 * arcs]),
+            np.float32([_CONF, _REST, _SLOPE, _GAM]),
         )
-        self._point = iterated(program, self._point, steps, self._budget.halt)
+        return program, time * cost
 
-    def _revise_rows(self, violation: float) -> None:
-        """Add new cuts, and drop those that are neither priced nor violated."""
-        point, first_cut, rows = self._point, self.first_cut, self.rows
-        if len(rows.column) < _MOST_ENTRIES_PER_EDGE * self._instance.edge_count:
-            rows = PhaseRows.joined([rows, self._separator.violated(point.columns, violation)])
-        duals = np.zeros((rows.size, LANES), np.float32)
-        duals[: self.rows.size] = point.duals
-        slack = rows.times(point.columns) - rows.right[:, None]
-        slack[~_valid_lanes(rows)], slack[duals > 0] = np.inf, -np.inf
-        is_open = slack < _OPEN_SLACK
-        is_open[:first_cut] = self._is_open[:first_cut]
+    def _improve(self, sweeps: int, threads: int) -> None:
+        program, lanes = self._program._replace(cuts=self.cuts), self._lanes
+        blocks = program.blocks
+        blocks[:, -1] = self.cuts.first_of_blocks(len(blocks) - 1)
+        threads = max(1, min(threads, len(blocks) // _BLOCKS_PER_THREAD))
+        work = 8 * blocks[:, 0] + 4 * blocks[:, -1] + self.cuts.first[blocks[:, -1]]
+        shares = np.searchsorted(work, np.linspace(0, work[-1], threads + 1))
+        weight = table_of(numbers(self._state.duals.weight)[[0] * threads])
+        self._state = state = self._state._replace(
+            duals=self._state.duals._replace(weight=weight),
+            cut_step=table(self.cuts.size, lanes),
+            served=table(threads, lanes),
+            response=table(threads, lanes),
+        )
+        begin_round(program, state, shares)
+        done, halt = np.zeros(1, np.uint8), self._budget.halt
+        in_parts(lambda thread: sweep(program, state, shares, thread, sweeps, done, halt), threads)
+        numbers(weight)[0] = numbers(weight).mean(axis=0)
 
-        # Equal rows have equal sums under random weights; a false match only loses a cut.
-        signature = rows.times(self._probe)[:, -4:] @ 2.0 ** np.arange(0, 48, 12) + rows.right / 8
-        cuts = np.unique(signature, return_index=True)[1]
-        cuts = cuts[(cuts >= first_cut) & (slack < _KEPT_SLACK).any(axis=1)[cuts]]
-        # Rows of one length and lag go together, which helps the kernel's branch prediction.
-        cuts = cuts[np.lexsort((cuts, rows.lag[cuts], rows.lengths[cuts]))]
-        kept = np.append(np.arange(first_cut), cuts)
-        self.rows, self._is_open = rows.select(kept), is_open[kept]
-        self._point = point._replace(duals=table_of(duals[kept]))
-
-
-def _valid_lanes(rows: PhaseRows) -> Flags:
-    """A window that begins at the start is left to the rows of prefixes."""
-    return np.arange(LANES, dtype=np.uint8) > (rows.lag % LANES)[:, None]
+    def _revise_cuts(self, violation: float, threads: int) -> None:
+        """Add new cuts, and drop those that have no price."""
+        state, old = self._state, self.cuts
+        new = []
+        if len(old.column) < _MOST_ENTRIES_PER_EDGE * self._instance.edge_count:
+            new = self._separator.violated(numbers(state.centre), violation, threads)
+        cuts = PhaseCuts.joined([old, *new])
+        is_wanted = np.ones(cuts.size, np.bool_)
+        is_wanted[: old.size] = numbers(state.duals.cut) @ np.ones(self._lanes, np.float32) > 0
+        wanted = np.flatnonzero(is_wanted)
+        kept = wanted[np.unique(cuts.key[wanted], return_index=True)[1]]
+        duals = table(len(kept), self._lanes)
+        numbers(duals)[kept < old.size] = numbers(state.duals.cut)[kept[kept < old.size]]
+        self.cuts, self._state = (
+            cuts.select(kept),
+            state._replace(duals=state.duals._replace(cut=duals)),
+        )

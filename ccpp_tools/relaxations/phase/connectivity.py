@@ -13,80 +13,95 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.arrays import Flags, Ints
 from ccpp_tools.core.normal_form import NONE
-from ccpp_tools.jit.kernels import hot_helper, kernel
-from ccpp_tools.jit.lanes import LANES
-from ccpp_tools.relaxations.phase.window import Found, Streets, Window, end_row, put_arc, put_stand
+from ccpp_tools.jit.kernels import hot_helper, int64, kernel
+from ccpp_tools.relaxations.phase.columns import ROOT, Streets
+from ccpp_tools.relaxations.phase.cuts import CONNECTIVITY, Found, end_cut, entries_put, put
 
-_NEGLIGIBLE = 1e-4  # less room or supply counts as none, so that no search is spent on noise
+
+class FlowLimits(NamedTuple):
+    least_violation: float
+    negligible: float  # less room or supply counts as none, so that no search is spent on noise
+    visits: int  # to vertices, in all the searches from one sink
+    nested: int  # the most cuts for one sink; each lies around the one before
 
 
 class Flow(NamedTuple):
-    room: Floats  # by arc
-    supply: Floats  # by vertex
-    onward: Ints  # by vertex, its arc towards the sink
-    queue: Ints
-    seen: Ints  # by vertex, the number of the last search that reached it
-    searches: Ints  # (1,)
+    """The caller fills `room` and `supply`, which the search uses up."""
+
+    room: np.ndarray  # by arc, its crossings in the window
+    supply: np.ndarray  # by vertex, the vehicles that stood there before it
+    onward: np.ndarray  # by vertex, its arc towards the sink
+    queue: np.ndarray
+    seen: np.ndarray  # by vertex, the number of the last search that reached it
+    counts: Ints  # of the searches, and of the visits that the present sink has left
+    sets: Flags  # (cuts, vertices) receives the set of each cut, as far as it has rows
 
     @classmethod
-    def on(cls, arcs: int, vertices: int) -> Flow:
-        lists = (np.zeros(size, np.int64) for size in (vertices, vertices, vertices, 1))
-        return cls(np.zeros(arcs), np.zeros(vertices), *lists)
+    def on(cls, streets: Streets, sets: int = 0) -> Flow:
+        room, supply = (np.zeros(size, np.float32) for size in (streets.arcs, streets.vertices))
+        onward, queue, seen = np.zeros((3, streets.vertices), np.int32)
+        members = np.zeros((sets, streets.vertices), np.bool_)
+        return cls(room, supply, onward, queue, seen, np.zeros(2, np.int64), members)
+
+
+_SEARCHES, _VISITS = 0, 1  # the entries of `Flow.counts`
 
 
 @kernel
 def connectivity_cuts(
-    streets: Streets, window: Window, arcs: Ints, flow: Flow, largest: int, found: Found
+    streets: Streets,
+    flow: Flow,
+    served: np.ndarray,
+    tasks: Ints,
+    lag: int,
+    limits: FlowLimits,
+    found: Found,
 ) -> None:
-    """`arcs` has the most served tasks first. No set grows beyond `largest` vertices."""
-    for arc in range(len(flow.room)):
-        flow.room[arc] = window.served[arc] + window.deadheaded[arc] * _enters(streets, window, arc)
-    for vertex in range(len(flow.supply)):
-        flow.supply[vertex] = window.before[vertex]
-    for arc in arcs:
-        for sink in (streets.tail[arc], streets.tail[arc ^ 1]):
-            wanted, size = window.task[arc] - window.least_violation, 0
-            while wanted > 0 and size == 0:
-                wanted, size = _augment(streets, flow, sink, wanted, largest)
-            if wanted > 0:
-                _write_cut(streets, window, flow, size, arc, found)
+    """`tasks` has the most served ones first."""
+    for task in tasks:
+        for side in range(2):
+            sink = int64(streets.tail[streets.task_arcs[task, 0] ^ side])
+            wanted, cuts = served[task] - limits.least_violation, 0
+            flow.counts[_VISITS] = limits.visits
+            while wanted > 0 and cuts < limits.nested:
+                wanted, size = _augment(streets, flow, sink, wanted, limits.negligible)
+                if size:
+                    is_kept = _write_cut(streets, flow, size, task, lag, found)
+                    cuts = cuts + 1 if is_kept else limits.nested
             flow.supply[sink] = np.inf
 
 
 @hot_helper
-def _enters(streets: Streets, window: Window, arc: int) -> bool:
-    """Whether a deadhead can be the window's first way into a set."""
-    return window.lag < LANES or not streets.opens_by_service[arc]
-
-
-@hot_helper
 def _augment(
-    streets: Streets, flow: Flow, sink: int, wanted: float, largest: int
+    streets: Streets, flow: Flow, sink: int, wanted: float, negligible: float
 ) -> tuple[float, int]:
     """Search backwards for supply, until an arc is full.
 
     Return what is still wanted; and the size of the set in `queue`, if nothing more can enter it.
     """
-    flow.searches[0] += 1
-    flow.queue[0], flow.onward[sink], flow.seen[sink] = sink, NONE, flow.searches[0]
+    flow.counts[_SEARCHES] += 1
+    search = flow.counts[_SEARCHES]
+    flow.queue[0], flow.onward[sink], flow.seen[sink] = sink, NONE, search
     done, size = 0, 1
     while done < size:
-        vertex, done = flow.queue[done], done + 1
-        if flow.supply[vertex] > _NEGLIGIBLE:
-            sent = _send(streets, flow, vertex, min(wanted, flow.supply[vertex]))
+        vertex, done = int64(flow.queue[done]), done + 1
+        if flow.supply[vertex] > negligible:
+            held = float(flow.supply[vertex])
+            sent = _send(streets, flow, vertex, min(wanted, held))
             wanted -= sent
             flow.supply[vertex] -= sent
-            if wanted <= 0 or flow.supply[vertex] > 0:
+            if wanted <= 0 or sent < held:
                 return wanted, 0
-        if size > largest:
+        flow.counts[_VISITS] -= 1
+        if flow.counts[_VISITS] < 0:
             return 0.0, 0
         for slot in range(streets.first[vertex], streets.first[vertex + 1]):
             arc = streets.leaving[slot] ^ 1
             tail = streets.tail[arc]
-            if flow.room[arc] > _NEGLIGIBLE and flow.seen[tail] != flow.searches[0]:
-                flow.queue[size], flow.onward[tail], flow.seen[tail] = tail, arc, flow.searches[0]
+            if flow.room[arc] > negligible and flow.seen[tail] != search:
+                flow.queue[size], flow.onward[tail], flow.seen[tail] = tail, arc, search
                 size += 1
     return wanted, size
 
@@ -105,27 +120,21 @@ def _send(streets: Streets, flow: Flow, source: int, amount: float) -> float:
 
 
 @hot_helper
-def _write_cut(
-    streets: Streets, window: Window, flow: Flow, size: int, task_arc: int, found: Found
-) -> None:
-    arcs = len(streets.tail)
-    own = -1.0  # the factors of the task's two arcs
-    opposite = -1.0 if streets.shares_task[task_arc] else 0.0
+def _write_cut(streets: Streets, flow: Flow, size: int, task: int, lag: int, found: Found) -> bool:
+    """It also opens the arcs into the set, so that the next search finds a larger one."""
+    search, cut = flow.counts[_SEARCHES], found.counts[0]
     for vertex in flow.queue[:size]:
-        put_stand(found, window, 2 * arcs + vertex, 0.0, 1.0)
         for slot in range(streets.first[vertex], streets.first[vertex + 1]):
             arc = streets.leaving[slot] ^ 1
-            if flow.seen[streets.tail[arc]] == flow.searches[0]:
-                continue
-            if arc == task_arc:
-                own += 1
-            elif arc == task_arc ^ 1:
-                opposite += 1
-            else:
-                put_arc(found, window, arc, 1.0)
-            if _enters(streets, window, arc):
-                put_arc(found, window, arcs + arc, 1.0)
-    for arc, factor in ((task_arc, own), (task_arc ^ 1, opposite)):
-        if factor != 0:
-            put_arc(found, window, arc, factor)
-    end_row(found, window, 0.0)
+            if flow.seen[streets.tail[arc]] != search:
+                put(found, arc)
+                flow.room[arc] += 1
+    arc_count = entries_put(found)
+    put(found, len(streets.tail) + task)
+    started = streets.vehicles if flow.seen[ROOT] == search else 0
+    if not end_cut(found, arc_count, float(-started), lag, int64(CONNECTIVITY)):
+        return False
+    if cut < len(flow.sets):
+        for vertex in flow.queue[:size]:
+            flow.sets[cut, vertex] = True
+    return True

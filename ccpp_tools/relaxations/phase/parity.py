@@ -1,9 +1,15 @@
-"""Parity cuts, on the sets that arise when vertices merge along their most doubtful edges.
+"""Parity cuts on prefixes, for the sets that arise as vertices merge along their doubtful edges.
 
-The *items* of a set U are the tasks on its border, and standing in U before a window, and after.
-For an odd set F of items: (F's items not met) + (other items met) + (deadheads on the border) ≥ 1.
-Several vehicles may stand in U, which keeps those two items out of F. An item is *doubtful* if the
-LP meets it about half, so that it adds much to the left side whether it is in F or not.
+Let F be some tasks on the border of a set U, in which r vehicles start. Each task of F that is
+served takes a crossing, and at most r more crossings leave U than enter it. So
+
+    (served in F) ≤ 2 × (crossings into U) + r,    and    (served in F) ≤ |F|.
+
+Half their sum, rounded down, is the cut. It gains only if |F| + r is odd. Its slack is half of
+
+    (F's tasks not served) + (other crossings of the border) + (vehicles that stand in U) − 1.
+
+An edge is *doubtful* if it adds much to that, whether its task is in F or not.
 """
 
 from __future__ import annotations
@@ -12,62 +18,71 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.arrays import Flags, Ints
 from ccpp_tools.core.normal_form import NONE
-from ccpp_tools.jit.kernels import hot_helper, kernel
-from ccpp_tools.relaxations.phase.window import Found, Streets, Window, end_row, put_arc, put_stand
+from ccpp_tools.jit.kernels import hot_helper, int64, kernel
+from ccpp_tools.relaxations.phase.columns import ROOT, Streets
+from ccpp_tools.relaxations.phase.cuts import PARITY, PREFIX, Found, end_cut, entries_put, put
 
-_BEFORE, _AFTER, _NO_ITEM = -1, -2, -3  # items other than arcs
+_LARGEST_SET = 100  # vertices; the border of a larger one takes too long to list
+_SIDE, _NOTHING = -2, -3  # what may change to make a set odd, other than a task
+
+
+class MeanPrefix(NamedTuple):
+    """One lane of the LP's solution."""
+
+    served: np.ndarray  # by task
+    stands: np.ndarray  # by vertex, the vehicles there
+    doubt: np.ndarray  # by edge
+    least_violation: float
 
 
 class Sets(NamedTuple):
     """A set is known by its first vertex, and listed through `following`."""
 
-    owner: Ints
-    following: Ints
-    last: Ints
-    size: Ints
-    addition: Floats  # the least that its border adds to a cut's left side
-    before: Floats
-    after: Floats
+    owner: np.ndarray
+    following: np.ndarray
+    last: np.ndarray
+    size: np.ndarray
+    doubt: np.ndarray  # of its border
+    stands: np.ndarray
+    is_odd: Flags  # |F| + r, if F holds the tasks that are more than half served
 
     @classmethod
     def on(cls, vertices: int) -> Sets:
-        return cls(*np.zeros((4, vertices), np.int64), *np.zeros((3, vertices)))
+        lists, sums = np.zeros((4, vertices), np.int32), np.zeros((2, vertices), np.float32)
+        return cls._make([*lists, *sums, np.zeros(vertices, np.bool_)])
 
 
-def least_additions(streets: Streets, window: Window) -> Floats:
-    """By edge, the least that it adds to the left side of a cut that has it on the border."""
-    task = window.task.clip(0, 1)
-    doubt = window.deadheaded + np.minimum(task, 1 - task) / (1 + streets.shares_task)
-    return doubt[0::2] + doubt[1::2]
+def doubts(streets: Streets, crossings: np.ndarray, served: np.ndarray) -> np.ndarray:
+    """By edge, the least that it adds to the slack of a cut that has it on the border."""
+    saved = np.bincount(streets.task_arcs[:, 0] >> 1, (2 * served - 1).clip(0), streets.arcs // 2)
+    return (crossings[0::2] + crossings[1::2] - saved).clip(0).astype(np.float32)
 
 
 @kernel
 def parity_cuts(
-    streets: Streets,
-    window: Window,
-    addition: Floats,
-    merges: Ints,
-    sets: Sets,
-    largest: int,
-    found: Found,
+    streets: Streets, prefix: MeanPrefix, merges: Ints, sets: Sets, found: Found
 ) -> None:
     for vertex in range(len(sets.owner)):
         sets.owner[vertex] = sets.last[vertex] = vertex
-        sets.following[vertex], sets.size[vertex], sets.addition[vertex] = NONE, 1, 0.0
-        sets.before[vertex], sets.after[vertex] = window.before[vertex], window.after[vertex]
-    for arc in range(len(streets.tail)):
-        if streets.tail[arc] != streets.tail[arc ^ 1]:
-            sets.addition[streets.tail[arc]] += addition[arc >> 1]
+        sets.following[vertex], sets.size[vertex], sets.doubt[vertex] = NONE, 1, 0.0
+        sets.stands[vertex], sets.is_odd[vertex] = prefix.stands[vertex], False
+    sets.is_odd[ROOT] = streets.vehicles & 1
+    for arc in streets.leaving:
+        sets.doubt[streets.tail[arc]] += prefix.doubt[arc >> 1]
+    for task in range(len(prefix.served)):
+        for side in range(2):
+            end = streets.tail[streets.task_arcs[task, 0] ^ side]
+            sets.is_odd[end] ^= prefix.served[task] > 0.5
     for turn in range(-len(sets.owner), len(merges)):
-        one = turn + len(sets.owner) if turn < 0 else _merge(streets, addition, sets, merges[turn])
-        if one != NONE and sets.size[one] <= largest:
-            _try_cut(streets, window, sets, one, found)
+        one = turn + len(sets.owner) if turn < 0 else _merge(streets, prefix, sets, merges[turn])
+        if one != NONE and sets.size[one] <= _LARGEST_SET:
+            _try_cut(streets, prefix, sets, one, found)
 
 
 @hot_helper
-def _merge(streets: Streets, addition: Floats, sets: Sets, edge: int) -> int:
+def _merge(streets: Streets, prefix: MeanPrefix, sets: Sets, edge: int) -> int:
     """Return the new set, or NONE if the edge lay inside one."""
     one, other = sets.owner[streets.tail[2 * edge]], sets.owner[streets.tail[2 * edge + 1]]
     if one == other:
@@ -78,69 +93,75 @@ def _merge(streets: Streets, addition: Floats, sets: Sets, edge: int) -> int:
     while vertex != NONE:
         for arc in streets.leaving[streets.first[vertex] : streets.first[vertex + 1]]:
             if sets.owner[streets.tail[arc ^ 1]] == one:
-                sets.addition[one] -= 2 * addition[arc >> 1]
+                sets.doubt[one] -= 2 * prefix.doubt[arc >> 1]
         vertex = sets.following[vertex]
     vertex = other
     while vertex != NONE:
         sets.owner[vertex], vertex = one, sets.following[vertex]
     sets.following[sets.last[one]], sets.last[one] = other, sets.last[other]
     sets.size[one] += sets.size[other]
-    sets.addition[one] += sets.addition[other]
-    sets.before[one] += sets.before[other]
-    sets.after[one] += sets.after[other]
+    sets.doubt[one] += sets.doubt[other]
+    sets.stands[one] += sets.stands[other]
+    sets.is_odd[one] ^= sets.is_odd[other]
     return one
 
 
 @hot_helper
-def _try_cut(streets: Streets, window: Window, sets: Sets, group: int, found: Found) -> None:
-    """F holds the items above a half. If that makes it even, the most doubtful one changes."""
-    before, after, arcs = sets.before[group], sets.after[group], len(streets.tail)
-    is_single = streets.is_single
-    in_before, in_after = is_single and before > 0.5, is_single and after > 0.5
-    left = sets.addition[group] + abs(in_before - before) + abs(in_after - after)
-    if left > 1 - window.least_violation:
+def _try_cut(streets: Streets, prefix: MeanPrefix, sets: Sets, group: int, found: Found) -> None:
+    """U is the set or its complement, wherever fewer vehicles stand.
+
+    If |F| + r is then even, the cheapest change makes it odd: one task of F, or the side.
+    """
+    inside, outside = sets.stands[group], streets.vehicles - sets.stands[group]
+    is_complement, fleet_is_odd = outside < inside, streets.vehicles & 1 == 1
+    room = 1 - prefix.least_violation - sets.doubt[group] - min(inside, outside)
+    if room < 0:
         return
-    is_odd, change, changed = _border_items(streets, window, sets, group)
-    for item, share in ((_BEFORE, before), (_AFTER, after)):
-        if is_single and abs(1 - 2 * share) < change:
-            change, changed = abs(1 - 2 * share), item
-    if is_odd ^ in_before ^ in_after:
-        changed = _NO_ITEM
-    elif left + change > 1 - window.least_violation:
-        return
-    in_before, in_after = in_before != (changed == _BEFORE), in_after != (changed == _AFTER)
-    vertex, right = group, 1.0 - in_before - in_after
-    while vertex != NONE:
-        put_stand(found, window, 2 * arcs + vertex, 1.0 - 2 * in_after, 1.0 - 2 * in_before)
-        for out in streets.leaving[streets.first[vertex] : streets.first[vertex + 1]]:
-            if sets.owner[streets.tail[out ^ 1]] == group:
-                continue
-            for way in range(2):
-                arc = out ^ way
-                item = out if streets.shares_task[out] else arc
-                in_f = streets.has_task[arc] and (window.task[item] > 0.5) != (item == changed)
-                put_arc(found, window, arcs + arc, 1.0)
-                put_arc(found, window, arc, 1.0 - 2 * in_f)
-                right -= in_f and arc == item
-        vertex = sets.following[vertex]
-    end_row(found, window, right)
+    changed = _NOTHING
+    if sets.is_odd[group] == (is_complement and fleet_is_odd):
+        change, changed = _most_doubtful_task(streets, prefix, sets, group)
+        if fleet_is_odd and abs(inside - outside) < change:
+            change, changed, is_complement = abs(inside - outside), _SIDE, not is_complement
+        if change > room:
+            return
+    arc_count = 0
+    for is_tasks in (False, True):
+        vertex, arc_count = group, entries_put(found)
+        while vertex != NONE:
+            for out in streets.leaving[streets.first[vertex] : streets.first[vertex + 1]]:
+                if sets.owner[streets.tail[out ^ 1]] == group:
+                    continue
+                if is_tasks:
+                    _put_tasks(streets, prefix, out, changed, found)
+                else:
+                    put(found, out if is_complement else out ^ 1)
+            vertex = sets.following[vertex]
+    started = streets.vehicles if (sets.owner[ROOT] == group) != is_complement else 0
+    right = -((entries_put(found) - arc_count + started) // 2)
+    end_cut(found, arc_count, float(right), int64(PREFIX), int64(PARITY))
 
 
 @hot_helper
-def _border_items(
-    streets: Streets, window: Window, sets: Sets, group: int
-) -> tuple[bool, float, int]:
-    """Whether an odd number are above a half; the least cost of changing one; and that one."""
-    vertex, is_odd, change, changed = group, False, np.inf, _NO_ITEM
+def _put_tasks(streets: Streets, prefix: MeanPrefix, arc: int, changed: int, found: Found) -> None:
+    """Those of the arc's edge that are in F."""
+    for way in range(1 if streets.task[arc] == streets.task[arc ^ 1] else 2):
+        task = streets.task[arc ^ way]
+        if task != NONE and (prefix.served[task] > 0.5) != (task == changed):
+            put(found, len(streets.tail) + task)
+
+
+@hot_helper
+def _most_doubtful_task(
+    streets: Streets, prefix: MeanPrefix, sets: Sets, group: int
+) -> tuple[float, int]:
+    """The least that it costs to move a task of the border into F or out of it, and that task."""
+    vertex, change, changed = group, np.inf, _NOTHING
     while vertex != NONE:
         for out in streets.leaving[streets.first[vertex] : streets.first[vertex + 1]]:
             if sets.owner[streets.tail[out ^ 1]] == group:
                 continue
-            for way in range(1 if streets.shares_task[out] else 2):
-                if streets.has_task[out ^ way]:
-                    share = window.task[out ^ way]
-                    is_odd ^= share > 0.5
-                    if abs(1 - 2 * share) < change:
-                        change, changed = abs(1 - 2 * share), out ^ way
+            for task in (streets.task[out], streets.task[out ^ 1]):
+                if task != NONE and abs(1 - 2 * prefix.served[task]) < change:
+                    change, changed = abs(1 - 2 * prefix.served[task]), task
         vertex = sets.following[vertex]
-    return is_odd, change, changed
+    return change, changed

@@ -1,58 +1,143 @@
-"""Look for violated cuts, on a few windows at a time. A cut is then stated in every lane."""
+"""Look for violated cuts, in a few lanes at a time. A cut is then stated in every lane."""
 
 from __future__ import annotations
 
 import itertools
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from ccpp_tools.core.normal_form import NONE, Trait
-from ccpp_tools.instance import Instance
-from ccpp_tools.jit.lanes import LAGS, LANES
-from ccpp_tools.relaxations.phase.connectivity import Flow, connectivity_cuts
-from ccpp_tools.relaxations.phase.layout import Layout
-from ccpp_tools.relaxations.phase.parity import Sets, least_additions, parity_cuts
-from ccpp_tools.relaxations.phase.rows import PhaseRows
-from ccpp_tools.relaxations.phase.window import Found, Streets, Window
+from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.threads import in_parts
+from ccpp_tools.graph.paths import Dijkstra
+from ccpp_tools.relaxations.phase.columns import ROOT, Streets
+from ccpp_tools.relaxations.phase.connectivity import Flow, FlowLimits, connectivity_cuts
+from ccpp_tools.relaxations.phase.cuts import PREFIX, Found, PhaseCuts
+from ccpp_tools.relaxations.phase.parity import MeanPrefix, Sets, doubts, parity_cuts
+from ccpp_tools.relaxations.phase.phases import Phases
+from ccpp_tools.relaxations.phase.progress import Growth, progress_cuts
 
-_WINDOWS = [(lag, lane) for lag in LAGS for lane in range(lag % LANES + 1, LANES)]
-_WINDOWS_PER_ROUND = 10  # more find more cuts, but take time from the iteration
-_LARGEST_SET = 100  # vertices; it limits the cuts that need an entry for each vertex of their set
-_NEGLIGIBLE = 0.01  # an edge that adds no more to a cut can stay on a border, so it merges no sets
+_WINDOW_LAGS = (1, 4, PREFIX)
+# The searches of one round, for each lane. More find more cuts, but take time from the iteration.
+_WINDOWS_PER_LANE = 0.5
+_PARITIES_PER_LANE = 0.25
+_GROWTHS_PER_LANE = 0.25  # while they find cuts
+_IDLE_ROUNDS_PER_GROWTH = 3  # while they do not, as in most towns
+
+_NEGLIGIBLE_FLOW = 5e-3
+_VISITS = 20_000
+_NESTED = 3
+_NEGLIGIBLE_DOUBT = 0.01  # such an edge can stay on a border, so it merges no sets
 _NOISE = 0.4  # relative, on the order of merging, so that the sets vary between rounds
-_SERVES_FIRST = Trait.FIRST_CROSSING_SERVES | Trait.ONE_TASK_PER_EDGE | Trait.ONE_VEHICLE
+_CUTS_PER_GROWTH = 12
+_LEVELS = 100  # for each crossing or service, in sorting; few enough for a sort in linear time
+
+# Room for the cuts of one round.
+_CUTS_PER_ARC = 4
+_ENTRIES_PER_ARC = 30
+
+
+class _Searcher:
+    """One thread's searches in one solution."""
+
+    def __init__(
+        self, streets: Streets, phases: Phases, lanes: np.ndarray, stands: np.ndarray, least: float
+    ) -> None:
+        self._streets, self._phases = streets, phases
+        self._lanes, self._stands, self._least = lanes, stands, least
+        self._flow = Flow.on(streets)
+        self.found = Found.empty(_CUTS_PER_ARC * streets.arcs, _ENTRIES_PER_ARC * streets.arcs)
+        self.has_grown_cuts = False
+
+    def connectivity(self, lag: int, lane: int) -> None:
+        streets, flow, window = self._streets, self._flow, self._lanes[lane]
+        if lane >= lag:
+            window, flow.supply[:] = window - self._lanes[lane - lag], self._stands[lane - lag]
+        else:
+            flow.supply[:], flow.supply[ROOT] = 0, streets.vehicles
+        np.maximum(window[: streets.arcs], 0, out=flow.room)
+        served = window[streets.arcs :]
+        tasks = _falling(served, self._least)
+        limits = FlowLimits(self._least, _NEGLIGIBLE_FLOW, _VISITS, _NESTED)
+        connectivity_cuts(streets, flow, served, tasks, lag, limits, self.found)
+
+    def parity(self, lane: int, random: np.random.Generator) -> None:
+        streets = self._streets
+        crossings, served = np.split(self._lanes[lane], [streets.arcs])
+        doubt = doubts(streets, crossings, served)
+        noise = random.uniform(1 - _NOISE, 1 + _NOISE, len(doubt))
+        merges = _falling(doubt * noise, _NEGLIGIBLE_DOUBT)
+        prefix = MeanPrefix(served, self._stands[lane], doubt, self._least)
+        parity_cuts(streets, prefix, merges, Sets.on(streets.vertices), self.found)
+
+    def progress(self, lane: int, random: np.random.Generator) -> None:
+        streets, phases = self._streets, self._phases
+        crossings, served = np.split(self._lanes[lane], [streets.arcs])
+        task = np.argmin(served + random.random(len(served)))
+        arc = streets.task_arcs[task, 0]
+        seed = int(streets.tail[[arc, arc ^ 1]].max())
+        if seed == ROOT:
+            return
+        growth = Growth.of(streets, crossings, seed, Dijkstra.sized(streets.vertices, streets.arcs))
+        asked = ((phases.end[lane] - growth.outside) / phases.span[lane]).clip(0, 1)
+        violated = np.flatnonzero(asked - growth.entering > self._least)
+        progress_cuts(streets, growth, random.permutation(violated)[:_CUTS_PER_GROWTH], self.found)
+        self.has_grown_cuts |= len(violated) > 0
+
+
+def _falling(values: np.ndarray, least: float) -> Ints:
+    """The indices of the values above `least`, roughly from the highest down."""
+    chosen = np.flatnonzero(values > least)
+    levels = (255 - _LEVELS * values[chosen]).clip(0).astype(np.uint8)
+    return chosen[np.argsort(levels, kind="stable")]
 
 
 class PhaseSeparator:
-    def __init__(self, instance: Instance, layout: Layout) -> None:
-        has_task, self._layout = instance.tasks.of_arc != NONE, layout
-        flags = has_task, layout.shares_task, has_task & (_SERVES_FIRST in instance.traits)
-        is_single = instance.useful_vehicles == 1
-        self._streets = Streets(*instance.adjacency, instance.ends, *flags, is_single)
-        self._opposite, self._tasks = np.arange(layout.arcs) ^ 1, instance.tasks.arcs[:, 0].copy()
-        self._found = Found.empty(layout.arcs, layout.is_free, layout.start)
-        self._flow, self._sets = Flow.on(layout.arcs, layout.vertices), Sets.on(layout.vertices)
-        self._random = np.random.default_rng(0)
-        self._windows = itertools.cycle(self._random.permutation(_WINDOWS).tolist())
+    def __init__(self, streets: Streets, phases: Phases, budget: Budget) -> None:
+        self._streets, self._phases, self._budget = streets, phases, budget
+        self._random = random = np.random.default_rng(0)
+        self._width = width = len(phases.cost)
+        lags = _WINDOW_LAGS if width > 8 else (1, 2, PREFIX)
+        windows = [(lag, lane) for lag in lags for lane in range(lag % PREFIX, width)]
+        self._windows = itertools.cycle(random.permutation(windows).tolist())
+        self._lanes = itertools.cycle(random.permutation(width).tolist())
+        self._idle_rounds = 0
+        arcs, signs = streets.leaving, np.tile(np.float32([1, -1]), len(streets.leaving))
+        entries = signs, np.column_stack([arcs ^ 1, arcs]).ravel(), 2 * streets.first
+        self._net_entries = csr_array(entries, (streets.vertices, streets.arcs))
 
-    def violated(self, columns: np.ndarray, least_violation: float) -> PhaseRows:
-        layout, lanes = self._layout, columns.T.astype(np.float64, order="C")
-        for lag, lane in itertools.islice(self._windows, _WINDOWS_PER_ROUND):
-            before, after = lanes[max(lane - lag, 0)], lanes[lane]
-            served, deadheaded = (after - before)[: 2 * layout.arcs].clip(0).reshape(2, -1)
-            task = served + served[self._opposite] * layout.shares_task
-            stands = before[layout.stands], after[layout.stands]
-            self._search(Window(lag, served, task, deadheaded, *stands, least_violation))
-        return self._found.take()
+    def violated(self, point: np.ndarray, least_violation: float, threads: int) -> list[PhaseCuts]:
+        """`point` is by column and lane."""
+        streets = self._streets
+        stands = self._net_entries @ point[: streets.arcs]
+        stands[ROOT] += streets.vehicles
+        solution = point.T.copy(), stands.T.clip(0, order="C"), least_violation
+        searchers = [_Searcher(streets, self._phases, *solution) for _ in range(threads)]
+        searches = iter(self._searches())
 
-    def _search(self, window: Window) -> None:
-        streets, found = self._streets, self._found
-        tasks = self._tasks[window.task[self._tasks] > window.least_violation]
-        tasks = tasks[np.argsort(-window.task[tasks])]
-        largest = _LARGEST_SET if window.lag < LANES else self._layout.vertices
-        connectivity_cuts(streets, window, tasks, self._flow, largest, found)
-        addition = least_additions(streets, window)
-        heavy = np.flatnonzero(addition > _NEGLIGIBLE)
-        weight = addition[heavy] * self._random.uniform(1 - _NOISE, 1 + _NOISE, len(heavy))
-        merges = heavy[np.argsort(-weight)]
-        parity_cuts(streets, window, addition, merges, self._sets, _LARGEST_SET, found)
+        def work(part: int) -> None:
+            for search in searches:
+                if not self._budget.expired:
+                    search(searchers[part])
+
+        in_parts(work, threads)
+        has_grown_cuts = any(searcher.has_grown_cuts for searcher in searchers)
+        self._idle_rounds = 0 if has_grown_cuts else self._idle_rounds + 1
+        return [searcher.found.written() for searcher in searchers]
+
+    def _searches(self) -> list[Callable[[_Searcher], None]]:
+        width, random = self._width, self._random
+        searches: list[Callable[[_Searcher], None]] = []
+        for lag, lane in itertools.islice(self._windows, int(_WINDOWS_PER_LANE * width)):
+            searches.append(partial(_Searcher.connectivity, lag=lag, lane=lane))
+        for lane in itertools.islice(self._lanes, max(2, int(_PARITIES_PER_LANE * width))):
+            searches.append(partial(_Searcher.parity, lane=lane, random=random.spawn(1)[0]))
+        growths = int(_GROWTHS_PER_LANE * width)
+        if self._idle_rounds:
+            growths = self._idle_rounds % _IDLE_ROUNDS_PER_GROWTH == 0
+        for lane in random.integers(width // 4, width, int(growths)).tolist():
+            searches.append(partial(_Searcher.progress, lane=lane, random=random.spawn(1)[0]))
+        return searches

@@ -1,0 +1,13 @@
+"""One piece of work on several threads."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+
+def in_parts(work: Callable[[int], object], parts: int) -> None:
+    """Call work(0), work(1), … at once, and wait for all. The caller's own thread takes part 0."""
+    with ThreadPoolExecutor(parts) as pool:
+        others = [pool.submit(work, part) for part in range(1, parts)]
+        work(0)
+        for other in others:
+            other.result()
