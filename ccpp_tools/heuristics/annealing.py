@@ -17,6 +17,7 @@ from ccpp_tools.graph.transit import Transit, order_of
 from ccpp_tools.heuristics.atlas import Atlas
 from ccpp_tools.heuristics.cooling import Cooler, Progress, Work
 from ccpp_tools.heuristics.guided import Guide, guided_order
+from ccpp_tools.heuristics.polishing import log_uniform
 from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.route import Route
 
@@ -46,6 +47,9 @@ _HOT_WHEN_FEW = (0.12, 0.8)  # a run on few tasks can afford to forget the first
 _FEW_TASKS = 130  # from this many on, it cannot
 
 
+_MOST, _FIRST, _POWER, _PART = 32, 5000, .8, .7
+
+
 class Annealer:
     """Improves the incumbent. `guide` gives the phase LP's newest solution, if there is one."""
 
@@ -59,13 +63,14 @@ class Annealer:
         iterations: int | None = None,
         guide: Callable[[], Guide | None] = lambda: None,
         linking_seconds: float = 0.0,
+        threads: Callable[[], int] = lambda: 1,
     ) -> None:
         self._incumbent = incumbent
         self._guide = guide
         self._depot = transit.depot
         self._random = np.random.default_rng(seed)
         self._cooler = Cooler(
-            transit, atlas, incumbent, budget, self._random, iterations, linking_seconds
+            transit, atlas, incumbent, budget, self._random, iterations, linking_seconds, threads
         )
         self._first_order = order_of(incumbent.best)
         self._tasks = incumbent.instance.task_count
@@ -76,21 +81,46 @@ class Annealer:
 
     def run(self) -> Iterator[None]:
         """Work until the budget ends. Short contests come first, so that good routes come early."""
+        if not self._cooler.is_whole:
+            yield from self._polishing()
+            return
         cooler = self._cooler
         moves = least = float(_FIRST_CONTEST * _LEAST_RUN * self._tasks)
-        starts_short = cooler.is_whole or math.isinf(cooler.left)
-        while starts_short and _RESERVE * _GROWTH * moves < cooler.left * cooler.pace:
+        while _RESERVE * _GROWTH * moves < cooler.left * cooler.pace:
             yield from self._contest(cooler.for_moves(moves))
             moves *= _GROWTH
         if cooler.left * cooler.pace >= least:
-            last = _LAST_POLISH_WHEN_WHOLE if cooler.is_whole else _LAST_POLISH
-            yield from self._contest(cooler.until(last * cooler.left))
+            yield from self._contest(cooler.until(_LAST_POLISH_WHEN_WHOLE * cooler.left))
         elif cooler.left > 0:
             yield from cooler.cool(order_of(self._incumbent.best), _HOT[0], cooler.until(0.0))
         for share in (0.5, 0.0):  # another thread may have done better meanwhile
             if cooler.left > 0:
                 order = order_of(self._incumbent.best)
-                yield from cooler.polish(order, cooler.until(share * cooler.left))
+                yield from cooler.polish(order, cooler.until(share * cooler.left), 9000)
+
+    def _polishing(self):
+        cooler, tasks, instance = self._cooler, self._tasks, self._incumbent.instance
+        total = cooler.left * cooler.pace / tasks
+        count = int(min(_MOST, (total / _FIRST) ** _POWER))
+        runs = [(self._incumbent.best, 0.0)]
+        if count > 1:
+            stages = math.ceil(math.log2(count))
+            left = cooler.left
+            runs = [(None, 0.0)] * count
+            for stage in range(stages):
+                new = []
+                for route, age in runs:
+                    if route is not None:
+                        order = order_of(route)
+                    elif (guide := self._guide()) is not None and instance.vehicles == 1:
+                        order = guided_order(instance, guide, self._depot, cooler.step, self._random)
+                    else:
+                        order = self._first_order
+                    before = cooler.moves
+                    route = yield from cooler.polish(order, cooler.until(cooler.left - left * _PART / stages / len(runs)), age)
+                    new.append((route, age + (cooler.moves - before) / tasks))
+                runs = sorted(new, key=lambda run: run[0].units)[: (len(new) + 1) // 2]
+        yield from cooler.polish(order_of(runs[0][0]), cooler.until(0.0), runs[0][1])
 
     def _contest(self, progress: Progress) -> Iterator[None]:
         routes: list[Route] = []
@@ -120,10 +150,10 @@ class Annealer:
         if guide is not None and self._random.random() < _GUIDED_SHARE:
             order = guided_order(instance, guide, self._depot, cooler.step, self._random)
             heat = _GUIDED_HOT
-        return cooler.cool(order, cooler.between(*heat), cooler.for_moves(moves))
+        return cooler.cool(order, log_uniform(self._random, *heat), cooler.for_moves(moves))
 
     def _later_run(self, route: Route, moves: float) -> Work:
         cooler = self._cooler
         if self._random.random() < _POLISHED_SHARE:
-            return cooler.polish(order_of(route), cooler.for_moves(moves))
-        return cooler.cool(order_of(route), cooler.between(*_HOT_AGAIN), cooler.for_moves(moves))
+            return cooler.polish(order_of(route), cooler.for_moves(moves), 9000)
+        return cooler.cool(order_of(route), log_uniform(self._random, *_HOT_AGAIN), cooler.for_moves(moves))

@@ -1,62 +1,45 @@
 """Single annealing runs, each from an order to a route, within a budget of seconds or of moves.
 
-A run either *cools* the whole order from a high temperature, or *polishes* it: heats and cools one
-small region after another, and keeps each result only if it is better.
+A run either *cools* a short order as a whole from a high temperature, or *polishes* any order.
 """
 
 from __future__ import annotations
 
 import math
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
 from ccpp_tools.core.arrays import Ints
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.normal_form import Trait
-from ccpp_tools.graph.paths import Graph
+from ccpp_tools.core.threads import in_parts
+from ccpp_tools.graph.near_streets import near_streets
 from ccpp_tools.graph.transit import NEXT_VEHICLE, Transit, route_from_order
 from ccpp_tools.heuristics.atlas import Atlas
-from ccpp_tools.heuristics.districts import District, districts
-from ccpp_tools.heuristics.regions import Region, Visit, anneal_region
+from ccpp_tools.heuristics.groups import Groups
+from ccpp_tools.heuristics.polishing import LONG_TOUR, MOST_CUTS, Polisher
+from ccpp_tools.heuristics.regions import Region, Scope, Visit, anneal_regions
+from ccpp_tools.heuristics.segments import Segments, most_segments
 from ccpp_tools.heuristics.series import Series
 from ccpp_tools.heuristics.tour import FREE, Services, Tour
 from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.route import Route
 
-# A region with more cuts offers more moves, but each accepted move has more sums to refresh.
-_REGION_CUTS = 200  # in a region of a cooling run
-_WHOLE_TOUR = 450  # a shorter order is all one region, which spares cutting it again and again
-_MOVES_PER_REGION = 20_000  # more repay a region's set-up better; fewer reach more regions
+_WHOLE_TOUR = 450  # on a longer order, each accepted move has too many sums to refresh
 _MOVES_PER_CALL = 200_000  # each return to Python may wait for the GIL
-# A region with the spread s is cut at one vertex in s, so it is wider and has the same cuts.
-_SPREAD_LIMIT = 4  # × the tasks for each cut; a spread near that covers the whole graph
-_NARROWNESS = 3  # the higher, the fewer regions spread their cuts thinly over a wide area
 
-# Cooling. Its temperatures, and those of polishing, are in the unit that `Cooler` describes.
+# Cooling. Its temperatures are in the unit that `Cooler` describes.
 _COLD = 0.025  # where slow cooling ends; lower leaves less time for the temperatures above
 _QUENCH_SHARE = 0.05  # of the moves then cool fast, so that the run ends near a local optimum
 _QUENCH_FACTOR = 10  # by which they lower the temperature
-_LEAST_COOLING_CALLS = 100  # so that the regions of a short run still cool in small steps
 # Where many tasks meet, the choices lie closer together, so the temperature must be lower.
 _USUAL_CROWDING = 2  # tasks for each vertex, as on a grid; up to this nothing changes
 _CROWDING_POWER = 1.5  # how fast the temperature falls beyond that
 
-# Polishing draws from these ranges. Larger or hotter regions can gain more, but fail more often.
-_POLISHING_CUTS = (25, 120)
-_POLISHING_HOT = (0.15, 1.5)
-_POLISHING_COLD = 0.012  # where each region ends, with no quench after it
-_POLISHING_MOVES_PER_CUT = 300  # more cool a region better; fewer reach more regions
-_LEAST_POLISHING_CALLS = 10  # so that a short run overshoots its moves only by a little
-
-# Districts. In a smaller one a region is quicker to set up, but districts change more often.
-_LONG_TOUR = 20_000  # tasks; on more, a region's set-up takes too long without districts
-_LEAST_DISTRICT = 2500  # tasks
-_MOST_DISTRICTS = 60  # since each one takes a pass over the whole tour to set up
-_DISTRICT_MOVES_PER_TASK = 60  # more repay that pass better; fewer reach more districts
-_WIDE_SHARE = 0.25  # of the visits take the whole tour, for regions that are wider than a district
-_WIDE_SPREAD = 32  # the least spread of such a visit; narrower regions are left to districts
+_LEAST_POLISHING_STEPS = 10  # so that a short run overshoots its moves only by a little
+_SEGMENT_MOVES_PER_TASK = 100  # more repay a division better; fewer let more tasks meet
 
 # An offer links the order into a route. Early offers lose less on Ctrl-C, but take time from moves.
 _OFFER_SECONDS_PER_TASK = 2e-5  # a guess, until the first offer is timed
@@ -94,14 +77,15 @@ class Cooler:
         random: np.random.Generator,
         iterations: int | None,
         linking_seconds: float = 0.0,
+        threads: Callable[[], int] = lambda: 1,
     ) -> None:
         """`linking_seconds` is how long it took to make a route of an earlier order."""
         instance, vehicles = incumbent.instance, incumbent.instance.useful_vehicles
         self._atlas = atlas
         self._incumbent = incumbent
-        self._random = random
+        self._random, self._threads = random, threads
         self._budget, self._iterations = budget, iterations
-        self._streets = transit.forward if transit.is_symmetric else Graph.of(instance)
+        self._streets = near_streets(instance)
         self._services = Services.of(instance, transit)
         # A free start must stay where it is if a fleet shares it, or if the return has U-turn
         # costs, since the transit graph then has a node for reaching this one depot.
@@ -110,14 +94,12 @@ class Cooler:
 
         tasks, length = instance.task_count, instance.task_count + vehicles - 1
         self.is_whole = length < _WHOLE_TOUR
-        self._cuts = length + 1 if self.is_whole else _REGION_CUTS
-        self._region = Region.empty(self._cuts, length, len(transit.overlap), instance.vertex_count)
-        is_reversible = _REVERSIBLE in instance.traits
-        self._series = Series.empty(self._cuts + 1, is_reversible, int(random.integers(2**62)))
-        self._districts = None
-        if tasks > _LONG_TOUR:
-            size = max(_LEAST_DISTRICT, tasks // _MOST_DISTRICTS)
-            self._districts = districts(self._streets, instance.tasks.arcs[:, 0], size, random)
+        self._is_reversible = is_reversible = _REVERSIBLE in instance.traits
+        self._length = length
+        self._centres = instance.ends[instance.tasks.arcs[:, 0]]
+        self._groups = Groups(self._streets, self._centres, random)
+        self._polishers: list[Polisher] = []
+        self._whole = self._scratch(length + 1) if self.is_whole else None
         weight = max(float(instance.tasks.priority.sum()), 1) / vehicles
         if instance.return_to_depot:
             weight += instance.return_weight - 1
@@ -163,75 +145,87 @@ class Cooler:
 
     def cool(self, order: Ints, hot: float, progress: Progress) -> Work:
         """Lower the temperature geometrically from `hot` to `_COLD`, and then quench."""
-        tour = self._tour(order)
-        shares = (0, 1 - _QUENCH_SHARE, 1)
-        logs = np.log([hot, _COLD, _COLD / _QUENCH_FACTOR])
+        assert self._whole is not None
+        tour, shares = self._tour(order), (0, 1 - _QUENCH_SHARE, 1)
+        logs = np.log([hot, _COLD, _COLD / _QUENCH_FACTOR]) + math.log(self._unit)
+        unused = self._groups.root_length
+        scope = Scope(self._centres, 0, self._groups.at(0), unused, unused)
         for share, total in progress:
             moves = min(_MOVES_PER_CALL, total * (1 - share) + 1)
-            if not self.is_whole:
-                moves = min(moves, total / _LEAST_COOLING_CALLS + 1)
-            first, last = np.exp(np.interp([share, share + moves / total], shares, logs))
-            regions = 1 if self.is_whole else max(1, round(moves / _MOVES_PER_REGION))
-            self._visit(tour, Visit(self._cuts, int(moves / regions), first, last, True, regions))
+            first, last = np.exp(np.interp([share, share + moves / total], shares, logs)).tolist()
+            visit = Visit(len(order) + 1, int(moves), first, last, True)
+            self.moves += anneal_regions(
+                self._streets, self._services, self._atlas, tour, *self._whole, visit, scope
+            )
+            self._offer_if_due(tour.order)
             yield
-        return self._offer(tour)
+        return self._offer(tour.order)
 
-    def polish(self, order: Ints, progress: Progress) -> Work:
-        """Cool one region at a time, and keep only gains."""
-        tour = self._tour(order)
-        for _, total in progress:
-            cuts = min(int(self.between(*_POLISHING_CUTS)), self._cuts)
-            most = total / _LEAST_POLISHING_CALLS
-            moves = int(min(_POLISHING_MOVES_PER_CUT * cuts, most + 1))
-            regions = int(min(_MOVES_PER_CALL / 2, most) // moves) or 1
-            hot = self.between(*_POLISHING_HOT)
-            self._visit(tour, Visit(cuts, moves, hot, _POLISHING_COLD, False, regions))
+    def polish(self, order: Ints, progress: Progress, age: float) -> Work:
+        """`age` is the moves for each task that this order has had."""
+        tour, first, vehicles = None, self.moves, self._incumbent.instance.useful_vehicles
+        for share, total in progress:
+            now = age + (self.moves - first) / len(order)
+            most = min(total / _LEAST_POLISHING_STEPS, total * (1 - share) + 1)
+            count = most_segments(vehicles, self._threads()) if len(order) >= LONG_TOUR else 1
+            if count > 1:
+                most = min(most, _SEGMENT_MOVES_PER_TASK * len(order))
+                order, tour = self._polish_segments(order, count, now, most), None
+            else:
+                tour = tour or self._tour(order)
+                self.moves += self._polisher(0).step(self._services, tour, self._centres, now, most)
+                order = tour.order
+            self._offer_if_due(order)
             yield
-        return self._offer(tour)
+        return self._offer(order)
 
-    def between(self, low: float, high: float) -> float:
-        """A random number whose logarithm is uniform."""
-        return math.exp(self._random.uniform(math.log(low), math.log(high)))
+    def _polish_segments(self, order: Ints, count: int, age: float, moves: float) -> Ints:
+        segments = Segments(order, *self._ends(order), count, self._random)
+        polishers, made = [self._polisher(index) for index in range(count)], [0] * count
 
-    def _visit(self, tour: Tour, visit: Visit) -> None:
-        visit = visit._replace(
-            hot=self._unit * float(visit.hot), cold=self._unit * float(visit.cold)
-        )
-        if self._districts is None:
-            self._anneal(self._services, tour, visit)
-        elif self._random.random() < _WIDE_SHARE:  # only wide regions need the whole tour
-            self._anneal(self._services, tour, visit._replace(regions=1), _WIDE_SPREAD)
-        else:
-            tasks = next(self._districts)
-            district = District(self._services, tour, tasks)
-            for _ in range(1 + int(_DISTRICT_MOVES_PER_TASK * len(tasks) / visit.moves)):
-                if self.left > 0:
-                    self._anneal(district.services, district.tour, visit._replace(regions=1))
-            district.write_back()
-        if self._iterations is None and self._budget.elapsed > self._next_offer:
-            self._offer(tour)  # so that Ctrl-C does not lose a long run
+        def work(index: int) -> None:
+            services, tour = segments.open(index, self._services, self._atlas)
+            centres = self._streets.ends[tour.order[tour.order != NEXT_VEHICLE]]
+            while len(centres) and sum(made) < moves and self.left > 0:
+                most = (moves - sum(made)) / count
+                made[index] += polishers[index].step(services, tour, centres, age, most)
 
-    def _anneal(self, services: Services, tour: Tour, visit: Visit, least_spread: int = 1) -> None:
-        widest = _SPREAD_LIMIT * len(tour.order) / (visit.cuts * least_spread)
-        levels = max(1, int(math.log2(widest)))
-        spread = least_spread << int(levels * self._random.random() ** _NARROWNESS)
-        anneal_region(
-            self._streets, services, self._atlas, tour, self._region, self._series, visit, spread
-        )
-        self.moves += visit.regions * visit.moves
+        in_parts(work, count)
+        self.moves += sum(made)
+        return segments.joined()
 
-    def _tour(self, order: Ints) -> Tour:
+    def _polisher(self, index: int) -> Polisher:
+        if index == len(self._polishers):
+            scratch = self._whole or self._scratch(MOST_CUTS)
+            (random,) = self._random.spawn(1)
+            self._polishers.append(
+                Polisher(self._streets, self._atlas, self._groups, *scratch, self._unit, random)
+            )
+        return self._polishers[index]
+
+    def _scratch(self, cuts: int) -> tuple[Region, Series]:
+        nodes, vertices = len(self._atlas.overlap), len(self._streets.first) - 1
+        series = Series.empty(cuts + 1, self._is_reversible, int(self._random.integers(2**62)))
+        return Region.empty(cuts, self._length, nodes, vertices), series
+
+    def _ends(self, order: Ints) -> tuple[int, int]:
+        """The nodes where a tour begins and ends."""
         services = self._services
         source, home = int(services.after[NEXT_VEHICLE]), int(services.before[NEXT_VEHICLE])
-        if self._depot is None:
-            source = FREE
-            if home != FREE:
-                home = int(services.before[order[0]])
-        return Tour.of(services, self._atlas, order, source, home)
+        if self._depot is not None:
+            return source, home
+        return FREE, FREE if home == FREE else int(services.before[order[0]])
 
-    def _offer(self, tour: Tour) -> Route:
+    def _tour(self, order: Ints) -> Tour:
+        return Tour.of(self._services, self._atlas, order, *self._ends(order))
+
+    def _offer_if_due(self, order: Ints) -> None:
+        if self._iterations is None and self._budget.elapsed > self._next_offer and self.left > 0:
+            self._offer(order)  # so that Ctrl-C does not lose a long run
+
+    def _offer(self, order: Ints) -> Route:
         began = time.perf_counter()
-        route = route_from_order(self._incumbent.instance, tour.order, self._depot)
+        route = route_from_order(self._incumbent.instance, order, self._depot)
         self._incumbent.offer_route(route, "anneal")
         self._offer_seconds = time.perf_counter() - began
         wait = max(_LATER_OFFER_SECONDS, _LATER_OFFER_WAIT * self._offer_seconds)

@@ -19,7 +19,7 @@ from ccpp_tools.heuristics.atlas import Atlas, fill_table
 from ccpp_tools.heuristics.exchanges import anneal_series
 from ccpp_tools.heuristics.neighbours import next_random
 from ccpp_tools.heuristics.series import NOWHERE, Series
-from ccpp_tools.heuristics.tour import FREE, Services, Tour
+from ccpp_tools.heuristics.tour import (FREE, Services, Tour, begin_rewrite, copy_run, end_rewrite, measure_run, parts_groups)
 from ccpp_tools.jit.kernels import helper, hot_helper, int64, kernel
 
 
@@ -43,9 +43,10 @@ class Region(NamedTuple):
 
 
 _CUTS, _NODES = 0, 1  # the entries of `Region.counts`
-# The search for cuts ends after this many times the vertices that it expects to need. Where few
-# streets have a task, it would otherwise cover the whole graph.
-_FURTHEST = 200
+CENTRE_DRAWS = 4  # of so many random vertices, the one with the fewest visits becomes the centre
+_VISIT_WITH_GAIN = 0.3  # counts as so many, since more may be gained nearby
+_NO_CHANGE = 1e-3  # × the last temperature; a smaller gain or loss is rounding
+_LEAST_ROOT = 0.1  # keeps a region of streets without length from freezing
 
 
 class Visit(NamedTuple):
@@ -59,8 +60,18 @@ class Visit(NamedTuple):
     regions: int = 1  # how many regions are treated so, one after another
 
 
+class Scope(NamedTuple):
+    """Where regions may lie, and where they may be cut."""
+
+    centres: Ints  # vertices
+    furthest: int  # the most vertices of a region, in case few of them offer a cut
+    group: np.ndarray  # by edge; two services of one group that follow each other stay together
+    visits: np.ndarray  # by vertex, about the number of regions that have held it
+    root_length: np.ndarray  # by vertex, the root of its streets' length, against the mean
+
+
 @kernel
-def anneal_region(
+def anneal_regions(
     streets: Graph,
     services: Services,
     atlas: Atlas,
@@ -68,19 +79,28 @@ def anneal_region(
     region: Region,
     series: Series,
     visit: Visit,
-    spread: int,
-) -> None:
-    """Anneal the region around a random task, as often as the visit says.
+    scope: Scope,
+) -> int:
+    """Anneal as many regions as the visit says, and return the moves made.
 
-    One vertex in `spread` is cut, which widens the region. It is a power of 2.
+    Where the streets are longer, so are the links, and the region is hotter in proportion.
     """
+    made = 0
     for _ in range(visit.regions):
-        _choose_cuts(streets, services, tour, region, series.random, visit.cuts, spread)
-        count = region.counts[_CUTS]
+        size = _choose_cuts(streets, services, tour, region, series.random, visit.cuts, scope)
+        count, vertices, roots = region.counts[_CUTS], region.queue[:size], 0.0
+        for vertex in vertices:
+            roots += scope.root_length[vertex]
+        heat = max(roots / size, _LEAST_ROOT) ** 2 if size else 1.0
+        moves = max(1, visit.moves * count // visit.cuts) if size else visit.moves
         _build_series(services, atlas, tour, region, series)
-        gain = anneal_series(series, count + 1, visit.moves, visit.hot, visit.cold)
-        if gain > 0 or visit.keeps_losses:
+        gain = anneal_series(series, count + 1, moves, heat * visit.hot, heat * visit.cold)
+        if visit.keeps_losses or gain > -_NO_CHANGE * visit.cold:
             _write_back(services, tour, region.cuts, series, count)
+        for vertex in vertices:
+            scope.visits[vertex] += _VISIT_WITH_GAIN if gain > _NO_CHANGE * visit.cold else 1.0
+        made += moves
+    return made
 
 
 @helper
@@ -91,9 +111,9 @@ def _choose_cuts(
     region: Region,
     random: Ints,
     cuts: int,
-    spread: int,
-) -> None:
-    """Fill `region.cuts` by a breadth-first search of the streets, from a random service."""
+    scope: Scope,
+) -> int:
+    """Fill `region.cuts` by a breadth-first search of the streets. Return the vertices searched."""
     size = len(tour.order)
     is_fleet = len(tour.separators) > 2
     most = cuts - 2 if is_fleet else cuts  # a cut may bring the two ends of its vehicle along
@@ -105,26 +125,20 @@ def _choose_cuts(
     if cuts > size:  # the whole tour is one region
         for cut in range(size):
             _choose(tour, region, cut)
-    region.queue[0] = streets.ends[services.street[tour.order[next_random(random) % size]]]
-    region.is_queued[region.queue[0]] = True
-    done, reached, ring_end = 0, 1, 1  # indices of the queue
-    radius = 0.0  # a rough one: the length of one street for each ring of the search
-    while done < min(reached, _FURTHEST * most * spread) and region.counts[_CUTS] < most:
+    centre = scope.centres[next_random(random) % len(scope.centres)]
+    for _ in range(CENTRE_DRAWS - 1):
+        other = scope.centres[next_random(random) % len(scope.centres)]
+        centre = other if scope.visits[other] < scope.visits[centre] else centre
+    region.queue[0], region.is_queued[centre] = centre, True
+    done, reached = 0, 1  # indices of the queue
+    while done < min(reached, scope.furthest) and region.counts[_CUTS] < min(most, size + 1):
         vertex = region.queue[done]
         done += 1
-        bits = next_random(random)
-        for slot in range(streets.first[vertex], streets.first[vertex + 1]):
-            if not region.is_queued[streets.head[slot]]:
-                region.queue[reached] = streets.head[slot]
-                region.is_queued[streets.head[slot]] = True
+        for head in streets.head[streets.first[vertex] : streets.first[vertex + 1]]:
+            if not region.is_queued[head]:
+                region.queue[reached], region.is_queued[head] = head, True
                 reached += 1
-        if done == ring_end:
-            radius, ring_end = radius + streets.length[streets.first[vertex]], reached
-        # One vertex in `spread` is taken. One in eight of the others still offers its long links.
-        is_taken = (bits >> 3) & (spread - 1) == 0
-        if is_taken or bits & 7 == 0:
-            least = 0.0 if is_taken else radius / (2 * spread)
-            _choose_at(streets, services, tour, region, vertex, least, most)
+        _choose_at(streets, services, tour, region, vertex, scope.group, most)
     for vertex in region.queue[:reached]:
         region.is_queued[vertex] = False
     count = 0
@@ -132,6 +146,7 @@ def _choose_cuts(
         if region.chosen[cut]:
             region.cuts[count], region.chosen[cut] = cut, False
             count += 1
+    return done
 
 
 @hot_helper
@@ -141,19 +156,20 @@ def _choose_at(
     tour: Tour,
     region: Region,
     vertex: int,
-    least: float,
+    group: np.ndarray,
     most: int,
 ) -> None:
-    """Choose the cuts at a vertex whose links take at least this long."""
+    """Choose the cuts at a vertex that lie between two groups."""
     task = services.of_street
     for side in range(2 * streets.first[vertex], 2 * streets.first[vertex + 1]):
         leaving = streets.arc[side >> 1]
         served = task[leaving ^ (side & 1)]
-        if served != NONE and not (side & 1 and served == task[leaving]):
-            cut = tour.position[served]
-            cut += services.street[tour.order[cut]] != leaving
-            if region.counts[_CUTS] < most and tour.link[cut] >= least:
-                _choose(tour, region, cut)
+        if served == NONE or (side & 1 and served == task[leaving]):
+            continue
+        cut = tour.position[served]
+        cut += services.street[tour.order[cut]] != leaving
+        if region.counts[_CUTS] < most and parts_groups(services, tour, group, cut):
+            _choose(tour, region, cut)
 
 
 @hot_helper
@@ -223,60 +239,24 @@ def _place(region: Region, node: int) -> int:
 def _measure_block(
     services: Services, tour: Tour, series: Series, block: int, left: int, right: int
 ) -> None:
-    weight = time = finished = back_time = begun = 0.0
-    for position in range(left, right):
-        arc = tour.order[position]
-        own = services.weight[arc]
-        if position > left:
-            time += tour.link[position]
-            back_time += tour.back_link[position]
-        weight += own
-        finished = finished + own * time + services.latency[arc]
-        time += services.duration[arc]
-        back_time += services.duration[services.turned[arc]]
-        begun += own * back_time - services.latency[services.turned[arc]]
+    weight, time, back_time, latency, back_latency = measure_run(services, tour, left, right)
     series.weight[block] = weight if left < right else services.weight[NEXT_VEHICLE]
     series.duration[2 * block], series.duration[2 * block + 1] = time, back_time
-    series.own_latency[2 * block] = finished
-    series.own_latency[2 * block + 1] = weight * back_time - begun
+    series.own_latency[2 * block], series.own_latency[2 * block + 1] = latency, back_latency
 
 
 @helper
 def _write_back(services: Services, tour: Tour, cuts: Ints, series: Series, count: int) -> None:
     """Put the tour's runs in the order and the directions of their blocks."""
-    for position in range(len(tour.order)):
-        tour.old_order[position] = tour.order[position]
-        tour.old_link[position] = tour.link[position]
-        tour.old_back_link[position] = tour.back_link[position]
+    begin_rewrite(tour)
     position = 0
     for index in range(1, count + 1):
         tour.link[position] = series.table[series.forth.exit[index - 1], series.forth.entry[index]]
         tour.back_link[position] = series.table[
             series.back.exit[index], series.back.entry[index - 1]
         ]
-        if index == count:
-            break
-        block, turn = divmod(int64(series.tip[index]), 2)
-        left, right = cuts[block - 1], cuts[block]
-        if left == position and not turn:
-            position = right
-            continue
-        links, back_links = tour.old_link, tour.old_back_link
-        if turn:
-            links, back_links = back_links, links
-        for offset in range(right - left):
-            old = right - 1 - offset if turn else left + offset
-            arc = tour.old_order[old]
-            tour.order[position] = services.turned[arc] if turn else arc
-            if arc != NEXT_VEHICLE:
-                tour.position[services.task[arc]] = position
-            if offset:
-                tour.link[position] = links[old + turn]
-                tour.back_link[position] = back_links[old + turn]
-            position += 1
-    if len(tour.separators) > 2:
-        vehicle = 1
-        for position in range(len(tour.order)):
-            if tour.order[position] == NEXT_VEHICLE:
-                tour.separators[vehicle] = position
-                vehicle += 1
+        if index < count:
+            block, turn = divmod(int64(series.tip[index]), 2)
+            copy_run(services, tour, cuts[block - 1], cuts[block], turn == 1, position)
+            position += cuts[block] - cuts[block - 1]
+    end_rewrite(tour)

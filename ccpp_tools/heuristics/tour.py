@@ -11,7 +11,7 @@ from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.graph.transit import NEXT_VEHICLE, Transit
 from ccpp_tools.heuristics.atlas import Atlas, lookup
 from ccpp_tools.instance import Instance
-from ccpp_tools.jit.kernels import helper, kernel
+from ccpp_tools.jit.kernels import helper, hot_helper, kernel
 
 FREE = -1  # the node of a free start or end
 
@@ -65,7 +65,7 @@ class Tour(NamedTuple):
     @classmethod
     def of(cls, services: Services, atlas: Atlas, order: Ints, source: int, home: int) -> Tour:
         served = np.flatnonzero(order != NEXT_VEHICLE)
-        position = np.empty_like(served)
+        position = np.zeros(services.task.max() + 1, np.int64)
         position[services.task[order[served]]] = served
         link, back_link = np.zeros((2, len(order) + 1))
         tour = cls.with_links(order, position, link, back_link, source, home)
@@ -85,6 +85,73 @@ class Tour(NamedTuple):
 def cut_ends(services: Services, tour: Tour, cut: int) -> tuple[int, int]:
     source = services.after[tour.order[cut - 1]] if cut else tour.source
     return source, services.before[tour.order[cut]] if cut < len(tour.order) else tour.home
+
+
+@hot_helper
+def parts_groups(services: Services, tour: Tour, group: np.ndarray, cut: int) -> bool:
+    """Whether the streets before and after a cut lie in different groups."""
+    if cut == 0 or cut == len(tour.order) or min(tour.order[cut - 1], tour.order[cut]) < 0:
+        return True
+    last = services.street[services.turned[tour.order[cut - 1]]]
+    return group[last >> 1] != group[services.street[tour.order[cut]] >> 1]
+
+
+@hot_helper
+def measure_run(
+    services: Services, tour: Tour, left: int, right: int
+) -> tuple[float, float, float, float, float]:
+    """Between two cuts: the weight, the duration and the cost, each of the last two also turned."""
+    weight = time = finished = back_time = begun = 0.0
+    for position in range(left, right):
+        arc = tour.order[position]
+        own = services.weight[arc]
+        if position > left:
+            time += tour.link[position]
+            back_time += tour.back_link[position]
+        weight += own
+        finished = finished + own * time + services.latency[arc]
+        time += services.duration[arc]
+        back_time += services.duration[services.turned[arc]]
+        begun += own * back_time - services.latency[services.turned[arc]]
+    return weight, time, back_time, finished, weight * back_time - begun
+
+
+@hot_helper
+def begin_rewrite(tour: Tour) -> None:
+    """Keep the present order, for `copy_run` to copy from."""
+    for position in range(len(tour.order)):
+        tour.old_order[position] = tour.order[position]
+        tour.old_link[position] = tour.link[position]
+        tour.old_back_link[position] = tour.back_link[position]
+
+
+@hot_helper
+def copy_run(services: Services, tour: Tour, left: int, right: int, turns: bool, to: int) -> None:
+    """Put the run that lay between two cuts after the cut `to`, with its inner links."""
+    if left == to and not turns:
+        return
+    links, back_links = tour.old_link, tour.old_back_link
+    if turns:
+        links, back_links = back_links, links
+    for offset in range(right - left):
+        old, position = right - 1 - offset if turns else left + offset, to + offset
+        arc = tour.old_order[old]
+        tour.order[position] = services.turned[arc] if turns else arc
+        if arc != NEXT_VEHICLE:
+            tour.position[services.task[arc]] = position
+        if offset:
+            tour.link[position] = links[old + turns]
+            tour.back_link[position] = back_links[old + turns]
+
+
+@hot_helper
+def end_rewrite(tour: Tour) -> None:
+    if len(tour.separators) > 2:
+        vehicle = 1
+        for position in range(len(tour.order)):
+            if tour.order[position] == NEXT_VEHICLE:
+                tour.separators[vehicle] = position
+                vehicle += 1
 
 
 @kernel
