@@ -38,6 +38,7 @@ _QUENCH_FACTOR = 10  # by which they lower the temperature
 _USUAL_CROWDING = 2  # tasks for each vertex, as on a grid; up to this nothing changes
 _CROWDING_POWER = 1.5  # how fast the temperature falls beyond that
 
+_AHEAD = 0.5
 _LEAST_POLISHING_STEPS = 10  # so that a short run overshoots its moves only by a little
 _SEGMENT_MOVES_PER_TASK = 100  # more repay a division better; fewer let more tasks meet
 
@@ -165,7 +166,7 @@ class Cooler:
         """`age` is the moves for each task that this order has had."""
         tour, first, vehicles = None, self.moves, self._incumbent.instance.useful_vehicles
         for share, total in progress:
-            now = age + (self.moves - first) / len(order)
+            now = age + max(self.moves - first, _AHEAD * total) / len(order)
             most = min(total / _LEAST_POLISHING_STEPS, total * (1 - share) + 1)
             count = most_segments(vehicles, self._threads()) if len(order) >= LONG_TOUR else 1
             if count > 1:

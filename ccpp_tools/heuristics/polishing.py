@@ -25,12 +25,12 @@ from ccpp_tools.heuristics.tour import Services, Tour
 _EFFORT = (0.4, 3.0)
 # At the effort 1, a region draws from these ranges. Larger or hotter ones can gain more, but fail
 # more often. Temperatures are in the unit that `Cooler` describes.
-_CUTS = (20, 70)
+_CUTS = (30, 100)
 _HOT = (0.08, 0.55)
-_COLD = 0.012
+_COLD = 0.007
 _MOVES_PER_CUT = 120
-_CUTS_POWER, _HOT_POWER = 0.7, 0.7  # of the effort; the moves grow in proportion to it
-MOST_CUTS = 160
+_CUTS_POWER, _HOT_POWER = 0.5, 0.7  # of the effort; the moves grow in proportion to it
+MOST_CUTS = 200
 
 # From one level of groups to the next.
 _LEVEL_SHARE = 0.6  # of the moves
