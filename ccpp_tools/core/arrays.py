@@ -18,7 +18,15 @@ def running_total(values: np.ndarray) -> Ints:
 def adjacency(ends: Ints, vertex_count: int) -> tuple[Ints, Ints]:
     """Return (first, arcs): the arcs that leave vertex v are arcs[first[v]:first[v + 1]]."""
     first = running_total(np.bincount(ends, minlength=vertex_count))
-    return first, np.argsort(ends, kind="stable")
+    return first, stable_order(ends)
+
+
+def stable_order(keys: Ints) -> Ints:
+    """A stable argsort of keys from 0 up. Sorting each with its index is several times faster."""
+    bits = len(keys).bit_length()
+    if int(keys.max(initial=0)).bit_length() + bits > 63:
+        return np.argsort(keys, kind="stable")
+    return np.sort(keys.astype(np.int64) << bits | np.arange(len(keys))) & ((1 << bits) - 1)
 
 
 def component_labels(ends: Ints, vertex_count: int) -> Ints:

@@ -9,6 +9,7 @@ from ccpp_tools.dispatch.scheduler import Activity
 from ccpp_tools.dispatch.stage import SKIP, Run
 from ccpp_tools.exact.equal_cost import search as equal_cost
 from ccpp_tools.exact.suffix.search import FEW_SERVICES
+from ccpp_tools.graph.paths import FAR
 from ccpp_tools.heuristics.guided import Guide
 from ccpp_tools.incumbent import StageLog
 from ccpp_tools.relaxations.layered.reduction import first_network_size
@@ -19,6 +20,7 @@ _EASY_NETWORK_ARCS = 200_000  # in the first layered network
 
 _PHASE_LP_SHARE = 3  # as much as an annealer
 _PHASE_LP_MEMORY_SHARE = 0.75  # of the working memory; the other stages need the rest
+_SKELETON_WORK_PER_SECOND = 5e7  # about a quarter of the time
 _ROUNDS_FOR_A_GUIDE = 4  # with fewer, annealing gets a guide sooner, but a rougher one
 
 _FAIR_ROUNDS = 40  # the LP starts low, so it gets these before it gives up for being behind
@@ -44,8 +46,9 @@ def phase_lp_obstacle(run: Run) -> str | None:
 
 
 def phase_lp(run: Run) -> None:
-    steps = StageLog("phase-lp", run.incumbent).over(_phase_lp_rounds(run))
-    run.scheduler.add(Activity(steps, _PHASE_LP_SHARE, essential=run.options.may_search))
+    activity = Activity(iter(()), _PHASE_LP_SHARE, essential=run.options.may_search)
+    activity.steps = StageLog("phase-lp", run.incumbent).over(_phase_lp_rounds(run, activity))
+    run.scheduler.add(activity)
 
 
 def _is_easy(run: Run) -> bool:
@@ -54,14 +57,16 @@ def _is_easy(run: Run) -> bool:
     return run.has_prover and run.instance.task_count <= FEW_SERVICES
 
 
-def _phase_lp_rounds(run: Run) -> Iterator[str]:
+def _phase_lp_rounds(run: Run, activity: Activity) -> Iterator[str]:
     from ccpp_tools.relaxations.phase.bound import PhaseProgram, lanes_for
+    from ccpp_tools.relaxations.skeleton import skeleton
 
-    memory = int(_PHASE_LP_MEMORY_SHARE * run.memory.working)
-    program = PhaseProgram(
-        run.instance, run.budget, lanes_for(run.instance, run.budget.remaining, memory)
-    )
-    for rounds, bound in enumerate(program.rounds(), 1):
+    budget, memory = run.budget, int(_PHASE_LP_MEMORY_SHARE * run.memory.working)
+    most_work = int(min(_SKELETON_WORK_PER_SECOND * budget.remaining, FAR))
+    relaxed = skeleton(run.instance, budget, most_work)
+    program = PhaseProgram(relaxed, budget, lanes_for(relaxed, budget.remaining, memory))
+    activity.most_threads = program.most_threads
+    for rounds, bound in enumerate(program.rounds(lambda: run.scheduler.threads_for(activity)), 1):
         run.incumbent.offer_bound(bound, "phase-lp")
         if rounds >= _ROUNDS_FOR_A_GUIDE and run.options.iterations is None:
             run.guide = Guide(*program.service_estimates())

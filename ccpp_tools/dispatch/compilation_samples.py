@@ -16,7 +16,7 @@ from ccpp_tools.graph.trails import depth_first_walk, euler_trail
 from ccpp_tools.graph.transit import route_from_order, transit_of
 from ccpp_tools.heuristics.annealing import Annealer
 from ccpp_tools.heuristics.atlas import build_atlas
-from ccpp_tools.heuristics.enumeration import enumerate_order
+from ccpp_tools.heuristics.enumeration import cheapest_first, enumerate_order
 from ccpp_tools.heuristics.guided import Guide, guided_order
 from ccpp_tools.heuristics.ratio import ratio_order
 from ccpp_tools.heuristics.tree_routes import walk_in_passes
@@ -79,7 +79,7 @@ def _chains() -> None:
 
 
 def _enumeration() -> None:
-    enumerate_order(_line(), Graph.of(_line()), 1, 1, Budget())
+    enumerate_order(_line(), cheapest_first(_line()), 1, 1, Budget())
 
 
 def _ratio() -> None:

@@ -169,9 +169,9 @@ _THESIS = (*_FIRST_ROUTE, _ENUMERATION, ANNEAL_FIRST, THESIS_ALGORITHM, *_FIRST_
 
 METHODS: dict[str, _Stages] = {
     "auto": (
+        PHASE_LP,
         *_OPENING,
         EQUAL_COST,
-        PHASE_LP,
         _ENUMERATION,
         ANNEAL,
         _LABELS,

@@ -75,7 +75,7 @@ def depth_first(run: Run) -> None:
     """A poor route at once, in case there is no time for another."""
     if run.incumbent.route is None:
         with StageLog("depth-first", run.incumbent):
-            run.incumbent.offer_route(depth_first_route(run.instance, run.graph), "depth-first")
+            run.incumbent.offer_route(depth_first_route(run.instance, run.streets_by_cost), "depth-first")
 
 
 def greedy(run: Run, *, by_ratio: bool) -> None:
@@ -141,7 +141,7 @@ def _enumerate(
         for depot in _depots(run) if by_ratio else [None]:
             order: Ints | None
             if depot is None:
-                order = enumerate_order(instance, run.graph, alpha, beta, budget, max_work)
+                order = enumerate_order(instance, run.streets_by_cost, alpha, beta, budget, max_work)
             else:
                 transit = transit_of(instance, depot)
                 order = ratio_order(instance, transit, alpha, beta, budget, max_work)

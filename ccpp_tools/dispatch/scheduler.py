@@ -16,13 +16,14 @@ _POLL_SECONDS = 0.05  # between looks at the clock, and between reports of progr
 _TURN_SECONDS = 0.02  # short enough to follow the shares, and long beside a change of activity
 
 
-@dataclass
+@dataclass(eq=False)
 class Activity:
     """A generator that pauses between pieces of work, and its claim on the threads' time."""
 
     steps: Iterator[object]
     share: float = 1.0  # it may change; with 0, it takes only a thread that nothing else wants
     essential: bool = True  # the run ends when only inessential activities are left
+    most_threads: int = 1  # that it can use; `Scheduler.threads_for` says how many it has
     is_ready: Callable[[], bool] | None = None  # until then it waits, and its share does not count
     used: float = 0.0  # seconds, each divided by the share
     running: bool = False
@@ -48,9 +49,13 @@ class Scheduler:
             self._changed.notify_all()
 
     def spare_threads(self) -> int:
-        """For an activity that can use several: its own, and those that no other one wants."""
+        """For a solver that takes all it can get: its own, and those that no activity wants."""
         with self._changed:
-            return max(1, self._threads + 1 - len(self._begun()))
+            return max(1, self._threads + 1 - sum(self._dealt().values()))
+
+    def threads_for(self, activity: Activity) -> int:
+        with self._changed:
+            return max(1, self._dealt().get(activity, 1))
 
     @contextmanager
     def alone(self) -> Iterator[None]:
@@ -150,7 +155,8 @@ class Scheduler:
                 for waiting in self._activities:
                     if waiting.is_ready is not None and waiting.is_ready():
                         waiting.used, waiting.is_ready = self._least_used(), None
-                idle = [activity for activity in self._begun() if not activity.running]
+                dealt = self._dealt()
+                idle = [activity for activity in dealt if dealt[activity] and not activity.running]
                 if idle and not self._reserved:
                     chosen = min(idle, key=lambda activity: (not activity.share, activity.used))
                     chosen.running = True
@@ -160,6 +166,18 @@ class Scheduler:
 
     def _begun(self) -> list[Activity]:
         return [activity for activity in self._activities if activity.is_ready is None]
+
+    def _dealt(self) -> dict[Activity, int]:
+        """Each activity with a share has a thread. The others go in turn to those that can use
+        more, and then to those without a share.
+        """
+        dealt = {activity: int(activity.share > 0) for activity in self._begun()}
+        sharing = [activity for activity in dealt if activity.share]
+        wanting = [a for count in range(1, self._threads) for a in sharing if a.most_threads > count]
+        wanting += [activity for activity in dealt if not activity.share]
+        for activity in wanting[: max(0, self._threads - len(sharing))]:
+            dealt[activity] += 1
+        return dealt
 
     def _least_used(self) -> float:
         return min((activity.used for activity in self._begun() if activity.share), default=0.0)

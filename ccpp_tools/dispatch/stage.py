@@ -13,6 +13,7 @@ from ccpp_tools.core.normal_form import ANY_PROBLEM, Trait
 from ccpp_tools.dispatch.memory import MemoryPlan
 from ccpp_tools.dispatch.scheduler import Scheduler
 from ccpp_tools.graph.paths import Graph
+from ccpp_tools.heuristics.enumeration import cheapest_first
 from ccpp_tools.heuristics.guided import Guide
 from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.instance import Instance
@@ -52,13 +53,13 @@ class Run:
         return self.incumbent.instance
 
     @cached_property
-    def graph(self) -> Graph:
-        return Graph.of(self.instance)
+    def streets_by_cost(self) -> Graph:
+        return cheapest_first(self.instance)
 
     @cached_property
     def horn(self) -> HornBound:
         """Of a tree."""
-        return horn_bound(self.instance, self.graph)
+        return horn_bound(self.instance, Graph.of(self.instance))
 
     @cached_property
     def cpsat_whole(self) -> WholeSearches:

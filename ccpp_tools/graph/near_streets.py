@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ccpp_tools.core.arrays import adjacency, component_labels
+from ccpp_tools.core.arrays import adjacency, component_labels, stable_order
 from ccpp_tools.graph.paths import Graph
 from ccpp_tools.instance import Instance
 
@@ -16,7 +16,7 @@ def near_streets(instance: Instance) -> Graph:
     optional = np.flatnonzero(~instance.required)
     if 2 * len(optional) < _DENSE * n:
         return Graph.of(instance)
-    optional = optional[np.argsort(costs[optional], kind="stable")]
+    optional = optional[stable_order(costs[optional])]
     pairs, is_kept = ends.reshape(-1, 2), instance.required.copy()
     first, by_vertex = adjacency(pairs[optional].ravel(), n)
     rank = np.arange(len(by_vertex)) - first[:-1].repeat(np.diff(first))
@@ -25,7 +25,4 @@ def near_streets(instance: Instance) -> Graph:
         optional = optional[part[pairs[optional, 0]] != part[pairs[optional, 1]]]
         is_kept[optional[np.unique(part[pairs[optional]], return_index=True)[1] >> 1]] = True
     arcs = np.flatnonzero(is_kept.repeat(2))
-    arcs = arcs[np.argsort(costs[arcs >> 1], kind="stable")]
-    first, slots = adjacency(ends[arcs], n)
-    arcs = arcs[slots]
-    return Graph(first, arcs, ends[arcs ^ 1], costs[arcs >> 1], ends, costs)
+    return Graph.of_arcs(instance, arcs[stable_order(costs[arcs >> 1])])

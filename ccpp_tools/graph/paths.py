@@ -15,6 +15,7 @@ from ccpp_tools.jit.kernels import helper, hot_helper, int64, kernel
 
 FAR = 2**62  # the distance of a vertex that is not reached; a length can be added without overflow
 _HEAP_SIZE, _REACHED = 0, 1  # the entries of `Dijkstra.counts`
+_DENSE = 0.1  # of all pairs have an arc; then Floyd–Warshall is faster than Dijkstra
 _NO_HALT = np.zeros(1, np.uint8)  # in place of a budget's `halt`, for a search that must finish
 
 
@@ -36,6 +37,14 @@ class Graph(NamedTuple):
     @classmethod
     def from_ends(cls, ends: Ints, costs: Ints, vertex_count: int) -> Graph:
         first, arcs = adjacency(ends, vertex_count)
+        return cls(first, arcs, ends[arcs ^ 1], costs[arcs >> 1], ends, costs)
+
+    @classmethod
+    def of_arcs(cls, instance: Instance, arcs: Ints) -> Graph:
+        """Some of the streets, under their own numbers. Each vertex keeps the order of `arcs`."""
+        ends, costs = instance.ends, instance.costs
+        first, slots = adjacency(ends[arcs], instance.vertex_count)
+        arcs = arcs[slots]
         return cls(first, arcs, ends[arcs ^ 1], costs[arcs >> 1], ends, costs)
 
     @classmethod
@@ -170,8 +179,24 @@ def all_pairs(graph: Graph, halt: np.ndarray = _NO_HALT) -> Ints:
     """The n×n table of distances."""
     n = len(graph.first) - 1
     distance = np.full((n, n), FAR)
-    _fill_all_pairs(graph, Dijkstra.on(graph), distance, halt)
+    if len(graph.arc) < _DENSE * n * n:
+        _fill_all_pairs(graph, Dijkstra.on(graph), distance, halt)
+    else:
+        np.minimum.at(distance, (graph.ends[graph.arc], graph.head), graph.length)
+        np.fill_diagonal(distance, 0)
+        _floyd_warshall(distance, halt)
     return distance
+
+
+@kernel
+def _floyd_warshall(distance: Ints, halt: np.ndarray) -> None:
+    for middle in range(len(distance)):
+        if halt[0]:
+            return
+        for source in range(len(distance)):
+            row, onward, before = distance[source], distance[middle], distance[source, middle]
+            for target in range(len(row) if before < FAR else 0):
+                row[target] = min(row[target], before + onward[target])
 
 
 @kernel

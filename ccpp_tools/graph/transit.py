@@ -7,18 +7,22 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Ints, adjacency
+from ccpp_tools.core.arrays import Flags, Ints, adjacency
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.normal_form import NONE, Roads, Trait
 from ccpp_tools.errors import InputError
 from ccpp_tools.graph.landmarks import Landmarks, find_path
-from ccpp_tools.graph.paths import Dijkstra, Graph
+from ccpp_tools.graph.paths import Dijkstra, Graph, shortest_path_tree
 from ccpp_tools.instance import Instance
 from ccpp_tools.jit.kernels import kernel
 from ccpp_tools.route import Route
 
 NEXT_VEHICLE = -1  # in an order of arcs, it ends one vehicle's part and begins the next one's
 MAX_TURNS = 20_000_000  # with U-turn costs each turn is an arc of the transit graph, in memory
+# A dense graph is rid of the arcs that a few trials show to lie on no shortest path.
+_DENSE = 16  # arcs for each vertex
+_DETOUR_TRIALS = 30
+_USEFUL_TRIAL = 0.98  # the trials end with one that keeps a larger share of the arcs
 _WALK_GROWTH = 4  # room for so many steps per service, and so many times more after an overflow
 
 
@@ -67,14 +71,32 @@ def _between_vertices(instance: Instance) -> Transit:
     roads, n = instance.roads, instance.vertex_count
     arcs = np.arange(len(roads.ends))
     tails, heads = roads.ends, roads.ends[arcs ^ 1]
+    useful = arcs[roads.is_open]
+    if len(useful) >= _DENSE * n:
+        useful = useful[~_has_detour(tails[useful], heads[useful], roads.crossing[useful], n)]
     if Trait.SYMMETRIC in instance.traits:
-        forward = backward = Graph.of(instance)
+        forward = backward = Graph.of_arcs(instance, useful)
         crosses = arcs ^ 1
     else:
-        crosses = arcs[roads.is_open]
+        crosses = useful
         forward = Graph.directed(tails[crosses], heads[crosses], roads.crossing[crosses], n)
         backward = Graph.directed(heads[crosses], tails[crosses], roads.crossing[crosses], n)
     return Transit(forward, backward, crosses, tails, heads, np.zeros(n, np.int64), 0, 0, 0)
+
+
+def _has_detour(tails: Ints, heads: Ints, lengths: Ints, vertex_count: int) -> Flags:
+    """For each arc, whether a way through one of a few vertices is shorter."""
+    kept = np.arange(len(tails))
+    for middle in np.linspace(0, vertex_count - 1, _DETOUR_TRIALS, dtype=np.int64).tolist():
+        ends, times = (tails[kept], heads[kept]), lengths[kept]
+        after = shortest_path_tree(Graph.directed(*ends, times, vertex_count), middle)[0]
+        before = shortest_path_tree(Graph.directed(*ends[::-1], times, vertex_count), middle)[0]
+        kept = kept[(stays := times - before[ends[0]] <= after[ends[1]])]
+        if stays.mean() > _USEFUL_TRIAL:
+            break
+    has_detour = np.ones(len(tails), np.bool_)
+    has_detour[kept] = False
+    return has_detour
 
 
 def _between_arcs(roads: Roads, depot: int) -> Transit:

@@ -100,7 +100,7 @@ class Annealer:
 
     def _polishing(self):
         cooler, tasks, instance = self._cooler, self._tasks, self._incumbent.instance
-        total = cooler.left * cooler.pace / tasks
+        total = max(0, cooler.left) * cooler.pace / tasks
         count = int(min(_MOST, (total / _FIRST) ** _POWER))
         runs = [(self._incumbent.best, 0.0)]
         if count > 1:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Flags, Ints
+from ccpp_tools.core.arrays import Flags, Ints, stable_order
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.graph.paths import (
     FAR,
@@ -33,6 +33,7 @@ class _PartialRoute(NamedTuple):
     waiting: Flags  # (m,) required and not in `order`
     dearer: Ints  # (m + 1,) the waiting edges as a list by rising cost; entry m is its anchor
     cheaper: Ints  # (m + 1,) the same list backwards
+    unserved: Ints  # by vertex, a slot before which no edge waits, whatever is tried
     start: int  # -1 when free
     closed: int  # 1 if the return is one more term
     work: Ints  # (1,) slots scanned so far
@@ -49,13 +50,22 @@ class _Lookahead(NamedTuple):
     best: Ints  # (α,) the best sequence
 
 
+def cheapest_first(instance: Instance) -> Graph:
+    """The streets, by rising cost at each vertex."""
+    by_cost = stable_order(instance.costs)
+    return Graph.of_arcs(instance, np.column_stack([2 * by_cost, 2 * by_cost + 1]).ravel())
+
+
 def enumerate_order(
     instance: Instance, graph: Graph, alpha: int, beta: int, budget: Budget, max_work: int = FAR
 ) -> Ints | None:
-    """Return the order of service, or None if the budget or `max_work` ran out first."""
+    """Return the order of service, or None if the budget or `max_work` ran out first.
+
+    `graph` is from `cheapest_first`.
+    """
     m = instance.edge_count
     alpha = min(alpha, instance.required_count)
-    by_cost = np.argsort(instance.costs, kind="stable")
+    by_cost = stable_order(instance.costs)
     ring = np.append(by_cost[instance.required[by_cost]], m)
     dearer, cheaper = np.zeros(m + 1, np.int64), np.zeros(m + 1, np.int64)
     dearer[ring], cheaper[ring] = np.roll(ring, -1), np.roll(ring, 1)
@@ -64,6 +74,7 @@ def enumerate_order(
         instance.required.copy(),
         dearer,
         cheaper,
+        graph.first[:-1].copy(),
         -1 if instance.start is None else instance.start,
         int(instance.return_to_depot),
         np.zeros(1, np.int64),
@@ -116,8 +127,18 @@ def _enumerate(
         for index in range(horizon if kept + horizon == len(partial.order) else beta):
             partial.order[kept] = look.best[index]
             _take(partial, look.best[index] >> 1)
+            _pass_served(graph, partial, graph.ends[look.best[index]])
+            _pass_served(graph, partial, graph.ends[look.best[index] ^ 1])
             kept += 1
     return True
+
+
+@helper
+def _pass_served(graph: Graph, partial: _PartialRoute, vertex: int) -> None:
+    slot = partial.unserved[vertex]
+    while slot < graph.first[vertex + 1] and not partial.waiting[graph.arc[slot] >> 1]:
+        slot += 1
+    partial.unserved[vertex] = slot
 
 
 @helper
@@ -184,22 +205,27 @@ def _collect(
             if partial.waiting[arc >> 1] and graph.costs[arc >> 1] <= limit:
                 count = _insert(keys, arcs, count, graph.costs[arc >> 1], arc)
         return count
+    cheapest = graph.costs[partial.dearer[len(partial.waiting)]]
     restart(search, at)
     while True:
         vertex = pop_nearest(search)
-        if vertex < 0 or search.distance[vertex] > limit:
+        if vertex < 0 or search.distance[vertex] + cheapest > limit:
             return count
-        partial.work[0] += graph.first[vertex + 1] - graph.first[vertex]
-        for slot in range(graph.first[vertex], graph.first[vertex + 1]):
-            key, arc = search.distance[vertex] + graph.length[slot], graph.arc[slot]
-            if key > limit:
-                continue
-            if partial.waiting[arc >> 1]:
-                count = _insert(keys, arcs, count, key, arc)
+        here, end = search.distance[vertex], graph.first[vertex + 1]
+        for slot in range(partial.unserved[vertex], end):
+            partial.work[0] += 1
+            if here + graph.length[slot] > limit:
+                break
+            if partial.waiting[graph.arc[slot] >> 1]:
+                count = _insert(keys, arcs, count, here + graph.length[slot], graph.arc[slot])
                 if count == full:
                     limit = keys[full]
-            else:
-                reach(search, graph.head[slot], key, arc)
+        for slot in range(graph.first[vertex], end):
+            partial.work[0] += 1
+            if here + graph.length[slot] + cheapest > limit:
+                break
+            if not partial.waiting[graph.arc[slot] >> 1]:
+                reach(search, graph.head[slot], here + graph.length[slot], graph.arc[slot])
 
 
 @helper

@@ -25,10 +25,10 @@ _SERVICE_SHARE = 0.3  # of an arc's own time counts too; more would put short ar
 
 
 class Guide(NamedTuple):
-    """When and how a fractional route serves each arc."""
+    """When and how a fractional route serves each task."""
 
-    lateness: Floats  # the share of the weight that is served before its task
-    share: Floats  # how much of its task is served in this direction
+    lateness: Floats  # the share of the weight that is served before it
+    share: Floats  # how much of it is served by its first arc
 
 
 def guided_order(
@@ -36,8 +36,10 @@ def guided_order(
 ) -> Ints:
     """A random greedy order. `step` is the mean time from one service to the next."""
     roads, tasks, graph = instance.roads, instance.tasks, Graph.of(instance)
-    lateness = guide.lateness + random.normal(0, _NOISE, instance.task_count)[tasks.of_arc]
-    delay = np.exp(random.uniform(*np.log(_LATENESS))) * lateness - 2 * _WRONG_WAY * guide.share
+    lateness = (guide.lateness + random.normal(0, _NOISE, instance.task_count))[tasks.of_arc]
+    is_first = tasks.arcs[tasks.of_arc, 0] == np.arange(len(tasks.of_arc))
+    share = np.where(is_first, guide.share[tasks.of_arc], 1 - guide.share[tasks.of_arc])
+    delay = np.exp(random.uniform(*np.log(_LATENESS))) * lateness - 2 * _WRONG_WAY * share
     delay = step * delay + _SERVICE_SHARE * roads.crossing
     serving = np.flatnonzero(tasks.of_arc != NONE)
     lengths = np.where(roads.is_open, roads.crossing, roads.crossing.clip(0).sum())

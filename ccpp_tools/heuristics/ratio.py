@@ -31,14 +31,17 @@ class _PartialRoute(NamedTuple):
     """The services chosen so far, the state of each vehicle, and the tasks that still wait."""
 
     first: Ints  # the arcs that are served from node v are starting[first[v]:first[v + 1]]
-    starting: Ints
+    starting: Ints  # by rising ratio
+    by_ratio: Ints  # all of those arcs, likewise
+    # By node, and in a last entry for `by_ratio`: an index before which no task waits.
+    unserved: Ints
     waiting: Flags  # by task
     order: Ints  # (t,) the arcs kept, in the order chosen
     vehicle: Ints  # (t,) who serves each
     at: Ints  # by vehicle, its node
     clock: Floats  # by vehicle
     heaviest: float  # the highest priority
-    work: Ints  # (1,) nodes settled so far
+    work: Ints  # (1,) slots scanned so far
 
 
 class _Lookahead(NamedTuple):
@@ -65,11 +68,13 @@ def ratio_order(
     heaviest = max(float(instance.tasks.priority.max()), 1.0)
     np.maximum(services.weight, _LEAST_WEIGHT * heaviest, out=services.weight)
     arcs = np.flatnonzero(instance.tasks.of_arc != NONE)
+    arcs = arcs[np.argsort(services.duration[arcs] / services.weight[arcs], kind="stable")]
     first, by_node = adjacency(transit.before[arcs], len(transit.overlap))
     order, drivers, work = (np.zeros(size, np.int64) for size in (tasks, tasks, 1))
     fleet = np.full(vehicles, transit.source), np.zeros(vehicles)
     waiting = np.ones(tasks, np.bool_)
-    partial = _PartialRoute(first, arcs[by_node], waiting, order, drivers, *fleet, heaviest, work)
+    lists = first, arcs[by_node], arcs, np.append(first[:-1], 0)
+    partial = _PartialRoute(*lists, waiting, order, drivers, *fleet, heaviest, work)
     table = (alpha, max(_CANDIDATES, 2 * alpha))
     rows = [(table, int), (table, float), (alpha, int), (alpha, int)]
     rows += [(alpha + 1, float), (alpha + 1, float), (alpha, int), (alpha, float)]
@@ -152,7 +157,20 @@ def _enumerate(
             partial.clock[vehicle] += look.best_times[index]
             unserved -= services.weight[arc]
             kept += 1
+            for node in (services.before[arc], services.before[services.turned[arc]]):
+                _pass_served(services, partial, partial.starting, node, partial.first[node + 1])
+        _pass_served(services, partial, partial.by_ratio, int64(-1), len(partial.by_ratio) - 1)
     return True
+
+
+@helper
+def _pass_served(
+    services: Services, partial: _PartialRoute, arcs: Ints, entry: int, end: int
+) -> None:
+    index = partial.unserved[entry]
+    while index < end and not partial.waiting[services.task[arcs[index]]]:
+        index += 1
+    partial.unserved[entry] = index
 
 
 @helper
@@ -171,17 +189,20 @@ def _collect(
     arcs, times = look.arcs[depth], look.times[depth]
     count = 0
     worst = np.inf  # the ratio that a candidate must beat
-    most_nodes = FAR
+    most_nodes, best = FAR, partial.by_ratio[partial.unserved[-1]]
+    least = services.duration[best] / services.weight[best]  # of any task, without a link
     restart(search, at)
     for settled in range(len(partial.first)):
         node = settle_next(transit.forward, search)
         if node < 0 or settled > most_nodes:
             break
         link = search.distance[node] - transit.overlap[node]
-        if link >= worst * partial.heaviest:
+        if link / partial.heaviest + least >= worst:
             break
-        partial.work[0] += 1
-        for arc in partial.starting[partial.first[node] : partial.first[node + 1]]:
+        partial.work[0] += 1 + transit.forward.first[node + 1] - transit.forward.first[node]
+        for arc in partial.starting[partial.unserved[node] : partial.first[node + 1]]:
+            if link / partial.heaviest + services.duration[arc] / services.weight[arc] >= worst:
+                break
             time = link + services.duration[arc]
             ratio = time / services.weight[arc]
             if not partial.waiting[services.task[arc]] or ratio >= worst:

@@ -44,7 +44,6 @@ _ARC_STEP = 0.15
 _TASK_STEP = 0.2
 _TIME_POWER = -0.5  # the duals of a short arc are small
 _LANE_POWER = -0.5  # and so are those of a late lane
-_CONF, _REST, _SLOPE, _GAM = 1.5, 0.2, 1000, 1.0
 
 # When to stop. Waiting longer gains a little, but keeps a thread from other stages.
 _IDLE_ROUNDS = 30
@@ -80,12 +79,18 @@ class PhaseProgram:
         sweeps, violation, best = _FIRST_SWEEPS, _FIRST_VIOLATION, [-1] * _IDLE_ROUNDS + [0]
         while best[-1] > best[-1 - _IDLE_ROUNDS] * (1 + _LEAST_GAIN) and not self._budget.expired:
             self._improve(int(sweeps), threads())
+            if not np.isfinite(numbers(self._state.centre).sum()):  # the sweeps have diverged
+                return
             yield (bound := self.bound(self.prices()))
             best.append(max(bound, best[-1]))
             if not self._budget.expired:
                 self._revise_cuts(violation, threads())
             sweeps = min(max(sweeps + _MORE_SWEEPS, _SWEEPS), _MOST_SWEEPS)
             violation = max(violation * _VIOLATION_DECAY, _LAST_VIOLATION)
+
+    @property
+    def most_threads(self) -> int:
+        return max(1, len(self._program.blocks) // _BLOCKS_PER_THREAD)
 
     def prices(self) -> PhasePrices:
         duals = self._state.duals
@@ -96,13 +101,13 @@ class PhaseProgram:
         return proved_bound(self._instance, self.columns, self.phases, self.cuts, prices)
 
     def service_estimates(self) -> tuple[Floats, Floats]:
-        """By arc: the weight's share served before its task, and how far this arc serves it."""
+        """By task, the weight's share served before it, and how far its first arc serves it."""
         columns, cost, centre = self.columns, self.phases.cost, numbers(self._state.centre)
         lateness = 1 - centre[columns.streets.arcs :] @ (cost / (cost.sum() or 1))
-        arcs = columns.arc_of[: len(self._instance.ends)]
+        arcs = columns.arc_of[self._instance.tasks.arcs[:, 0]]
         own, opposite = centre[arcs, -1], centre[arcs ^ 1, -1]
         share = (1 + (own - opposite).clip(-1, 1).astype(np.float64)) / 2
-        return lateness[columns.task_of[self._instance.tasks.of_arc]], share
+        return lateness[columns.task_of], share
 
     def _scaled(self) -> tuple[ScaledPhaseProgram, float]:
         columns, phases, streets = self.columns, self.phases, self.columns.streets
@@ -125,7 +130,6 @@ class PhaseProgram:
         arcs = np.append(np.arange(0, streets.arcs, BLOCK_ARCS), streets.arcs)
         tasks = np.searchsorted(streets.task_arcs[:, 0], arcs)
         # An edge lies with its later end.
-        vertices = np.searchsorted(streets.tail.reshape(-1, 2).max(axis=1), 0)
         later_ends = np.append(streets.tail.reshape(-1, 2).max(axis=1), streets.vertices)
         vertices = later_ends[arcs // 2] * (arcs > 0)
         program = ScaledPhaseProgram(
@@ -135,7 +139,6 @@ class PhaseProgram:
             steps.astype(np.float32),
             table_of(np.array(by_lane)),
             np.column_stack([arcs, tasks, vertices, 0 * arcs]),
-            np.float32([_CONF, _REST, _SLOPE, _GAM]),
         )
         return program, time * cost
 
@@ -143,7 +146,7 @@ class PhaseProgram:
         program, lanes = self._program._replace(cuts=self.cuts), self._lanes
         blocks = program.blocks
         blocks[:, -1] = self.cuts.first_of_blocks(len(blocks) - 1)
-        threads = max(1, min(threads, len(blocks) // _BLOCKS_PER_THREAD))
+        threads = min(threads, self.most_threads)
         work = 8 * blocks[:, 0] + 4 * blocks[:, -1] + self.cuts.first[blocks[:, -1]]
         shares = np.searchsorted(work, np.linspace(0, work[-1], threads + 1))
         weight = table_of(numbers(self._state.duals.weight)[[0] * threads])

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Ints, adjacency
+from ccpp_tools.core.arrays import Ints, adjacency, stable_order
 from ccpp_tools.core.normal_form import CLOSED, NONE, Trait
 from ccpp_tools.graph.paths import Graph
 from ccpp_tools.graph.trails import depth_first_walk
@@ -97,7 +97,7 @@ class Columns(NamedTuple):
 
 
 def _ranks(keys: Ints) -> Ints:
-    return _placed(np.arange(len(keys)), np.argsort(keys, kind="stable"))
+    return _placed(np.arange(len(keys)), stable_order(keys))
 
 
 def _placed(values: np.ndarray, places: Ints) -> np.ndarray:

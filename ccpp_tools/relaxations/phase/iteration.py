@@ -38,6 +38,12 @@ from ccpp_tools.relaxations.phase.cuts import PREFIX, PROGRESS, PhaseCuts
 COST, WANTED, END, SPAN, LEAST_BALANCE, STARTED, LANE_STEP = range(7)
 _TINY = 1e-9  # keeps the step of an empty row finite
 _UNLIMITED = 1e9  # crossings of one arc
+# A row between lanes moves in all of them at once, and they pull on each other. With less damping
+# than about 1.2, the sweeps diverge.
+_DAMPING = 1.5
+# A column that rests at a limit has little way to go, and a short step speeds its rows up.
+_RESTING_STEP = 0.2  # of the full one
+_RESTING = 1e-3  # within this distance of a limit, the step falls to that
 
 
 class ScaledPhaseProgram(NamedTuple):
@@ -49,7 +55,6 @@ class ScaledPhaseProgram(NamedTuple):
     steps: np.ndarray  # by column; 0 for a closed arc
     by_lane: np.ndarray  # a table
     blocks: Ints  # (blocks + 1, 4) where the arcs, tasks, vertices and cuts of each begin
-    tune: np.ndarray
 
 
 class Duals(NamedTuple):
@@ -86,9 +91,8 @@ def begin_round(program: ScaledPhaseProgram, state: Iterate, shares: Ints) -> No
     streets, duals, arcs = program.streets, state.duals, len(program.streets.tail)
     for column in range(len(state.point)):
         centre, rise = load(state.centre, column), load(duals.rise, column)
-        # A column that rests at a limit has little way to go, and a short step speeds its rows up.
-        moves = smaller(smaller(centre, _limit(column, arcs) - centre) * program.tune[2], 1.0)
-        step = (moves * (1 - program.tune[1]) + program.tune[1]) * program.steps[column]
+        moves = smaller(smaller(centre, _limit(column, arcs) - centre) * (1 / _RESTING), 1.0)
+        step = (moves * (1 - _RESTING_STEP) + _RESTING_STEP) * program.steps[column]
         store(state.step, column, step * load(program.by_lane, LANE_STEP))
         store(state.point, column, centre)
         cost = load(program.by_lane, COST) * program.times[column]
@@ -151,18 +155,17 @@ def _sweep_block(program: ScaledPhaseProgram, state: Iterate, block: int, change
     """`change` is that of the weight's dual. Return the weight that the block's tasks serve."""
     streets, first, end = program.streets, program.blocks[block], program.blocks[block + 1]
     arcs, served = uint64(len(streets.tail)), zeros(state.point)
-    conf = program.tune[0]
     for task in range(uint64(first[_TASKS]), uint64(end[_TASKS])):
         _pull(state, arcs + task, change * streets.weight[task])
-        _move_cover(streets, state, task, conf)
+        _move_cover(streets, state, task)
     for vertex in range(uint64(first[_VERTICES]), uint64(end[_VERTICES])):
         _move_balance(program, state, vertex)
     for cut in range(uint64(first[_CUTS]), uint64(end[_CUTS])):
         _move_cut(program, state, cut)
     for arc in range(uint64(first[_ARCS]), uint64(end[_ARCS])):
-        _move_column(state, arc, float32(_UNLIMITED), conf, program.tune[3])
+        _move_column(state, arc, float32(_UNLIMITED))
     for task in range(uint64(first[_TASKS]), uint64(end[_TASKS])):
-        point = _move_column(state, arcs + task, float32(1), conf, program.tune[3])
+        point = _move_column(state, arcs + task, float32(1))
         served = served + point * streets.weight[task]
     return served
 
@@ -178,35 +181,35 @@ def _pull(state: Iterate, column: int, pull: Any) -> None:
 
 
 @hot_helper
-def _keep_rising(duals: np.ndarray, row: int, value: Any, step: Any, conf: float) -> Any:
+def _keep_rising(duals: np.ndarray, row: int, value: Any, step: Any) -> Any:
     """Move the duals of the rows value[p] ≥ value[p − 1], and return their change."""
-    old, response = load(duals, row), (step + earlier(step, 1)) * conf + _TINY
+    old, response = load(duals, row), (step + earlier(step, 1)) * _DAMPING + _TINY
     new = larger(old + (earlier(value, 1) - value) / response, 0.0)
     store(duals, row, new)
     return new - old
 
 
 @hot_helper
-def _move_column(state: Iterate, column: int, limit: float, conf: float, gam: float) -> Any:
+def _move_column(state: Iterate, column: int, limit: float) -> Any:
     """Its rises, its limits, and then its centre. Return its point."""
     point, step = load(state.point, column), load(state.step, column)
-    change = _keep_rising(state.duals.rise, column, point, step, conf)
+    change = _keep_rising(state.duals.rise, column, point, step)
     free = point + step * (change - later(change, 1)) - load(state.clipped, column)
     point = smaller(larger(free, 0.0), limit)
     store(state.clipped, column, point - free)
-    moved = (point - load(state.centre, column)) * gam
-    store(state.centre, column, load(state.centre, column) + moved)
-    store(state.point, column, point + moved)
-    return point + moved
+    ahead = point + point - load(state.centre, column)
+    store(state.centre, column, point)
+    store(state.point, column, ahead)
+    return ahead
 
 
 @hot_helper
-def _move_cover(streets: Streets, state: Iterate, task: int, conf: float) -> None:
+def _move_cover(streets: Streets, state: Iterate, task: int) -> None:
     one, other = uint64(streets.task_arcs[task, 0]), uint64(streets.task_arcs[task, 1])
     own, has_two = uint64(len(streets.tail)) + uint64(task), float32(one != other)
     value = load(state.point, one) + load(state.point, other) * has_two - load(state.point, own)
     step = load(state.step, one) + load(state.step, other) * has_two + load(state.step, own)
-    _pull_cover(streets, state, task, _keep_rising(state.duals.cover, task, value, step, conf))
+    _pull_cover(streets, state, task, _keep_rising(state.duals.cover, task, value, step))
 
 
 @hot_helper
@@ -299,4 +302,4 @@ def _cut_response(program: ScaledPhaseProgram, state: Iterate, cut: int) -> Any:
         column = cuts.column[entry]
         after = after + load(state.step, column)
         before = before + load(state.step, column ^ 1 if entry < tasks else column)
-    return after if lag == PREFIX else (after + earlier(before, lag)) * program.tune[0]
+    return after if lag == PREFIX else (after + earlier(before, lag)) * _DAMPING
