@@ -57,7 +57,7 @@ _LARGEST_NUMBER = 1e100  # as for a cost
 _LARGEST_COUNT = 2**63 - 1  # that a kernel can hold
 _BASE_MEGABYTES = 300  # Python, NumPy and the compiled kernels
 _LEAST_MEGABYTES = 16  # for the algorithms, so that even the lowest limit gives a route
-_DEFAULT_THREADS = 2  # one for routes and one for bounds
+MOST_DEFAULT_THREADS = 8  # more gain little, and each takes memory
 
 
 class Kind(NamedTuple):
@@ -462,7 +462,10 @@ class SearchOptions(OptionGroup):
     beta: int | None = option(None, _whole_number(1), "B", "The edges that it keeps of those.")
     seed: int = option(0, _whole_number(0), "N", "The seed of the annealing.")
     threads: int | None = option(
-        None, _whole_number(1), "N", f"Threads for each graph; {_DEFAULT_THREADS} by default."
+        None,
+        _whole_number(1),
+        "N",
+        f"Threads for each graph. By default the processors, up to {MOST_DEFAULT_THREADS}.",
     )
     iterations: int | None = option(
         None,
@@ -516,7 +519,7 @@ class SearchOptions(OptionGroup):
 
     @property
     def workers(self) -> int:
-        return min(self.threads or min(_DEFAULT_THREADS, usable_processors()), most_threads())
+        return min(self.threads or min(MOST_DEFAULT_THREADS, usable_processors()), most_threads())
 
     @staticmethod
     def limit_for(working_memory: float) -> int:

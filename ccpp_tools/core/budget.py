@@ -26,6 +26,10 @@ class Budget:
         self.halt: np.ndarray = np.zeros(1, np.uint8)
 
     @property
+    def seconds(self) -> float:
+        return self._seconds
+
+    @property
     def elapsed(self) -> float:
         return time.perf_counter() - self._began
 

@@ -12,7 +12,10 @@ from ccpp_tools.exact.suffix.search import FEW_SERVICES
 from ccpp_tools.graph.paths import FAR
 from ccpp_tools.heuristics.guided import Guide
 from ccpp_tools.incumbent import StageLog
+from ccpp_tools.instance import Instance
+from ccpp_tools.jit.lanes import WIDTHS
 from ccpp_tools.relaxations.layered.reduction import first_network_size
+from ccpp_tools.relaxations.phase.lane_count import lanes_for
 from ccpp_tools.relaxations.sorted_bound import sorted_bound
 
 # The LP adds nothing to a prover on an instance this small.
@@ -41,6 +44,11 @@ def parity_bound(run: Run) -> None:
         run.incumbent.offer_bound(equal_cost.parity_bound(run.instance), "parity")
 
 
+def is_large(run: Run) -> bool:
+    """Whether the graph is too large for the LP's most lanes, in the run's time or memory."""
+    return _lanes(run, run.instance) != WIDTHS[-1]
+
+
 def phase_lp_obstacle(run: Run) -> str | None:
     return SKIP if _is_easy(run) else None
 
@@ -51,6 +59,11 @@ def phase_lp(run: Run) -> None:
     run.scheduler.add(activity)
 
 
+def _lanes(run: Run, instance: Instance) -> int | None:
+    memory = int(_PHASE_LP_MEMORY_SHARE * run.memory.working)
+    return lanes_for(instance, run.budget.seconds, memory)
+
+
 def _is_easy(run: Run) -> bool:
     if run.has_network:
         return first_network_size(run.instance) <= _EASY_NETWORK_ARCS
@@ -58,13 +71,16 @@ def _is_easy(run: Run) -> bool:
 
 
 def _phase_lp_rounds(run: Run, activity: Activity) -> Iterator[str]:
-    from ccpp_tools.relaxations.phase.bound import PhaseProgram, lanes_for
+    from ccpp_tools.relaxations.phase.bound import PhaseProgram
     from ccpp_tools.relaxations.skeleton import skeleton
 
-    budget, memory = run.budget, int(_PHASE_LP_MEMORY_SHARE * run.memory.working)
+    budget = run.budget
     most_work = int(min(_SKELETON_WORK_PER_SECOND * budget.remaining, FAR))
     relaxed = skeleton(run.instance, budget, most_work)
-    program = PhaseProgram(relaxed, budget, lanes_for(relaxed, budget.remaining, memory))
+    if (lanes := _lanes(run, relaxed)) is None:
+        run.note("the phase LP was left out: it would pass the memory limit")
+        return
+    program = PhaseProgram(relaxed, budget, lanes)
     activity.most_threads = program.most_threads
     for rounds, bound in enumerate(program.rounds(lambda: run.scheduler.threads_for(activity)), 1):
         run.incumbent.offer_bound(bound, "phase-lp")

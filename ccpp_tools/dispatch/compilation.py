@@ -17,25 +17,27 @@ from ccpp_tools.jit import cache
 
 # The groups of kernels, with about the seconds that each takes to compile.
 GROUPS = {
-    "anneal": 14,
+    "anneal": 15,
+    "phase-lp": 13,
+    "large-lp": 12,
     "network": 9,
     "chains": 8,
     "equal-cost": 5,
     "suffix": 5,
-    "phase-lp": 14,
     "enumeration": 3,
     "ratio": 3,
     "trees": 3,
     "paths": 2,
     "special": 2,
 }
+_NEEDS = {"large-lp": "phase-lp"}  # besides "paths", which every group needs
 _lock = threading.Lock()
 _ready = set[str]()  # the groups that this process has compiled or loaded
 _PARENT_POLL_SECONDS = 0.2
 
 
 def missing_groups(groups: Iterable[str]) -> list[str]:
-    wanted = {"paths", *groups} - _ready
+    wanted = _unready(groups)
     return [group for group in GROUPS if group in wanted and not cache.holds(group)]
 
 
@@ -53,7 +55,7 @@ def compile_kernels(announce: Callable[[], None], groups: Iterable[str] = GROUPS
 def load_kernels(groups: Iterable[str]) -> None:
     """Read the groups from the cache now, rather than as each kernel is first called."""
     with _lock:
-        run_samples(sorted({"paths", *groups} - _ready))
+        run_samples(sorted(_unready(groups)))
 
 
 def run_samples(groups: list[str]) -> None:
@@ -73,6 +75,10 @@ def compile_for_parent(groups: list[str]) -> None:
 
     exit_after(write_until_unread)
     run_samples(groups)
+
+
+def _unready(groups: Iterable[str]) -> set[str]:
+    return {"paths"}.union(*({group, _NEEDS.get(group, group)} for group in groups)) - _ready
 
 
 def _halves(groups: list[str]) -> tuple[list[str], list[str]]:

@@ -6,19 +6,23 @@ from itertools import islice
 import numpy as np
 
 from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.exact.chains.search import ChainSearch
 from ccpp_tools.exact.equal_cost.search import search_equal_costs
 from ccpp_tools.exact.labels import search_labels
 from ccpp_tools.exact.suffix.partition import best_partition
 from ccpp_tools.exact.suffix.walks import list_walks
-from ccpp_tools.graph.paths import Graph, shortest_path_tree
+from ccpp_tools.graph.paths import FAR, Dijkstra, Graph, all_pairs, shortest_path_tree
+from ccpp_tools.graph.rings import Rings
 from ccpp_tools.graph.trails import depth_first_walk, euler_trail
-from ccpp_tools.graph.transit import route_from_order, transit_of
+from ccpp_tools.graph.transit import order_of, route_from_order, transit_of
 from ccpp_tools.heuristics.annealing import Annealer
 from ccpp_tools.heuristics.atlas import build_atlas
+from ccpp_tools.heuristics.districts import District
 from ccpp_tools.heuristics.enumeration import cheapest_first, enumerate_order
 from ccpp_tools.heuristics.guided import Guide, guided_order
 from ccpp_tools.heuristics.ratio import ratio_order
+from ccpp_tools.heuristics.tour import FREE, Services, Tour
 from ccpp_tools.heuristics.tree_routes import walk_in_passes
 from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.instance import Instance
@@ -28,6 +32,9 @@ from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.reduction import Reduction
 from ccpp_tools.relaxations.passes import pass_rounds
 from ccpp_tools.relaxations.phase.bound import PhaseProgram
+from ccpp_tools.relaxations.phase.cuts import Found
+from ccpp_tools.relaxations.phase.progress import Growth, progress_cuts
+from ccpp_tools.relaxations.skeleton import skeleton
 from ccpp_tools.relaxations.suffix.legs import measure_legs
 from ccpp_tools.relaxations.suffix.pricing import Detail, Pricing
 from ccpp_tools.special.line import line_walk
@@ -92,14 +99,28 @@ def _anneal() -> None:
     transit = transit_of(instance, 0)
     atlas = build_atlas(transit, Budget(), max_hubs=3)
     assert atlas is not None
+    all_pairs(transit.forward)
+    all_pairs(Graph.from_ends(np.arange(100), np.ones(50, np.int64), 100))
     list(Annealer(transit, atlas, _started(instance), Budget(), (0,), iterations=10).run())
+    streets, services = Graph.of(instance), Services.of(instance, transit)
+    tour = Tour.of(services, atlas, order_of(_started(instance).best), transit.source, FREE)
+    vertices, group = Rings.on(streets).around(streets, np.arange(1)), np.zeros(6, np.int32)
+    District(streets, services, tour, vertices, group, np.full(12, NONE)).write_back()
 
 
 def _phase_lp() -> None:
-    for lanes in WIDTHS:
-        program = PhaseProgram(_general(), Budget(), lanes)
-        list(islice(program.rounds(), 2))
+    program = PhaseProgram(_general(), Budget())
+    list(islice(program.rounds(), 2))
+    streets, heap = program.columns.streets, Dijkstra.sized(4, 12)
+    growth = Growth.of(streets, np.zeros(streets.arcs, np.float32), 1, heap)
+    progress_cuts(streets, growth, np.arange(0), Found.empty(0, 0))
+    skeleton(replace(_complete(), required=np.arange(28) < 2), Budget(), FAR)
     guided_order(_general(), Guide(*program.service_estimates()), 0, 1.0, np.random.default_rng(0))
+
+
+def _large_lp() -> None:
+    for lanes in WIDTHS[:-1]:
+        next(PhaseProgram(_general(), Budget(), lanes).rounds())
 
 
 def _equal_cost() -> None:
@@ -136,6 +157,7 @@ SAMPLES = {
     "ratio": _ratio,
     "anneal": _anneal,
     "phase-lp": _phase_lp,
+    "large-lp": _large_lp,
     "equal-cost": _equal_cost,
     "network": _network,
     "suffix": _suffix,

@@ -88,9 +88,10 @@ PARITY_BOUND = Stage(
     is_vital=True,
     uncompiled=_SMALL,
 )
-PHASE_LP = Stage(
-    work=bound_stages.phase_lp, kernels="phase-lp", obstacle=bound_stages.phase_lp_obstacle
-)
+_phase_lp = partial(Stage, work=bound_stages.phase_lp, obstacle=bound_stages.phase_lp_obstacle)
+PHASE_LP = _phase_lp(kernels="phase-lp", suits=lambda run: not bound_stages.is_large(run))
+# On a large graph the first route takes seconds, so the LP does not wait for it.
+LARGE_PHASE_LP = _phase_lp(kernels="large-lp", suits=bound_stages.is_large)
 
 # Trees
 
@@ -164,21 +165,24 @@ _FIRST_BOUNDS = (SORTED_BOUND, PARITY_BOUND)
 _FIRST_ROUTE = (DEPTH_FIRST, FirstOf(GREEDY, RATIO_GREEDY))
 _ENUMERATION = FirstOf(PAIRS, RATIO_PAIRS)
 _LABELS = FirstOf(NETWORK_LABELS, SUFFIX_LABELS)
-_OPENING = (HORN_BOUND, TREE_ROUTE, GRID_ROUTE, *_FIRST_BOUNDS, PASSES, *_FIRST_ROUTE, CHAINS)
+_OPENING = (HORN_BOUND, TREE_ROUTE, GRID_ROUTE, *_FIRST_BOUNDS, PASSES)
 _THESIS = (*_FIRST_ROUTE, _ENUMERATION, ANNEAL_FIRST, THESIS_ALGORITHM, *_FIRST_BOUNDS)
 
 METHODS: dict[str, _Stages] = {
     "auto": (
-        PHASE_LP,
         *_OPENING,
+        LARGE_PHASE_LP,
+        *_FIRST_ROUTE,
+        CHAINS,
         EQUAL_COST,
+        PHASE_LP,
         _ENUMERATION,
         ANNEAL,
         _LABELS,
         CPSAT_FALLBACK,
     ),
     # A class with a solver of its own gets here only if that solver would pass a limit.
-    "special": (*_OPENING, _ENUMERATION, ANNEAL),
+    "special": (*_OPENING, *_FIRST_ROUTE, CHAINS, _ENUMERATION, ANNEAL),
     "enumeration": (
         HORN_BOUND,
         *_FIRST_BOUNDS,

@@ -20,6 +20,7 @@ from ccpp_tools.heuristics.annealing import Annealer
 from ccpp_tools.heuristics.atlas import Atlas, build_atlas
 from ccpp_tools.heuristics.depth_first import MOST_VEHICLES, depth_first_route
 from ccpp_tools.heuristics.enumeration import enumerate_order
+from ccpp_tools.heuristics.polishing import LONG_TOUR
 from ccpp_tools.heuristics.ratio import ratio_order
 from ccpp_tools.incumbent import StageLog
 from ccpp_tools.result import relative_gap
@@ -42,7 +43,7 @@ _LEAST_WORK_PER_TASK = 500  # it replaces that cap where there are very few task
 _WORK_PER_MOVE = 0.1  # in a run of fixed iterations, where no clock may decide
 _WORK_PER_TASK_ALONE = 20_000  # far more when no annealing follows
 
-_ANNEALER_SHARE = 3  # against 3 for the phase LP or a network, and 1 for the walk LP or labels
+_ANNEALER_SHARE = 3  # against 3 for the phase LP or a network, and 1 for labels
 _HEAD_START = 8  # short runs of annealing before a prover is set up
 _HINT_MOVES_PER_TASK = 3000  # in `anneal_first`; more give a better route, but a later prover
 
@@ -75,7 +76,9 @@ def depth_first(run: Run) -> None:
     """A poor route at once, in case there is no time for another."""
     if run.incumbent.route is None:
         with StageLog("depth-first", run.incumbent):
-            run.incumbent.offer_route(depth_first_route(run.instance, run.streets_by_cost), "depth-first")
+            run.incumbent.offer_route(
+                depth_first_route(run.instance, run.streets_by_cost), "depth-first"
+            )
 
 
 def greedy(run: Run, *, by_ratio: bool) -> None:
@@ -141,7 +144,9 @@ def _enumerate(
         for depot in _depots(run) if by_ratio else [None]:
             order: Ints | None
             if depot is None:
-                order = enumerate_order(instance, run.streets_by_cost, alpha, beta, budget, max_work)
+                order = enumerate_order(
+                    instance, run.streets_by_cost, alpha, beta, budget, max_work
+                )
             else:
                 transit = transit_of(instance, depot)
                 order = ratio_order(instance, transit, alpha, beta, budget, max_work)
@@ -180,12 +185,13 @@ def anneal(run: Run) -> Iterator[None]:
     if (start := _Annealing.prepare(run)) is None:
         return
     essential = not run.has_prover or math.isfinite(remaining) or not options.may_search
-    one_is_enough = run.has_prover or options.iterations is not None
-    annealers = 1 if one_is_enough else run.memory.annealers
+    threads = 1 if run.has_prover or options.iterations is not None else run.memory.annealers
+    # Threads share a long tour. On a short one each has an annealer of its own.
+    annealers = 1 if run.instance.task_count >= LONG_TOUR else threads
     for worker in range(annealers):
-        # The last of several annealers gets a thread only while no LP wants it.
-        is_spare = worker > 0 and worker == annealers - 1
+        is_spare = 2 * worker >= annealers  # it gets a thread only while no LP wants it
         activity = Activity(iter(()), 0 if is_spare else _ANNEALER_SHARE, essential)
+        activity.most_threads = threads // annealers
         activity.steps = start.steps(worker, options.iterations, activity)
         if run.has_prover:  # a prover's set-up would hold the GIL, and it gains from a good route
             yield from islice(activity.steps, _HEAD_START)
@@ -243,6 +249,7 @@ class _Annealing:
             iterations,
             lambda: run.guide,
             run.linking_seconds,
+            lambda: run.scheduler.threads_for(activity) if activity else 1,
         )
         for _ in annealer.run():
             if activity and run.has_prover and annealer.moves > fair_moves:

@@ -173,7 +173,9 @@ class Scheduler:
         """
         dealt = {activity: int(activity.share > 0) for activity in self._begun()}
         sharing = [activity for activity in dealt if activity.share]
-        wanting = [a for count in range(1, self._threads) for a in sharing if a.most_threads > count]
+        wanting = [
+            a for count in range(1, self._threads) for a in sharing if a.most_threads > count
+        ]
         wanting += [activity for activity in dealt if not activity.share]
         for activity in wanting[: max(0, self._threads - len(sharing))]:
             dealt[activity] += 1

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from ccpp_tools.dispatch.cpsat_whole import WholeSearches
 
 SKIP = ""  # an obstacle that the user need not hear of
-PROOF_SHARE = 3  # of the threads' time, against 1 for the walk LP
+PROOF_SHARE = 3  # of the threads' time, as much as an annealer
 SURE_ROUTE_EDGES = 2000  # on more, a first route might not be finished in time
 
 

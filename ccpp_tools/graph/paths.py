@@ -16,7 +16,7 @@ from ccpp_tools.jit.kernels import helper, hot_helper, int64, kernel
 FAR = 2**62  # the distance of a vertex that is not reached; a length can be added without overflow
 _HEAP_SIZE, _REACHED = 0, 1  # the entries of `Dijkstra.counts`
 _DENSE = 0.1  # of all pairs have an arc; then Floyd–Warshall is faster than Dijkstra
-_NO_HALT = np.zeros(1, np.uint8)  # in place of a budget's `halt`, for a search that must finish
+NO_HALT = np.zeros(1, np.uint8)  # in place of a budget's `halt`, for a search that must finish
 
 
 class Graph(NamedTuple):
@@ -145,14 +145,14 @@ def distance_between(graph: Graph, search: Dijkstra, source: int, target: int) -
     return search.distance[target]
 
 
-def shortest_path_tree(graph: Graph, source: int, halt: np.ndarray = _NO_HALT) -> tuple[Ints, Ints]:
+def shortest_path_tree(graph: Graph, source: int, halt: np.ndarray = NO_HALT) -> tuple[Ints, Ints]:
     """For each vertex: its distance from `source`, and the last arc of that path (-1 there)."""
     search = Dijkstra.on(graph)
     _grow_from_sources(graph, search, np.array([source]), np.empty_like(search.via), halt)
     return search.distance, search.via
 
 
-def nearest_source(graph: Graph, sources: Ints, halt: np.ndarray = _NO_HALT) -> tuple[Ints, Ints]:
+def nearest_source(graph: Graph, sources: Ints, halt: np.ndarray = NO_HALT) -> tuple[Ints, Ints]:
     """For each vertex: the distance to the nearest source, and that source's index."""
     search = Dijkstra.on(graph)
     owner = np.zeros(len(search.distance), np.int64)
@@ -175,7 +175,7 @@ def _grow_from_sources(
             owner[vertex] = owner[graph.ends[search.via[vertex]]]
 
 
-def all_pairs(graph: Graph, halt: np.ndarray = _NO_HALT) -> Ints:
+def all_pairs(graph: Graph, halt: np.ndarray = NO_HALT) -> Ints:
     """The n×n table of distances."""
     n = len(graph.first) - 1
     distance = np.full((n, n), FAR)
@@ -212,7 +212,7 @@ def _fill_all_pairs(graph: Graph, search: Dijkstra, distance: Ints, halt: np.nda
 
 
 def distances_between(
-    graph: Graph, sources: Ints, targets: Ints, halt: np.ndarray = _NO_HALT
+    graph: Graph, sources: Ints, targets: Ints, halt: np.ndarray = NO_HALT
 ) -> Ints:
     """The distance of each pair. Pairs that share a source should be next to each other."""
     distances = np.full(len(sources), FAR)

@@ -45,9 +45,16 @@ _GUIDED_HOT = (0.05, 0.15)  # cooler, to keep what the guide has chosen
 _HOT_AGAIN = (0.05, 0.25)  # for a route that is annealed already, and worth keeping in part
 _HOT_WHEN_FEW = (0.12, 0.8)  # a run on few tasks can afford to forget the first route
 _FEW_TASKS = 130  # from this many on, it cannot
+_POLISHED_AGE = 9000  # moves for each task; a route that has been cooled counts as so old
 
-
-_MOST, _FIRST, _POWER, _PART = 32, 5000, .8, .7
+# Knock-outs, on tours that are too long to cool.
+_FIRST_POLISH = 300  # moves for each task; it gives a fair route early, while the LP finds a guide
+_FIRST_POLISH_SHARE = 0.1
+_GUIDED_MOVES = 1000  # for each task; with fewer, a guided start does not catch up
+_MOVES_PER_ENTRANT = 5000  # for each task
+_ENTRANTS_POWER = 0.8  # so that more time gives both more entrants and longer rounds
+_MOST_ENTRANTS = 32
+_ROUNDS_SHARE = 0.7  # of the time; the winner gets the rest
 
 
 class Annealer:
@@ -73,6 +80,7 @@ class Annealer:
             transit, atlas, incumbent, budget, self._random, iterations, linking_seconds, threads
         )
         self._first_order = order_of(incumbent.best)
+        self._age = 0.0
         self._tasks = incumbent.instance.task_count
 
     @property
@@ -81,9 +89,14 @@ class Annealer:
 
     def run(self) -> Iterator[None]:
         """Work until the budget ends. Short contests come first, so that good routes come early."""
-        if not self._cooler.is_whole:
-            yield from self._polishing()
-            return
+        cooler = self._cooler
+        yield from self._contests() if cooler.is_whole else self._knock_outs()
+        for share in (0.5, 0.0):  # another thread may have done better meanwhile
+            if cooler.left > 0:
+                order = order_of(self._incumbent.best)
+                yield from cooler.polish(order, cooler.until(share * cooler.left), self._age)
+
+    def _contests(self) -> Iterator[None]:
         cooler = self._cooler
         moves = least = float(_FIRST_CONTEST * _LEAST_RUN * self._tasks)
         while _RESERVE * _GROWTH * moves < cooler.left * cooler.pace:
@@ -93,34 +106,44 @@ class Annealer:
             yield from self._contest(cooler.until(_LAST_POLISH_WHEN_WHOLE * cooler.left))
         elif cooler.left > 0:
             yield from cooler.cool(order_of(self._incumbent.best), _HOT[0], cooler.until(0.0))
-        for share in (0.5, 0.0):  # another thread may have done better meanwhile
-            if cooler.left > 0:
-                order = order_of(self._incumbent.best)
-                yield from cooler.polish(order, cooler.until(share * cooler.left), 9000)
+        self._age = _POLISHED_AGE
 
-    def _polishing(self):
+    def _knock_outs(self) -> Iterator[None]:
+        cooler = self._cooler
+        if cooler.left * cooler.pace < _GUIDED_MOVES * self._tasks:
+            yield from cooler.polish(self._first_order, cooler.until(0.0), 0)
+            return
+        moves = min(_FIRST_POLISH * self._tasks, _FIRST_POLISH_SHARE * cooler.left * cooler.pace)
+        yield from cooler.polish(self._first_order, cooler.for_moves(moves), 0)
+        moves = _MOVES_PER_ENTRANT * self._tasks
+        while math.isinf(cooler.left):
+            yield from self._knock_out(moves := moves * _GROWTH)
+        if cooler.left > 0:
+            yield from self._knock_out(cooler.left * cooler.pace * 0.9)
+
+    def _knock_out(self, moves: float) -> Iterator[None]:
         cooler, tasks, instance = self._cooler, self._tasks, self._incumbent.instance
-        total = max(0, cooler.left) * cooler.pace / tasks
-        count = int(min(_MOST, (total / _FIRST) ** _POWER))
-        runs = [(self._incumbent.best, 0.0)]
-        if count > 1:
-            stages = math.ceil(math.log2(count))
-            left = cooler.left
-            runs = [(None, 0.0)] * count
-            for stage in range(stages):
-                new = []
-                for route, age in runs:
-                    if route is not None:
-                        order = order_of(route)
-                    elif (guide := self._guide()) is not None and instance.vehicles == 1:
-                        order = guided_order(instance, guide, self._depot, cooler.step, self._random)
-                    else:
-                        order = self._first_order
-                    before = cooler.moves
-                    route = yield from cooler.polish(order, cooler.until(cooler.left - left * _PART / stages / len(runs)), age)
-                    new.append((route, age + (cooler.moves - before) / tasks))
-                runs = sorted(new, key=lambda run: run[0].units)[: (len(new) + 1) // 2]
-        yield from cooler.polish(order_of(runs[0][0]), cooler.until(0.0), runs[0][1])
+        count = int(
+            np.clip((moves / tasks / _MOVES_PER_ENTRANT) ** _ENTRANTS_POWER, 1, _MOST_ENTRANTS)
+        )
+        rounds = math.ceil(math.log2(count))
+        routes, age = [None] * count, 0.0
+        for stage in range(rounds + 1):
+            share = _ROUNDS_SHARE / rounds if stage < rounds else 1 - _ROUNDS_SHARE * (rounds > 0)
+            each, new = moves * share / len(routes), []
+            for route in routes:
+                if cooler.left <= 0:
+                    return
+                if route is not None:
+                    order = order_of(route)
+                elif (guide := self._guide()) is not None and instance.vehicles == 1:
+                    order = guided_order(instance, guide, self._depot, cooler.step, self._random)
+                else:
+                    order = self._first_order if count > 1 else order_of(self._incumbent.best)
+                new.append((yield from cooler.polish(order, cooler.for_moves(each), age)))
+            age += each / tasks
+            routes = sorted(new, key=lambda route: route.units)[: (len(new) + 1) // 2]
+        self._age = age
 
     def _contest(self, progress: Progress) -> Iterator[None]:
         routes: list[Route] = []
@@ -155,5 +178,7 @@ class Annealer:
     def _later_run(self, route: Route, moves: float) -> Work:
         cooler = self._cooler
         if self._random.random() < _POLISHED_SHARE:
-            return cooler.polish(order_of(route), cooler.for_moves(moves), 9000)
-        return cooler.cool(order_of(route), log_uniform(self._random, *_HOT_AGAIN), cooler.for_moves(moves))
+            return cooler.polish(order_of(route), cooler.for_moves(moves), _POLISHED_AGE)
+        return cooler.cool(
+            order_of(route), log_uniform(self._random, *_HOT_AGAIN), cooler.for_moves(moves)
+        )

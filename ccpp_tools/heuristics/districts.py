@@ -58,14 +58,14 @@ class District:
         entered = both_ways(first, turned_first, NEXT_VEHICLE)
         self._opened = services.street[entered[:-1].reshape(-1, 2)[inside]]
         of_street[self._opened] = inside[:, None]
-        weight, *durations, latency, turned_latency = measures = np.empty((5, len(runs)))
-        _measure_runs(services, tour, cuts, measures)
+        _measure_runs(services, tour, cuts, measures := np.empty((5, len(runs))))
+        weight, duration, turned_duration, latency, turned_latency = measures
         self.services = Services(
             task=both_ways(runs, runs, NONE),
             before=services.before[entered],
             after=services.after[both_ways(last, turned_last, NEXT_VEHICLE)],
             turned=both_ways(2 * runs + ~is_rigid, 2 * runs, NEXT_VEHICLE),
-            duration=both_ways(*durations, 0),
+            duration=both_ways(duration, turned_duration, 0),
             weight=both_ways(weight, weight, services.weight[NEXT_VEHICLE]),
             latency=both_ways(latency, turned_latency, 0),
             street=services.street[entered],

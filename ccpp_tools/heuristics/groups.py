@@ -31,7 +31,9 @@ class Groups:
         self._parts = _chains_and_trees(streets)
         self._sizes = np.bincount(self._parts)[self._parts].astype(np.int32)
         self.levels = max(2, 1 + int(np.log(len(tails) / _FEWEST_CELLS) / np.log(_GROWTH)))
-        roots = np.bincount(streets.ends[streets.arc], np.sqrt(streets.length)) / np.diff(streets.first)
+        roots = np.bincount(streets.ends[streets.arc], np.sqrt(streets.length)) / np.diff(
+            streets.first
+        )
         self.root_length = (roots / (roots[tails].mean() or 1)).astype(np.float32)
         self._by_level: dict[int, np.ndarray] = {}
         self._moves = np.zeros(self.levels)
@@ -53,7 +55,9 @@ class Groups:
             groups = np.where(self._sizes > _LARGEST_PART * size, groups, self._parts)
         if level > 1:
             rings = Rings.on(streets)
-            rings.around(streets, np.unique(self._random.choice(self._tails, len(self._tails) // size)))
+            rings.around(
+                streets, np.unique(self._random.choice(self._tails, len(self._tails) // size))
+            )
             groups = rings.source[streets.ends[2 * groups]]
         return groups.astype(np.int32)
 

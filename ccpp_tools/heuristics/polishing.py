@@ -81,7 +81,9 @@ class Polisher:
         moves = int(min(_MOVES_PER_CUT * effort * cuts, most + 1))
         hot = self._unit * log_uniform(random, *_HOT) * effort**_HOT_POWER * _LEVEL_HOT**level
         cold = self._unit * _COLD * _LEVEL_COLD**level
-        visit = Visit(cuts, moves, hot, cold, False, max(1, int(min(_MOVES_PER_CALL, most) // moves)))
+        visit = Visit(
+            cuts, moves, hot, cold, False, max(1, int(min(_MOVES_PER_CALL, most) // moves))
+        )
         group = self._groups.at(level)
         scope = Scope(centres, len(group) + 1, group, self._visits[level], self._groups.root_length)
         area = int(_DISTRICT_VERTICES * _LEVEL_AREA**level)

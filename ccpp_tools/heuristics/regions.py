@@ -19,7 +19,16 @@ from ccpp_tools.heuristics.atlas import Atlas, fill_table
 from ccpp_tools.heuristics.exchanges import anneal_series
 from ccpp_tools.heuristics.neighbours import next_random
 from ccpp_tools.heuristics.series import NOWHERE, Series
-from ccpp_tools.heuristics.tour import (FREE, Services, Tour, begin_rewrite, copy_run, end_rewrite, measure_run, parts_groups)
+from ccpp_tools.heuristics.tour import (
+    FREE,
+    Services,
+    Tour,
+    begin_rewrite,
+    copy_run,
+    end_rewrite,
+    measure_run,
+    parts_groups,
+)
 from ccpp_tools.jit.kernels import helper, hot_helper, int64, kernel
 
 

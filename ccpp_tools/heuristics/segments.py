@@ -48,7 +48,12 @@ class Segments:
 
     def open(self, index: int, services: Services, atlas: Atlas) -> tuple[Services, Tour]:
         """One segment, for its thread to change."""
-        (left, right), order, source, home = self._spans[index], self._order, self._source, self._home
+        (left, right), order, source, home = (
+            self._spans[index],
+            self._order,
+            self._source,
+            self._home,
+        )
         part = order[left + 1 : right]
         served, of_street = part[part != NEXT_VEHICLE], np.full_like(services.of_street, NONE)
         of_street[served] = of_street[services.turned[served]] = services.task[served]

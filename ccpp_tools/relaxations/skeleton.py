@@ -76,7 +76,9 @@ def skeleton(instance: Instance, budget: Budget, most_work: int) -> Instance:
     while len(sources):
         discount = min(_DISCOUNT_STEP * max(0, np.log2(rank / _EXACT_RANK)), _MOST_DISCOUNT)
         has_more, round_ = np.zeros(len(sources), np.bool_), _Round(rank, 1 - discount, most_work)
-        if not _span(graph, is_terminal, sources, round_, network, *searches, has_more, budget.halt):
+        if not _span(
+            graph, is_terminal, sources, round_, network, *searches, has_more, budget.halt
+        ):
             return instance
         sources, rank = sources[has_more], 2 * rank
     return _as_instance(instance, is_terminal, by_arc[1:, len(own) : counts[_ARCS]])

@@ -163,7 +163,7 @@ class DaskPool(Pool):
             slots[host] += threads.get(worker, 1)
             cores[host] = count
         self.slots = sum(threads.values()) or 1
-        self.crowded = any(2 * slots[host] > cores[host] for host in slots)
+        self.processors_per_slot = min((cores[host] // slots[host] for host in slots), default=1)
         self.one_task_per_process = max(threads.values(), default=1) == 1
 
 

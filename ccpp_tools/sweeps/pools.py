@@ -49,7 +49,7 @@ class Pool:
         self._lock = threading.Lock()
         self._receivers: dict[str, Send] = {}
         self.slots: int = getattr(executor, "_max_workers", None) or usable_processors()
-        self.crowded = 2 * self.slots > usable_processors()  # no room for two threads each
+        self.processors_per_slot = usable_processors() // self.slots
         # The seconds for stopped tasks to hand in what they have.
         self.grace = _THREAD_GRACE_SECONDS if self._in_threads else 0.0
         self.abandoned = False

@@ -14,7 +14,7 @@ from ccpp_tools.dispatch.api import Listener, search
 from ccpp_tools.errors import CcppError, ClusterError, InputError
 from ccpp_tools.incumbent import Incumbent, logger
 from ccpp_tools.instance import Instance
-from ccpp_tools.options import SearchOptions, with_flags
+from ccpp_tools.options import MOST_DEFAULT_THREADS, SearchOptions, with_flags
 from ccpp_tools.result import NOT_PROVED, NOT_TRIED, Result, run_notes
 from ccpp_tools.route import Route
 from ccpp_tools.sweeps.pools import Abandoned, Pool, Send
@@ -75,8 +75,9 @@ class Searcher:
     def solve(self, task: SearchTask) -> Result:
         if (pool := self.pool) is None:
             return task.run(self.stop, self.progress)
-        if pool.crowded and task.options.threads is None:
-            task = replace(task, options=replace(task.options, threads=1))
+        if task.options.threads is None and pool.processors_per_slot < MOST_DEFAULT_THREADS:
+            threads = max(1, pool.processors_per_slot)
+            task = replace(task, options=replace(task.options, threads=threads))
         if (keep := task.keep) is None:
             return self._on_pool(task, pool)
         with pool.channel(lambda result: keep(task.with_instance(result))) as send:

@@ -3,8 +3,8 @@
 import pytest
 
 import ccpp_tools as ccpp
-from ccpp_tools.relaxations.suffix.legs import measure_legs
 from ccpp_tools.relaxations.sorted_bound import sorted_bound
+from ccpp_tools.relaxations.suffix.legs import measure_legs
 from tests.exact.small_cases import CASES, read_case
 from tests.soundness import oracle
 

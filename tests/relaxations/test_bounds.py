@@ -1,15 +1,15 @@
 import itertools
 
 import numpy as np
+from ccpp_tools.relaxations.timetable import timetable
+from ccpp_tools.relaxations.walk.bound import walk_lines
+from ccpp_tools.relaxations.walk.columns import Digraph
+from ccpp_tools.relaxations.walk.rows import violated_rows
 from hypothesis import given
 from hypothesis import strategies as st
 
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
-from ccpp_tools.relaxations.timetable import timetable
-from ccpp_tools.relaxations.walk.bound import walk_lines
-from ccpp_tools.relaxations.walk.columns import Digraph
-from ccpp_tools.relaxations.walk.rows import violated_rows
 from tests.brute_force import optimum, shortest_covering_walks
 from tests.graphs import MEMORY, awkward
 

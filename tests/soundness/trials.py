@@ -10,6 +10,8 @@ from itertools import islice
 from unittest import mock
 
 import numpy as np
+from ccpp_tools.relaxations.timetable import timetable
+from ccpp_tools.relaxations.walk.bound import walk_lines
 
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
@@ -33,8 +35,6 @@ from ccpp_tools.relaxations.layered.network import BYTES_PER_ARC
 from ccpp_tools.relaxations.layered.reduction import first_network_size
 from ccpp_tools.relaxations.suffix import legs
 from ccpp_tools.relaxations.suffix.pricing import Detail
-from ccpp_tools.relaxations.timetable import timetable
-from ccpp_tools.relaxations.walk.bound import walk_lines
 from tests.graphs import MEMORY
 from tests.soundness import general_oracle, oracle
 from tests.soundness.shapes import dearer_routes

@@ -12,6 +12,7 @@ from __future__ import annotations
 import numpy as np
 
 from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.graph.paths import NO_HALT
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.phase.columns import Streets
 from ccpp_tools.relaxations.phase.connectivity import Flow, FlowLimits, connectivity_cuts
@@ -40,7 +41,7 @@ def entry_cuts(
         flow.room[:task_arcs], flow.room[task_arcs::2] = served[layer], linked[layer, counts]
         flow.supply[moves.junction[moves.source]] = np.inf
         task = served[layer].reshape(-1, 2).sum(axis=1).clip(0, 1).astype(np.float32)
-        connectivity_cuts(streets, flow, task, np.argsort(-task), PREFIX, _LIMITS, found)
+        connectivity_cuts(streets, flow, task, np.argsort(-task), PREFIX, _LIMITS, found, NO_HALT)
     cuts = found.written()
     factors = np.zeros((cuts.size, streets.arcs + streets.tasks), np.int8)
     factors[np.arange(cuts.size).repeat(np.diff(cuts.first)), cuts.column] = 1

@@ -29,7 +29,7 @@ _MOST_ENTRIES_PER_EDGE = 400  # a larger matrix gets no new cuts, which bounds t
 _BLOCKS_PER_THREAD = 4  # with fewer, threads would mostly write each other's columns
 
 # Sweeps between two searches for cuts. Few bring cuts in sooner, and many solve more exactly.
-_FIRST_SWEEPS = 15
+_FIRST_SWEEPS = 15.0
 _SWEEPS = 30
 _MORE_SWEEPS = 0.5  # after each round
 _MOST_SWEEPS = 150
@@ -50,15 +50,6 @@ _IDLE_ROUNDS = 30
 _LEAST_GAIN = 3e-4  # relative, over that many rounds together
 
 
-_SECONDS_PER_EDGE = {16: 4e-4, 8: 1.2e-4}
-
-
-def lanes_for(instance: Instance, seconds: float, memory: int) -> int:
-    return max(
-        (w for w, s in _SECONDS_PER_EDGE.items() if s * instance.edge_count < seconds), default=4
-    )
-
-
 class PhaseProgram:
     def __init__(self, instance: Instance, budget: Budget, lanes: int = WIDTHS[-1]) -> None:
         self._instance, self._budget, self._lanes = instance, budget, lanes
@@ -72,7 +63,8 @@ class PhaseProgram:
             *(table(rows, lanes) for rows in (1, streets.vertices, width, streets.tasks, 0))
         )
         by_column = (table(width, lanes) for _ in range(4))
-        self._state = Iterate(*by_column, duals, *[table(0, lanes)] * 3)
+        self._state = Iterate._make([*by_column, duals, *[table(0, lanes)] * 3])
+        self._renew_cuts([self._separator.first_cuts()])
 
     def rounds(self, threads: Callable[[], int] = lambda: 1) -> Iterator[int]:
         """Yield bounds on the cost, until time is up or they stop rising."""
@@ -84,7 +76,7 @@ class PhaseProgram:
             yield (bound := self.bound(self.prices()))
             best.append(max(bound, best[-1]))
             if not self._budget.expired:
-                self._revise_cuts(violation, threads())
+                self._renew_cuts(self._violated(violation, threads()))
             sweeps = min(max(sweeps + _MORE_SWEEPS, _SWEEPS), _MOST_SWEEPS)
             violation = max(violation * _VIOLATION_DECAY, _LAST_VIOLATION)
 
@@ -161,12 +153,14 @@ class PhaseProgram:
         in_parts(lambda thread: sweep(program, state, shares, thread, sweeps, done, halt), threads)
         numbers(weight)[0] = numbers(weight).mean(axis=0)
 
-    def _revise_cuts(self, violation: float, threads: int) -> None:
-        """Add new cuts, and drop those that have no price."""
+    def _violated(self, violation: float, threads: int) -> list[PhaseCuts]:
+        if len(self.cuts.column) >= _MOST_ENTRIES_PER_EDGE * self._instance.edge_count:
+            return []
+        return self._separator.violated(numbers(self._state.centre), violation, threads)
+
+    def _renew_cuts(self, new: list[PhaseCuts]) -> None:
+        """Add these, and drop the old ones that have no price."""
         state, old = self._state, self.cuts
-        new = []
-        if len(old.column) < _MOST_ENTRIES_PER_EDGE * self._instance.edge_count:
-            new = self._separator.violated(numbers(state.centre), violation, threads)
         cuts = PhaseCuts.joined([old, *new])
         is_wanted = np.ones(cuts.size, np.bool_)
         is_wanted[: old.size] = numbers(state.duals.cut) @ np.ones(self._lanes, np.float32) > 0

@@ -58,9 +58,12 @@ def connectivity_cuts(
     lag: int,
     limits: FlowLimits,
     found: Found,
+    halt: np.ndarray,
 ) -> None:
     """`tasks` has the most served ones first."""
     for task in tasks:
+        if halt[0]:
+            return
         for side in range(2):
             sink = int64(streets.tail[streets.task_arcs[task, 0] ^ side])
             wanted, cuts = served[task] - limits.least_violation, 0

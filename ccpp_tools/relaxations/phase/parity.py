@@ -62,7 +62,7 @@ def doubts(streets: Streets, crossings: np.ndarray, served: np.ndarray) -> np.nd
 
 @kernel
 def parity_cuts(
-    streets: Streets, prefix: MeanPrefix, merges: Ints, sets: Sets, found: Found
+    streets: Streets, prefix: MeanPrefix, merges: Ints, sets: Sets, found: Found, halt: np.ndarray
 ) -> None:
     for vertex in range(len(sets.owner)):
         sets.owner[vertex] = sets.last[vertex] = vertex
@@ -76,6 +76,8 @@ def parity_cuts(
             end = streets.tail[streets.task_arcs[task, 0] ^ side]
             sets.is_odd[end] ^= prefix.served[task] > 0.5
     for turn in range(-len(sets.owner), len(merges)):
+        if halt[0]:
+            return
         one = turn + len(sets.owner) if turn < 0 else _merge(streets, prefix, sets, merges[turn])
         if one != NONE and sets.size[one] <= _LARGEST_SET:
             _try_cut(streets, prefix, sets, one, found)

@@ -35,7 +35,7 @@ class Growth(NamedTuple):
     def of(cls, streets: Streets, crossings: np.ndarray, seed: int, heap: Dijkstra) -> Growth:
         n, heads = streets.vertices, streets.tail[np.arange(streets.arcs) ^ 1]
         rank, entering = np.full(n, n), np.full(n + 1, np.inf)
-        added = np.bincount(heads, crossings * (heads != streets.tail), n)
+        added = np.bincount(heads, crossings * (heads != streets.tail), n).astype(np.float64)
         _grow(streets, crossings, seed, heap, added, rank, entering)
         arcs = streets.task_arcs[:, 0]
         inside_from = np.maximum(rank[streets.tail[arcs]], rank[heads[arcs]])

@@ -27,9 +27,7 @@ _PARITIES_PER_LANE = 0.25
 _GROWTHS_PER_LANE = 0.25  # while they find cuts
 _IDLE_ROUNDS_PER_GROWTH = 3  # while they do not, as in most towns
 
-_NEGLIGIBLE_FLOW = 5e-3
-_VISITS = 20_000
-_NESTED = 3
+_FLOW_LIMITS = 5e-3, 20_000, 3  # the last three fields of `FlowLimits`
 _NEGLIGIBLE_DOUBT = 0.01  # such an edge can stay on a border, so it merges no sets
 _NOISE = 0.4  # relative, on the order of merging, so that the sets vary between rounds
 _CUTS_PER_GROWTH = 12
@@ -44,12 +42,18 @@ class _Searcher:
     """One thread's searches in one solution."""
 
     def __init__(
-        self, streets: Streets, phases: Phases, lanes: np.ndarray, stands: np.ndarray, least: float
+        self,
+        streets: Streets,
+        phases: Phases,
+        budget: Budget,
+        lanes: np.ndarray,
+        stands: np.ndarray,
+        least: float,
     ) -> None:
-        self._streets, self._phases = streets, phases
+        self._streets, self._phases, self._halt = streets, phases, budget.halt
         self._lanes, self._stands, self._least = lanes, stands, least
         self._flow = Flow.on(streets)
-        self.found = Found.empty(_CUTS_PER_ARC * streets.arcs, _ENTRIES_PER_ARC * streets.arcs)
+        self.found = _room(streets)
         self.has_grown_cuts = False
 
     def connectivity(self, lag: int, lane: int) -> None:
@@ -61,8 +65,8 @@ class _Searcher:
         np.maximum(window[: streets.arcs], 0, out=flow.room)
         served = window[streets.arcs :]
         tasks = _falling(served, self._least)
-        limits = FlowLimits(self._least, _NEGLIGIBLE_FLOW, _VISITS, _NESTED)
-        connectivity_cuts(streets, flow, served, tasks, lag, limits, self.found)
+        limits = FlowLimits(self._least, *_FLOW_LIMITS)
+        connectivity_cuts(streets, flow, served, tasks, lag, limits, self.found, self._halt)
 
     def parity(self, lane: int, random: np.random.Generator) -> None:
         streets = self._streets
@@ -71,7 +75,7 @@ class _Searcher:
         noise = random.uniform(1 - _NOISE, 1 + _NOISE, len(doubt))
         merges = _falling(doubt * noise, _NEGLIGIBLE_DOUBT)
         prefix = MeanPrefix(served, self._stands[lane], doubt, self._least)
-        parity_cuts(streets, prefix, merges, Sets.on(streets.vertices), self.found)
+        parity_cuts(streets, prefix, merges, Sets.on(streets.vertices), self.found, self._halt)
 
     def progress(self, lane: int, random: np.random.Generator) -> None:
         streets, phases = self._streets, self._phases
@@ -86,6 +90,10 @@ class _Searcher:
         violated = np.flatnonzero(asked - growth.entering > self._least)
         progress_cuts(streets, growth, random.permutation(violated)[:_CUTS_PER_GROWTH], self.found)
         self.has_grown_cuts |= len(violated) > 0
+
+
+def _room(streets: Streets) -> Found:
+    return Found.empty(_CUTS_PER_ARC * streets.arcs, _ENTRIES_PER_ARC * streets.arcs)
 
 
 def _falling(values: np.ndarray, least: float) -> Ints:
@@ -105,9 +113,18 @@ class PhaseSeparator:
         self._windows = itertools.cycle(random.permutation(windows).tolist())
         self._lanes = itertools.cycle(random.permutation(width).tolist())
         self._idle_rounds = 0
-        arcs, signs = streets.leaving, np.tile(np.float32([1, -1]), len(streets.leaving))
+        arcs, signs = streets.leaving, np.tile(np.array([1, -1], np.float32), len(streets.leaving))
         entries = signs, np.column_stack([arcs ^ 1, arcs]).ravel(), 2 * streets.first
         self._net_entries = csr_array(entries, (streets.vertices, streets.arcs))
+
+    def first_cuts(self) -> PhaseCuts:
+        """The parity cuts of single vertices that matter once every task is served."""
+        streets, found = self._streets, _room(self._streets)
+        sizes = streets.tasks, streets.vertices, streets.arcs // 2
+        served, stands, doubt = (np.zeros(size, np.float32) for size in sizes)
+        prefix, merges = MeanPrefix(served + 1, stands, doubt, 0.0), np.zeros(0, np.int64)
+        parity_cuts(streets, prefix, merges, Sets.on(streets.vertices), found, self._budget.halt)
+        return found.written()
 
     def violated(self, point: np.ndarray, least_violation: float, threads: int) -> list[PhaseCuts]:
         """`point` is by column and lane."""
@@ -115,7 +132,9 @@ class PhaseSeparator:
         stands = self._net_entries @ point[: streets.arcs]
         stands[ROOT] += streets.vehicles
         solution = point.T.copy(), stands.T.clip(0, order="C"), least_violation
-        searchers = [_Searcher(streets, self._phases, *solution) for _ in range(threads)]
+        searchers = [
+            _Searcher(streets, self._phases, self._budget, *solution) for _ in range(threads)
+        ]
         searches = iter(self._searches())
 
         def work(part: int) -> None:
