@@ -20,7 +20,7 @@ from ccpp_tools.heuristics.annealing import Annealer
 from ccpp_tools.heuristics.atlas import build_atlas
 from ccpp_tools.heuristics.districts import District
 from ccpp_tools.heuristics.enumeration import cheapest_first, enumerate_order
-from ccpp_tools.heuristics.guided import Guide, guided_order
+from ccpp_tools.heuristics.guided import Guide, Starts
 from ccpp_tools.heuristics.ratio import ratio_order
 from ccpp_tools.heuristics.tour import FREE, Services, Tour
 from ccpp_tools.heuristics.tree_routes import walk_in_passes
@@ -115,7 +115,9 @@ def _phase_lp() -> None:
     growth = Growth.of(streets, np.zeros(streets.arcs, np.float32), 1, heap)
     progress_cuts(streets, growth, np.arange(0), Found.empty(0, 0))
     skeleton(replace(_complete(), required=np.arange(28) < 2), Budget(), FAR)
-    guided_order(_general(), Guide(*program.service_estimates()), 0, 1.0, np.random.default_rng(0))
+    guide, random = Guide(*program.service_estimates()), np.random.default_rng(0)
+    route, graph = _started(_general()).best, Graph.of(_general())
+    Starts(route, lambda: guide, graph, 0, 1.0, Budget(), random).guided(1.0)
 
 
 def _large_lp() -> None:

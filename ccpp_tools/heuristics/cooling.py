@@ -38,7 +38,7 @@ _QUENCH_FACTOR = 10  # by which they lower the temperature
 _USUAL_CROWDING = 2  # tasks for each vertex, as on a grid; up to this nothing changes
 _CROWDING_POWER = 1.5  # how fast the temperature falls beyond that
 
-_AHEAD = 0.5
+_AHEAD = 0.2  # of its moves count as made from the start of a polish, so a long one works harder
 _LEAST_POLISHING_STEPS = 10  # so that a short run overshoots its moves only by a little
 _SEGMENT_MOVES_PER_TASK = 100  # more repay a division better; fewer let more tasks meet
 
@@ -86,7 +86,7 @@ class Cooler:
         self._incumbent = incumbent
         self._random, self._threads = random, threads
         self._budget, self._iterations = budget, iterations
-        self._streets = near_streets(instance)
+        self.streets = near_streets(instance)
         self._services = Services.of(instance, transit)
         # A free start must stay where it is if a fleet shares it, or if the return has U-turn
         # costs, since the transit graph then has a node for reaching this one depot.
@@ -98,7 +98,7 @@ class Cooler:
         self._is_reversible = is_reversible = _REVERSIBLE in instance.traits
         self._length = length
         self._centres = instance.ends[instance.tasks.arcs[:, 0]]
-        self._groups = Groups(self._streets, self._centres, random)
+        self._groups = Groups(self.streets, self._centres, random)
         self._polishers: list[Polisher] = []
         self._whole = self._scratch(length + 1) if self.is_whole else None
         weight = max(float(instance.tasks.priority.sum()), 1) / vehicles
@@ -132,6 +132,10 @@ class Cooler:
         seconds = self._budget.elapsed - self._began
         return (self.moves + _GUESS_SECONDS * _USUAL_MOVES_PER_SECOND) / (seconds + _GUESS_SECONDS)
 
+    @property
+    def moves_left(self) -> float:
+        return self.left * self.pace
+
     def for_moves(self, moves: float) -> Progress:
         """The progress of a run of this many moves."""
         first = self.moves
@@ -156,7 +160,7 @@ class Cooler:
             first, last = np.exp(np.interp([share, share + moves / total], shares, logs)).tolist()
             visit = Visit(len(order) + 1, int(moves), first, last, True)
             self.moves += anneal_regions(
-                self._streets, self._services, self._atlas, tour, *self._whole, visit, scope
+                self.streets, self._services, self._atlas, tour, *self._whole, visit, scope
             )
             self._offer_if_due(tour.order)
             yield
@@ -180,13 +184,16 @@ class Cooler:
             yield
         return self._offer(order)
 
+    def linked(self, order: Ints) -> Route:
+        return route_from_order(self._incumbent.instance, order, self._depot)
+
     def _polish_segments(self, order: Ints, count: int, age: float, moves: float) -> Ints:
         segments = Segments(order, *self._ends(order), count, self._random)
         polishers, made = [self._polisher(index) for index in range(count)], [0] * count
 
         def work(index: int) -> None:
             services, tour = segments.open(index, self._services, self._atlas)
-            centres = self._streets.ends[tour.order[tour.order != NEXT_VEHICLE]]
+            centres = self.streets.ends[tour.order[tour.order != NEXT_VEHICLE]]
             while len(centres) and sum(made) < moves and self.left > 0:
                 most = (moves - sum(made)) / count
                 made[index] += polishers[index].step(services, tour, centres, age, most)
@@ -200,12 +207,12 @@ class Cooler:
             scratch = self._whole or self._scratch(MOST_CUTS)
             (random,) = self._random.spawn(1)
             self._polishers.append(
-                Polisher(self._streets, self._atlas, self._groups, *scratch, self._unit, random)
+                Polisher(self.streets, self._atlas, self._groups, *scratch, self._unit, random)
             )
         return self._polishers[index]
 
     def _scratch(self, cuts: int) -> tuple[Region, Series]:
-        nodes, vertices = len(self._atlas.overlap), len(self._streets.first) - 1
+        nodes, vertices = len(self._atlas.overlap), len(self.streets.first) - 1
         series = Series.empty(cuts + 1, self._is_reversible, int(self._random.integers(2**62)))
         return Region.empty(cuts, self._length, nodes, vertices), series
 
@@ -226,8 +233,7 @@ class Cooler:
 
     def _offer(self, order: Ints) -> Route:
         began = time.perf_counter()
-        route = route_from_order(self._incumbent.instance, order, self._depot)
-        self._incumbent.offer_route(route, "anneal")
+        self._incumbent.offer_route(route := self.linked(order), "anneal")
         self._offer_seconds = time.perf_counter() - began
         wait = max(_LATER_OFFER_SECONDS, _LATER_OFFER_WAIT * self._offer_seconds)
         self._next_offer = self._budget.elapsed + wait

@@ -46,7 +46,9 @@ class District:
         is_alone = np.zeros(len(tour.order), np.bool_)
         _mark_alone(streets, services, tour, vertices, group, is_alone)
         alone = np.append(inside := np.flatnonzero(is_alone), tour.separators[1:-1])
-        self._cuts = cuts = np.unique(np.concatenate([[0, len(tour.order)], alone, alone + 1]))
+        is_cut = np.zeros(len(tour.order) + 1, np.bool_)
+        is_cut[[0, -1]] = is_cut[alone] = is_cut[alone + 1] = True
+        self._cuts = cuts = np.flatnonzero(is_cut)
         first, last = tour.order[cuts[:-1]], tour.order[cuts[1:] - 1]
         runs, inside = np.arange(len(first)), np.searchsorted(cuts, inside)
 

@@ -6,20 +6,20 @@ late, or in the other direction. Such an order is poor, but it anneals to a bett
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ccpp_tools.core.arrays import Flags, Floats, Ints
+from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.graph.paths import Dijkstra, Graph, restart, settle_next
-from ccpp_tools.instance import Instance
+from ccpp_tools.graph.transit import order_of
 from ccpp_tools.jit.kernels import kernel
+from ccpp_tools.route import Route
 
-# These two are multiples of the mean time for each task. Higher values follow the LP more closely,
-# at the price of longer links.
-_LATENESS = (1.5, 5.0)  # the delay of the LP's last task; each order draws one from this range
-_WRONG_WAY = 0.3  # the delay of a direction that the LP never takes, against an undecided one
+_WRONG_WAY = 0.3  # in steps, the delay of a direction that the LP never takes
 _NOISE = 0.015  # the standard deviation added to each lateness, so that the orders differ
 _SERVICE_SHARE = 0.3  # of an arc's own time counts too; more would put short arcs before near ones
 
@@ -31,24 +31,50 @@ class Guide(NamedTuple):
     share: Floats  # how much of it is served by its first arc
 
 
-def guided_order(
-    instance: Instance, guide: Guide, depot: int, step: float, random: np.random.Generator
-) -> Ints:
-    """A random greedy order. `step` is the mean time from one service to the next."""
-    roads, tasks, graph = instance.roads, instance.tasks, Graph.of(instance)
-    lateness = (guide.lateness + random.normal(0, _NOISE, instance.task_count))[tasks.of_arc]
-    is_first = tasks.arcs[tasks.of_arc, 0] == np.arange(len(tasks.of_arc))
-    share = np.where(is_first, guide.share[tasks.of_arc], 1 - guide.share[tasks.of_arc])
-    delay = np.exp(random.uniform(*np.log(_LATENESS))) * lateness - 2 * _WRONG_WAY * share
-    delay = step * delay + _SERVICE_SHARE * roads.crossing
-    serving = np.flatnonzero(tasks.of_arc != NONE)
-    lengths = np.where(roads.is_open, roads.crossing, roads.crossing.clip(0).sum())
-    graph = graph._replace(length=lengths[graph.arc])
-    order = np.empty(instance.task_count, np.int64)
-    waiting = np.arange(len(delay) + 1) < len(delay)
-    by_delay = serving[np.argsort(delay[serving])]
-    _follow(graph, Dijkstra.on(graph), tasks.of_arc, delay, by_delay, depot, waiting, order)
-    return order
+class Starts:
+    """The orders from which one annealer's runs can start.
+
+    `streets` need not have every optional one. A `step` is the mean time for each task.
+    """
+
+    def __init__(
+        self,
+        first: Route,
+        guide: Callable[[], Guide | None],
+        streets: Graph,
+        depot: int,
+        step: float,
+        budget: Budget,
+        random: np.random.Generator,
+    ) -> None:
+        self.first, self._instance, self._guide = order_of(first), first.instance, guide
+        self._streets, self._depot, self._step = streets, depot, step
+        self._budget, self._random = budget, random
+
+    @property
+    def has_guide(self) -> bool:
+        return self._instance.vehicles == 1 and self._guide() is not None
+
+    def guided(self, pull: float) -> Ints:
+        """A random greedy order, in which the LP's last task seems `pull` steps further away."""
+        guide, roads, tasks = self._guide(), self._instance.roads, self._instance.tasks
+        assert guide is not None
+        task, count = tasks.of_arc, len(tasks.arcs)
+        lateness = (guide.lateness + self._random.normal(0, _NOISE, count))[task]
+        is_first = tasks.arcs[task, 0] == np.arange(len(task))
+        share = np.where(is_first, guide.share[task], 1 - guide.share[task])
+        delay = self._step * (pull * lateness - 2 * _WRONG_WAY * share)
+        delay += _SERVICE_SHARE * roads.crossing
+        serving = np.flatnonzero(task != NONE)
+        lengths = np.where(roads.is_open, roads.crossing, roads.crossing.clip(0).sum())
+        graph = self._streets._replace(length=lengths[self._streets.arc])
+        order, waiting = np.empty(count, np.int64), np.arange(len(delay) + 1) < len(delay)
+        by_delay, search = serving[np.argsort(delay[serving])], Dijkstra.on(graph)
+        _follow(
+            graph, search, task, delay, by_delay, self._depot, waiting, order, self._budget.halt
+        )
+        self._budget.check()
+        return order
 
 
 @kernel
@@ -61,6 +87,7 @@ def _follow(
     at: int,
     waiting: Flags,
     order: Ints,
+    halt: np.ndarray,
 ) -> None:
     """Fill `order`, each time with the waiting arc of least distance + delay.
 
@@ -68,6 +95,8 @@ def _follow(
     """
     soonest = 0
     for position in range(len(order)):
+        if halt[0]:
+            return
         while not waiting[task[by_delay[soonest]]]:
             soonest += 1
         least, best = np.inf, NONE

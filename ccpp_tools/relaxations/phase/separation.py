@@ -27,7 +27,7 @@ _PARITIES_PER_LANE = 0.25
 _GROWTHS_PER_LANE = 0.25  # while they find cuts
 _IDLE_ROUNDS_PER_GROWTH = 3  # while they do not, as in most towns
 
-_FLOW_LIMITS = 5e-3, 20_000, 3  # the last three fields of `FlowLimits`
+_FLOW_LIMITS = 5e-3, 5000, 3  # the last three fields of `FlowLimits`
 _NEGLIGIBLE_DOUBT = 0.01  # such an edge can stay on a border, so it merges no sets
 _NOISE = 0.4  # relative, on the order of merging, so that the sets vary between rounds
 _CUTS_PER_GROWTH = 12

@@ -1,0 +1,100 @@
+"""How annealing shares its time on a tour that is too long to cool as a whole.
+
+In a *knock-out*, several starting orders are polished for equal times, and the better half goes on
+to the next round. With little time there is one entrant.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import takewhile
+
+import numpy as np
+
+from ccpp_tools.core.arrays import Ints
+from ccpp_tools.graph.transit import order_of
+from ccpp_tools.heuristics.cooling import Cooler
+from ccpp_tools.heuristics.guided import Starts
+from ccpp_tools.heuristics.polishing import log_uniform
+from ccpp_tools.incumbent import Incumbent
+from ccpp_tools.route import Route
+
+# These are moves for each task.
+_FIRST_POLISH = 2000  # the longest wait for a guide
+_NEW_START = 1000  # with fewer left, a guided order that is behind does not catch up
+_ENTRANT = 5000
+_ENTRANTS_POWER = 0.8  # so that more time gives both more entrants and longer rounds
+_MOST_ENTRANTS = 32
+
+_ROUNDS_SHARE = 0.7  # of a knock-out's moves; its winner gets the others
+_KNOCK_OUT_SHARE = 0.9  # of the time; the rest polishes the best route of any thread
+_GROWTH = 5  # from one knock-out to the next, if the time has no end
+
+# How closely to follow the guide depends on the graph, and shows in the cost of the guided order.
+_PULLS = (0.9, 2.0, 4.5)  # tried in turn, until the cost rises
+_PULL_SPREAD = (0.7, 1.6)  # later entrants take a factor from this range, so that they differ
+
+
+class KnockOuts:
+    def __init__(
+        self, cooler: Cooler, starts: Starts, incumbent: Incumbent, random: np.random.Generator
+    ) -> None:
+        self._cooler, self._starts, self._incumbent, self._random = (
+            cooler,
+            starts,
+            incumbent,
+            random,
+        )
+        self._tasks = incumbent.instance.task_count
+        self._pull: float | None = None
+        self.age = 0.0  # the moves for each task that the best order has had
+
+    def run(self) -> Iterator[None]:
+        cooler, tasks = self._cooler, self._tasks
+        waiting = cooler.for_moves(min(_FIRST_POLISH * tasks, cooler.moves_left))
+        waiting = takewhile(lambda _: not self._starts.has_guide, waiting)
+        yield from cooler.polish(self._starts.first, waiting, 0)
+        self.age = cooler.moves / tasks
+        moves = _ENTRANT * tasks
+        while math.isinf(cooler.left):
+            yield from self._knock_out(moves := moves * _GROWTH)
+        if cooler.left > 0:
+            yield from self._knock_out(_KNOCK_OUT_SHARE * cooler.moves_left)
+
+    def _knock_out(self, moves: float) -> Iterator[None]:
+        cooler, tasks = self._cooler, self._tasks
+        count = int(np.clip((moves / tasks / _ENTRANT) ** _ENTRANTS_POWER, 1, _MOST_ENTRANTS))
+        orders = (self._entrant() for _ in range(count))  # each gets the newest guide
+        if count == 1 and not (self._starts.has_guide and moves >= _NEW_START * tasks):
+            if self._starts.has_guide:
+                self._incumbent.offer_route(self._best_guided(), "anneal")
+            return
+        rounds, age = math.ceil(math.log2(count)), 0.0
+        shares = [_ROUNDS_SHARE / rounds for _ in range(rounds)]
+        for share in (*shares, 1 - sum(shares)):
+            each, routes = share * moves / count, []
+            for order in orders:
+                routes.append((yield from cooler.polish(order, cooler.for_moves(each), age)))
+                if cooler.left <= 0:
+                    return
+            count, age = (count + 1) // 2, age + each / tasks
+            orders = (order_of(r) for r in sorted(routes, key=lambda route: route.units)[:count])
+        self.age = age
+
+    def _entrant(self) -> Ints:
+        if not self._starts.has_guide:
+            return self._starts.first
+        if self._pull is None:
+            return order_of(self._best_guided())
+        return self._starts.guided(self._pull * log_uniform(self._random, *_PULL_SPREAD))
+
+    def _best_guided(self) -> Route:
+        best = None
+        for pull in _PULLS:
+            route = self._cooler.linked(self._starts.guided(pull))
+            if best is not None and route.units >= best.units:
+                break
+            best, self._pull = route, pull
+        assert best is not None
+        return best
