@@ -23,7 +23,7 @@ from ccpp_tools.graph.paths import (
 )
 from ccpp_tools.jit.kernels import hot_helper
 
-_LANDMARKS = 6  # more give tighter bounds, but each takes a full search and slows every step
+_LANDMARKS = 3  # more give tighter bounds, but each takes a full search and slows every step
 _LEAST_NODES = 20_000  # on fewer nodes, Dijkstra's search is quick enough
 
 

@@ -31,9 +31,10 @@ _ROUNDS_SHARE = 0.7  # of a knock-out's moves; its winner gets the others
 _KNOCK_OUT_SHARE = 0.9  # of the time; the rest polishes the best route of any thread
 _GROWTH = 5  # from one knock-out to the next, if the time has no end
 
-# How closely to follow the guide depends on the graph, and shows in the cost of the guided order.
-_PULLS = (0.9, 2.0, 4.5)  # tried in turn, until the cost rises
-_PULL_SPREAD = (0.7, 1.6)  # later entrants take a factor from this range, so that they differ
+# A strong pull mostly ends best, unless its order begins far further from the bound.
+_STRONG_PULL, _WEAK_PULL = 4.5, 1.2
+_FAR_NEARER = 0.75  # of the strong pull's distance from the bound
+_PULL_SPREAD = (0.6, 1.5)  # later entrants take a factor from this range, so that they differ
 
 
 class KnockOuts:
@@ -90,11 +91,8 @@ class KnockOuts:
         return self._starts.guided(self._pull * log_uniform(self._random, *_PULL_SPREAD))
 
     def _best_guided(self) -> Route:
-        best = None
-        for pull in _PULLS:
-            route = self._cooler.linked(self._starts.guided(pull))
-            if best is not None and route.units >= best.units:
-                break
-            best, self._pull = route, pull
-        assert best is not None
-        return best
+        starts, bound = self._starts, self._incumbent.bound
+        strong, weak = (self._cooler.linked(starts.guided(p)) for p in (_STRONG_PULL, _WEAK_PULL))
+        is_weak = weak.units - bound < _FAR_NEARER * (strong.units - bound)
+        self._pull = _WEAK_PULL if is_weak else _STRONG_PULL
+        return weak if is_weak else strong
