@@ -42,3 +42,11 @@ def poor_incumbent(instance):
     walk = depth_first_walk(Graph.of(instance), instance.start or 0)
     incumbent.offer_route(Route.replay(instance, walk), "depth-first")
     return incumbent
+
+
+def cities(count, seed=1):
+    """Their tasks are loops of cost 0, and every distance is an optional edge."""
+    points = np.random.default_rng(seed).integers(1000, size=(count, 2))
+    rows = [(a, b, round(math.dist(points[a], points[b]))) for a in range(count) for b in range(a)]
+    instance = ccpp.Instance.from_edges(rows + [(city, city, 0) for city in range(1, count)], 0)
+    return replace(instance, required=np.arange(instance.edge_count) >= len(rows))

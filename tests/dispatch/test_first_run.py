@@ -23,6 +23,7 @@ import ccpp_tools as ccpp
 from dataclasses import replace
 from ccpp_tools.dispatch import methods
 from ccpp_tools.dispatch.compilation import GROUPS, run_samples
+from tests.graphs import cities
 from tests.soundness.shapes import awkward_graph, general_graph, special_graph
 from tests.soundness.shapes import general_tree, graph_of_chains, weighted_line
 
@@ -41,6 +42,8 @@ town = ccpp.generate("streets", 2500, one_way=True)
 for instance in (ccpp.generate("streets", 2500), town, replace(town, u_turn=9, vehicles=3)):
     ccpp.solve(instance, 0.7)
 ccpp.solve(ccpp.generate("streets", 200), 1)
+ccpp.solve(cities(300), 1)
+ccpp.solve(ccpp.generate("streets", 20_000), 2)
 ccpp.solve(ccpp.generate("streets", 30_000), method="anneal", iterations=500_000)
 print(sorted(name for name, _ in signatures() - before))
 """
@@ -93,7 +96,7 @@ def test_uncompiled_stages_give_the_same_result(seed, shape):
         (
             "town-one-way.csv",
             {"one_way": True, "vehicles": 2},
-            {"ratio", "anneal", "walk-lp", "phase-lp", "suffix"},
+            {"ratio", "anneal", "phase-lp", "suffix"},
         ),
     ],
 )

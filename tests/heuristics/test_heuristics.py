@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -9,8 +10,10 @@ from hypothesis import strategies as st
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.graph.paths import Graph
-from ccpp_tools.graph.transit import route_from_order
-from ccpp_tools.heuristics.enumeration import enumerate_order
+from ccpp_tools.graph.transit import route_from_order, transit_of
+from ccpp_tools.heuristics.ratio import ratio_order
+from ccpp_tools.relaxations.sorted_bound import sorted_bound
+from ccpp_tools.heuristics.enumeration import cheapest_first, enumerate_order
 from ccpp_tools.strategies import graphs
 from tests.brute_force import optimum
 from tests.graphs import awkward
@@ -40,7 +43,7 @@ def test_enumeration_with_alpha_m_is_exact(instance):
 
 @given(graphs(7), st.integers(1, 3))
 def test_each_block_of_enumeration_adds_least(instance, alpha):
-    order = enumerate_order(instance, Graph.of(instance), alpha, alpha, Budget()).tolist()
+    order = enumerate_order(instance, cheapest_first(instance), alpha, alpha, Budget()).tolist()
     distance, at = distances(instance), instance.start
     for served in range(0, len(order), alpha):
         block = order[served : served + alpha]
@@ -58,7 +61,7 @@ def test_each_block_of_enumeration_adds_least(instance, alpha):
 def test_enumeration_looks_past_one_batch_of_candidates():
     rows = [(0, leaf, 10) for leaf in range(1, 40)] + [(0, "a", 11), ("a", "b", 0), ("b", "c", 0)]
     instance = ccpp.Instance.from_edges(rows, 0)
-    assert enumerate_order(instance, Graph.of(instance), 3, 1, Budget())[0] == 2 * 39
+    assert enumerate_order(instance, cheapest_first(instance), 3, 1, Budget())[0] == 2 * 39
 
 
 @given(awkward())
@@ -86,3 +89,14 @@ def test_a_start_route_is_never_lost():
     town = ccpp.generate("streets", 300)
     good = ccpp.solve(town, method="anneal", iterations=1_000_000).route
     assert ccpp.solve(town, method="anneal", iterations=10, start=good).cost <= good.cost
+
+
+@pytest.mark.parametrize("options", [{}, {"vehicles": 3}])
+def test_the_first_route_of_a_complete_graph_takes_little_work_and_is_nearly_optimal(options):
+    instance = replace(ccpp.generate("complete", 300), **options)
+    work = 2000 * instance.edge_count  # a scan of every edge at each step takes 90,000 for each
+    if options:
+        order = ratio_order(instance, transit_of(instance, 0), 1, 1, Budget(), work)
+    else:
+        order = enumerate_order(instance, cheapest_first(instance), 1, 1, Budget(), work)
+    assert route_from_order(instance, order).units < 1.003 * sorted_bound(instance)

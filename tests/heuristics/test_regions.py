@@ -10,12 +10,14 @@ from hypothesis import strategies as st
 
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
-from ccpp_tools.core.normal_form import Trait
+from ccpp_tools.core.normal_form import NONE, Trait
 from ccpp_tools.graph.paths import Graph
 from ccpp_tools.graph.transit import NEXT_VEHICLE, route_from_order, transit_of
 from ccpp_tools.heuristics.atlas import build_atlas
 from ccpp_tools.heuristics.districts import District
-from ccpp_tools.heuristics.regions import Region, Visit, anneal_region
+from ccpp_tools.heuristics.groups import Groups
+from ccpp_tools.heuristics.regions import Region, Scope, Visit, anneal_regions
+from ccpp_tools.heuristics.segments import Segments, most_segments
 from ccpp_tools.heuristics.series import Series
 from ccpp_tools.heuristics.tour import Services, Tour
 from tests.soundness.shapes import awkward_graph, general_graph
@@ -68,8 +70,8 @@ def shuffled_tour(instance, random, max_hubs=1500):
 
 
 @settings(max_examples=3 * settings().max_examples)
-@given(st.integers(0, 2**60), st.integers(6, 30), st.sampled_from([1, 2, 4]), st.booleans())
-def test_a_cold_region_never_makes_the_order_worse(seed, cuts, spread, is_plain):
+@given(st.integers(0, 2**60), st.integers(6, 30), st.sampled_from([2, 5, 100]), st.booleans())
+def test_a_cold_region_never_makes_the_order_worse(seed, cuts, groups, is_plain):
     """So each move's O(1) price has the sign of the true change, whatever the blocks are."""
     random = np.random.default_rng(seed)
     edges = int(random.integers(1, 25))
@@ -82,16 +84,23 @@ def test_a_cold_region_never_makes_the_order_worse(seed, cuts, spread, is_plain)
     region = Region.empty(cuts, len(tour.order), len(atlas.overlap), instance.vertex_count)
     series = Series.empty(cuts + 1, REVERSIBLE in instance.traits, seed)
     served = sorted(services.task[tour.order])
+    vertices, ones = np.arange(instance.vertex_count), np.ones(instance.vertex_count, np.float32)
+    group = random.integers(groups, size=instance.edge_count, dtype=np.int32)
+    scope = Scope(vertices, len(vertices), group, 0 * ones, ones)
+
+    def anneal(services, tour, visit, depth):
+        """In the tour itself, in a district, or in a district of that."""
+        if depth == 0:
+            anneal_regions(streets, services, atlas, tour, region, series, visit, scope)
+            return
+        inside, of_street = random.permutation(vertices)[:8], np.full(len(instance.ends), NONE)
+        district = District(streets, services, tour, inside, group, of_street)
+        anneal(district.services, district.tour, visit, depth - 1)
+        district.write_back()
+
     for moves in (1, 3, 3, 3, 3, 3, 10, 10, 30, 100):
         before = order_cost(instance, link, tour.order.tolist())
-        visit = Visit(cuts, moves, 1e-9, 1e-9, True)
-        if random.random() < 0.5:
-            anneal_region(streets, services, atlas, tour, region, series, visit, spread)
-        else:
-            tasks = random.permutation(instance.task_count)[: random.integers(1, 12)]
-            short = District(services, tour, tasks)
-            anneal_region(streets, short.services, atlas, short.tour, region, series, visit, spread)
-            short.write_back()
+        anneal(services, tour, Visit(cuts, moves, 1e-9, 1e-9, True), random.integers(3))
         order = tour.order.tolist()
         assert order_cost(instance, link, order) <= before
         assert tour.link == pytest.approx(links_of(link, order))
@@ -101,6 +110,35 @@ def test_a_cold_region_never_makes_the_order_worse(seed, cuts, spread, is_plain)
         inner = np.flatnonzero(np.minimum(tour.order[1:], tour.order[:-1]) >= 0) + 1
         assert tour.back_link[inner] == pytest.approx(np.array(turned)[inner])
     assert sorted(services.task[tour.order]) == served
+
+
+@given(st.integers(0, 2**60), st.integers(2, 3))
+def test_what_each_segment_gains_the_whole_order_gains(seed, threads):
+    random = np.random.default_rng(seed)
+    instance = general_graph(random, int(random.integers(12, 25)), costs="streets", required_only=False)
+    services, atlas, tour, link = shuffled_tour(instance, random)
+    streets, cuts, order = Graph.of(instance), len(tour.link), tour.order
+    region = Region.empty(cuts, len(order), len(atlas.overlap), instance.vertex_count)
+    series = Series.empty(cuts + 1, REVERSIBLE in instance.traits, seed)
+    vertices, ones = np.arange(instance.vertex_count), np.ones(instance.vertex_count, np.float32)
+    scope = Scope(vertices, len(vertices), np.arange(instance.edge_count, dtype=np.int32), 0 * ones, ones)
+    count = most_segments(instance.useful_vehicles, threads)
+    for moves in (1, 3, 3, 10, 100):
+        segments, visit = Segments(order, tour.source, tour.home, count, random), Visit(cuts, moves, 1e-9, 1e-9, True)
+        for index in range(count):
+            own, part = segments.open(index, services, atlas)
+            anneal_regions(streets, own, atlas, part, region, series, visit, scope)
+        before, order = order_cost(instance, link, order.tolist()), segments.joined()
+        assert order_cost(instance, link, order.tolist()) <= before
+    assert sorted(services.task[order]) == sorted(services.task[tour.order])
+
+
+def test_dead_end_trees_and_chains_are_the_first_groups():
+    loop = [(0, 1), (1, 2), (2, 3), (3, 0), (0, 2)]
+    instance = ccpp.Instance.from_edges([*loop, (0, 4), (4, 5), (4, 6)])
+    groups = Groups(Graph.of(instance), instance.ends[::2], np.random.default_rng(0))
+    assert groups.at(0).tolist() == list(range(8))
+    assert groups.at(1).tolist() == [0, 0, 2, 2, 4, 5, 5, 5]
 
 
 @given(st.integers(0, 2**60))

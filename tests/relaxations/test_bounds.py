@@ -1,57 +1,82 @@
-import itertools
+from dataclasses import replace
+from itertools import islice
 
+import networkx as nx
 import numpy as np
-from ccpp_tools.relaxations.timetable import timetable
-from ccpp_tools.relaxations.walk.bound import walk_lines
-from ccpp_tools.relaxations.walk.columns import Digraph
-from ccpp_tools.relaxations.walk.rows import violated_rows
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
+from ccpp_tools.graph.paths import FAR
+from ccpp_tools.jit.lanes import WIDTHS
+from ccpp_tools.relaxations.phase.bound import PhaseProgram
+from ccpp_tools.relaxations.phase.lane_count import lanes_for
+from ccpp_tools.relaxations.skeleton import skeleton
+from ccpp_tools.relaxations.sorted_bound import earliest_times, sorted_bound
 from tests.brute_force import optimum, shortest_covering_walks
-from tests.graphs import MEMORY, awkward
+from tests.graphs import awkward, cities
 
 
-def walk_lp(instance, rounds):
-    times = timetable(instance)
-    for line in itertools.islice(walk_lines(instance, Budget(), MEMORY), rounds):
-        times.raise_to(line)
-    return times
+def annealed_cost(instance):
+    return ccpp.solve(instance, method="anneal", iterations=2_000_000).route.units
+
+
+def distances(instance):
+    graph, arcs = nx.MultiDiGraph(), np.flatnonzero(instance.roads.is_open)
+    steps = instance.ends[arcs], instance.ends[arcs ^ 1], instance.roads.crossing[arcs]
+    graph.add_weighted_edges_from(np.column_stack(steps).tolist())
+    return nx.floyd_warshall_numpy(graph, range(instance.vertex_count))
 
 
 @given(awkward())
 def test_the_sorted_bound_holds_for_each_service(instance):
-    times = timetable(instance)
-    assert (times.times <= shortest_covering_walks(instance)).all()
-    assert times.bound <= optimum(instance)
+    assert (earliest_times(instance) <= shortest_covering_walks(instance)).all()
+    assert sorted_bound(instance) <= optimum(instance)
 
 
-@given(awkward(10))
-def test_the_walk_lp_holds_for_each_service(instance):
-    assert (walk_lp(instance, 16).times <= shortest_covering_walks(instance)).all()
-
-
-@given(awkward(), st.randoms(use_true_random=True))
-def test_no_row_cuts_off_a_trail(instance, random):
-    """Rows found at any point at all must hold for every trail from the root."""
-    graph = Digraph.of(instance)
-    point = np.array([random.choice([0, 0, 0.3, 0.5]) for _ in range(2 * len(graph.tail))])
-    point[1::2] += point[0::2]
-    trail, at = np.zeros((len(graph.tail), 2)), graph.root
-    for _ in range(random.randrange(10)):
-        free = [a for a in np.flatnonzero(graph.tail == at) if not trail[a, 0] + trail[a ^ 1, 0]]
-        free = [arc for arc in free if np.isfinite(graph.ways[arc, 0])]
-        if free:
-            arc = random.choice(free)
-            trail[arc], at = 1, graph.head[arc]
-    for rows in violated_rows(graph, point):
-        assert (rows.matrix @ trail.ravel() >= rows.right).all()
-
-
-def test_the_walk_lp_sees_parity_and_connectivity():
+@pytest.mark.parametrize("lanes", WIDTHS)
+def test_the_phase_lp_sees_parity_and_connectivity(lanes):
     town = ccpp.generate("streets", 300)
-    cost = ccpp.solve(town, method="anneal", iterations=2_000_000).cost
-    assert timetable(town).bound < 0.8 * cost
-    assert 0.9 * cost < walk_lp(town, 100).bound <= cost
+    cost, bounds = annealed_cost(town), islice(PhaseProgram(town, Budget(), lanes).rounds(), 40)
+    assert sorted_bound(town) < 0.8 * cost
+    assert 0.9 * cost < max(bounds) <= cost
+
+
+def test_two_threads_reach_about_the_bound_of_one():
+    town = ccpp.generate("streets", 2500)
+    assert PhaseProgram(town, Budget()).most_threads == 2
+    one, two = (max(islice(PhaseProgram(town, Budget()).rounds(n), 12)) for n in (lambda: 1, lambda: 2))
+    assert two == pytest.approx(one, rel=0.01)
+
+
+def test_lanes_follow_time_and_memory():
+    town = ccpp.generate("streets", 50_000)
+    assert [lanes_for(town, seconds, 2**32) for seconds in (2, 10, 60)] == [4, 8, 16]
+    assert [lanes_for(town, 60, size * 2**20) for size in (50, 90, 150)] == [None, 4, 8]
+
+
+@given(st.integers(0, 2**30), st.booleans())
+def test_no_two_terminals_are_further_apart_in_the_skeleton(seed, one_way):
+    town = ccpp.generate("streets", 600, seed=seed, one_way=one_way)
+    town = replace(town, required=np.random.default_rng(seed).random(600) < 0.03)
+    town.required[0] = True
+    smaller = skeleton(town, Budget(), FAR)
+    assert smaller.edge_count < town.edge_count
+    terminals = np.unique(np.append(town.ends[town.required.repeat(2)], town.start))
+    true, relaxed = distances(town)[np.ix_(terminals, terminals)], distances(smaller)
+    assert (relaxed <= true).all()
+    assert relaxed.sum() > 0.9 * true.sum()
+
+
+def test_cities_get_a_near_bound_from_a_small_skeleton():
+    instance = cities(120)
+    smaller, cost = skeleton(instance, Budget(), FAR), annealed_cost(instance)
+    assert smaller.edge_count < instance.edge_count / 5
+    assert 0.9 * cost < max(islice(PhaseProgram(smaller, Budget()).rounds(), 40)) <= cost
+
+
+def test_a_skeleton_that_takes_too_much_work_is_not_made():
+    instance = cities(60)
+    assert skeleton(instance, Budget(), most_work=100) is instance

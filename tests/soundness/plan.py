@@ -8,7 +8,7 @@ import numpy as np
 
 from ccpp_tools.core.normal_form import PLAIN
 from tests.soundness import tree_trials, trials
-from tests.soundness.phase_trial import phase_lp
+from tests.soundness.phase_trial import phase_lp, skeleton
 from tests.soundness.shapes import (
     awkward_graph,
     awkward_unit_graph,
@@ -17,6 +17,7 @@ from tests.soundness.shapes import (
     free_tours,
     general_graph,
     general_tree,
+    few_tasks,
     graph_of_chains,
     graph_of_twins,
     long_line,
@@ -58,7 +59,6 @@ def _whole(method, edges, in_tests, in_soak, graphs=awkward_graph):
 
 def _large_network(case):
     trials.network_and_labels(case, rounds=3, widths=(3, 30, 300))
-    trials.walk_lp(case)
 
 
 _DEEP_PATHS = (
@@ -102,7 +102,8 @@ _SUFFIX_PATHS = (
     "tasks left for the end",
     "repriced walks",
 )
-_PHASE_PATHS = ("phase LPs within 5%", "cuts on prefixes", "cuts on windows", "cuts on sets")
+_PHASE_PATHS = ("phase LPs within 5%", "cuts on prefixes", "cuts on windows", "parity cuts", "cuts on progress",)
+_SKELETON_PATHS = ("skeletons with fewer edges", "skeletons with the same optimum", "skeletons with a lower optimum",)
 _LINE_PATHS = (
     "one-way circles with a free return",
     "circles shared by a fleet",
@@ -164,7 +165,6 @@ PLANS = {
     "sparse-equal-costs": Plan(
         trials.equal_costs, (9, 16), 600, 40, _EQUAL_COST_PATHS, sparse_unit_graph
     ),
-    "walk-lp": Plan(trials.walk_lp, (1, 16), 150, 39, ("walk LPs that met a route",)),
     "l8": Plan(trials.l8, (1, 6), 40, 10, ("proofs by L8",)),
     "auto": _whole("auto", 22, 150, 240),
     "labels": _whole("labels", 22, 150, 150),
@@ -189,13 +189,11 @@ PLANS = {
         tree_trials.long_suffixes, (64, 80), 6, 1, ("suffixes beyond one word",), long_line
     ),
     "circuit-model": Plan(trials.cpsat_circuit, (1, 5), 150, 40, _CPSAT_PATHS[:2], general_graph),
-    "general-walk-lp": Plan(
-        partial(trials.walk_lp, rounds=10), (1, 13), 200, 80, ("walk LPs within 5%",), general_graph
-    ),
-    "large-general-walk-lp": Plan(trials.walk_lp, (40, 120), 15, 3, (), general_graph),
-    "phase-lp": Plan(phase_lp, (1, 13), 150, 80, _PHASE_PATHS, general_graph),
-    "plain-phase-lp": Plan(phase_lp, (1, 18), 100, 60, _PHASE_PATHS),
+    "phase-lp": Plan(phase_lp, (1, 13), 250, 140, _PHASE_PATHS, general_graph),
+    "plain-phase-lp": Plan(phase_lp, (1, 18), 150, 90, _PHASE_PATHS),
+    "phase-lp-on-lines": Plan(phase_lp, (3, 13), 100, 40, _PHASE_PATHS, weighted_line),
     "large-phase-lp": Plan(phase_lp, (30, 90), 20, 5, _PHASE_PATHS[1:], general_graph),
+    "skeleton": Plan(skeleton, (4, 40), 200, 80, _SKELETON_PATHS, few_tasks),
     "general-auto": _whole("auto", 13, 200, 100, general_graph),
     "general-cpsat": _whole("cpsat", 5, 30, 10, general_graph),
     "general-enumeration": _whole("enumeration", 10, 60, 20, general_graph),

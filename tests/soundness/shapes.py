@@ -75,6 +75,13 @@ def general_graph(random, edges, shape=None, costs=None, priorities=None, **fixe
     return Instance.from_edges(rows, depot, weight="cost", **options | fixed)
 
 
+def few_tasks(random, edges):
+    """Any options, with at most five required edges."""
+    instance = general_graph(random, edges, required_only=True)
+    chosen = random.permutation(np.flatnonzero(instance.required))[: random.integers(1, 6)]
+    return replace(instance, required=np.isin(np.arange(instance.edge_count), chosen))
+
+
 def counted_graph(random, edges):
     """With the options that the layered network takes: one vehicle, and no priorities."""
     return _for_the_network(general_graph(random, edges, priority=None, vehicles=1))

@@ -10,8 +10,6 @@ from itertools import islice
 from unittest import mock
 
 import numpy as np
-from ccpp_tools.relaxations.timetable import timetable
-from ccpp_tools.relaxations.walk.bound import walk_lines
 
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
@@ -175,24 +173,6 @@ def equal_costs(case):
     )
     case.counts["equal-cost restarts"] += work == 50 and tries > 3
     case.counts["equal-cost searches in a small memo"] += memory == 2**14 and tries > 1
-
-
-def walk_lp(case, rounds=16):
-    """Each line lies below the known routes at all times, and so does the bound that it gives."""
-    instance, times = case.instance, timetable(case.instance)
-    case.judge(case.routes[0], times.bound, must_prove=False)
-    for line in islice(walk_lines(instance, Budget(), MEMORY), rounds):
-        times.raise_to(line)
-        for route in case.routes:
-            ranked = np.argsort(route.times, kind="stable")
-            gained = instance.tasks.priority[instance.tasks.of_arc[route.arcs]] * route.serves
-            least = line.intercept + line.slope * np.cumsum(gained[ranked])
-            if instance.vehicles > 1:  # others may be in mid-step, but have not served it
-                least /= instance.vehicles
-            assert (least <= route.times[ranked]).all(), "a line above a route"
-        case.judge(case.routes[0], times.bound, must_prove=False)
-    case.counts["walk LPs that met a route"] += times.bound == case.ceiling
-    case.counts["walk LPs within 5%"] += times.bound > 0.95 * case.ceiling
 
 
 def suffix_labels(case):
