@@ -1,8 +1,12 @@
 """Small graphs for the tests: a few named ones, and a strategy for awkward ones."""
 
+import math
+from dataclasses import replace
+
+import numpy as np
 from hypothesis import strategies as st
 
-from ccpp_tools import Route
+from ccpp_tools import Instance, Route
 from ccpp_tools.graph.paths import Graph
 from ccpp_tools.graph.trails import depth_first_walk
 from ccpp_tools.incumbent import Incumbent
@@ -48,5 +52,5 @@ def cities(count, seed=1):
     """Their tasks are loops of cost 0, and every distance is an optional edge."""
     points = np.random.default_rng(seed).integers(1000, size=(count, 2))
     rows = [(a, b, round(math.dist(points[a], points[b]))) for a in range(count) for b in range(a)]
-    instance = ccpp.Instance.from_edges(rows + [(city, city, 0) for city in range(1, count)], 0)
+    instance = Instance.from_edges(rows + [(city, city, 0) for city in range(1, count)], 0)
     return replace(instance, required=np.arange(instance.edge_count) >= len(rows))

@@ -23,7 +23,7 @@ _EASY_NETWORK_ARCS = 200_000  # in the first layered network
 
 _PHASE_LP_SHARE = 3  # as much as an annealer
 _PHASE_LP_MEMORY_SHARE = 0.75  # of the working memory; the other stages need the rest
-_SKELETON_WORK_PER_SECOND = 5e7  # about a quarter of the time
+_SKELETON_WORK_PER_SECOND = 5e7  # of the run; a skeleton that takes over a third of it is given up
 _ROUNDS_FOR_A_GUIDE = 4  # with fewer, annealing gets a guide sooner, but a rougher one
 
 _FAIR_ROUNDS = 40  # the LP starts low, so it gets these before it gives up for being behind

@@ -19,7 +19,7 @@ from ccpp_tools.jit import cache
 GROUPS = {
     "anneal": 15,
     "phase-lp": 13,
-    "large-lp": 12,
+    "large-lp": 10,
     "network": 9,
     "chains": 8,
     "equal-cost": 5,

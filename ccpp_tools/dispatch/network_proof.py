@@ -27,7 +27,7 @@ from ccpp_tools.route import Route
 
 NETWORK_SHARE = 0.55  # of the working memory; labels and CP-SAT get the rest
 _NETWORK = "layered-network"
-_ARCS_PER_SECOND = 3e5  # of time limit, for the network to overtake the walk LP
+_ARCS_PER_SECOND = 3e5  # of time limit, for the network to be of use
 _SLOW_ROUNDS = 1  # rounds with no room to grow, before the network rests and labels get its memory
 _MORE_SLOW_ROUNDS = 4  # times as many after each rest that brought no proof
 

@@ -25,7 +25,7 @@ _FIRST_SUFFIX_ROUND = 0.25  # of the time limit at most, or the other stages gai
 _ALWAYS_AFFORDABLE_SECONDS = 1  # suffixes that need less are tried whatever the time limit
 _QUICK_SUFFIX_ROUNDS = 3  # for `bounds`; they take about a second
 
-_EQUAL_COST_SHARE = 6  # against 1 for the walk LP
+_EQUAL_COST_SHARE = 6  # twice that of an annealer
 _EQUAL_COST_MEMORY = 2**27  # a larger memo is no faster
 _EQUAL_COST_MEMORY_SHARE = 0.125  # of the working memory at most, as other stages run beside it
 

@@ -22,6 +22,9 @@ In the order of reading:
 - `paths.py`: `Graph`, and a Dijkstra search that its caller advances one vertex at a time.
 - `landmarks.py`: single shortest paths on large graphs.
 - `transit.py`: the transit graph, and the way from an order to a route and back.
+- `near_streets.py`: the few streets of a dense graph that say what is near.
+- `rings.py`: breadth-first search.
+- `dead_ends.py`: the trees that hang from a graph.
 - `trails.py`: Euler trails and depth-first walks.
 - `rooted_tree.py`: a tree in depth-first order, with sums over subtrees and paths.
 - `smith_order.py`: sorting by Smith's ratio.

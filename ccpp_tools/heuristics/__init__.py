@@ -32,8 +32,12 @@ Annealing, from the data up to the schedule:
 - `neighbours.py`: random cuts that lie near each other.
 - `exchanges.py`: the moves, their prices, and the inner loop that accepts or rejects them.
 - `regions.py`: cut a series out of the tour, anneal it, and write it back.
-- `districts.py`: a short tour that stands for a very long one.
+- `groups.py`: streets that stay together, at levels from fine to coarse.
+- `districts.py`: a short tour that stands for a long one.
+- `polishing.py`: one region after another, at every level.
+- `sections.py`: a long tour, divided among threads.
 - `cooling.py`: one run, from an order to a route, with its temperatures.
 - `guided.py`: starting orders that follow the phase LP's solution.
-- `annealing.py`: many runs that compete for the time. `Annealer` is the entry point.
+- `contests.py`, `knock_outs.py`: runs that compete for the time, on short tours and on long ones.
+- `annealing.py`: `Annealer`, the entry point.
 """

@@ -41,7 +41,7 @@ _GUIDED_HOT = (0.05, 0.15)  # cooler, to keep what the guide has chosen
 _HOT_AGAIN = (0.05, 0.25)  # for a route that is annealed already, and worth keeping in part
 _HOT_WHEN_FEW = (0.12, 0.8)  # a run on few tasks can afford to forget the first route
 _FEW_TASKS = 130  # from this many on, it cannot
-_PULL = (1.5, 5.0)  # a guided run draws from this range how closely it follows the guide
+_DELAY = (1.5, 5.0)  # a guided run draws the delay of the guide's last task from this range
 
 
 class Contests:
@@ -94,7 +94,7 @@ class Contests:
         cooler, order = self._cooler, self._starts.first
         heat = _HOT_WHEN_FEW if self._tasks < _FEW_TASKS else _HOT
         if self._starts.has_guide and self._random.random() < _GUIDED_SHARE:
-            order, heat = self._starts.guided(log_uniform(self._random, *_PULL)), _GUIDED_HOT
+            order, heat = self._starts.guided(log_uniform(self._random, *_DELAY)), _GUIDED_HOT
         return cooler.cool(order, log_uniform(self._random, *heat), cooler.for_moves(moves))
 
     def _later_run(self, route: Route, moves: float) -> Work:

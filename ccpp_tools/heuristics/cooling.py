@@ -21,7 +21,7 @@ from ccpp_tools.heuristics.atlas import Atlas
 from ccpp_tools.heuristics.groups import Groups
 from ccpp_tools.heuristics.polishing import LONG_TOUR, MOST_CUTS, Polisher
 from ccpp_tools.heuristics.regions import Region, Scope, Visit, anneal_regions
-from ccpp_tools.heuristics.segments import Segments, most_segments
+from ccpp_tools.heuristics.sections import Sections, most_sections
 from ccpp_tools.heuristics.series import Series
 from ccpp_tools.heuristics.tour import FREE, Services, Tour
 from ccpp_tools.incumbent import Incumbent
@@ -40,7 +40,7 @@ _CROWDING_POWER = 1.5  # how fast the temperature falls beyond that
 
 _AHEAD = 0.2  # of its moves count as made from the start of a polish, so a long one works harder
 _LEAST_POLISHING_STEPS = 10  # so that a short run overshoots its moves only by a little
-_SEGMENT_MOVES_PER_TASK = 100  # more repay a division better; fewer let more tasks meet
+_SECTION_MOVES_PER_TASK = 100  # more repay a division better; fewer let more tasks meet
 
 # An offer links the order into a route. Early offers lose less on Ctrl-C, but take time from moves.
 _OFFER_SECONDS_PER_TASK = 2e-5  # a guess, until the first offer is timed
@@ -172,10 +172,10 @@ class Cooler:
         for share, total in progress:
             now = age + max(self.moves - first, _AHEAD * total) / len(order)
             most = min(total / _LEAST_POLISHING_STEPS, total * (1 - share) + 1)
-            count = most_segments(vehicles, self._threads()) if len(order) >= LONG_TOUR else 1
+            count = most_sections(vehicles, self._threads()) if len(order) >= LONG_TOUR else 1
             if count > 1:
-                most = min(most, _SEGMENT_MOVES_PER_TASK * len(order))
-                order, tour = self._polish_segments(order, count, now, most), None
+                most = min(most, _SECTION_MOVES_PER_TASK * len(order))
+                order, tour = self._polish_sections(order, count, now, most), None
             else:
                 tour = tour or self._tour(order)
                 self.moves += self._polisher(0).step(self._services, tour, self._centres, now, most)
@@ -187,12 +187,12 @@ class Cooler:
     def linked(self, order: Ints) -> Route:
         return route_from_order(self._incumbent.instance, order, self._depot)
 
-    def _polish_segments(self, order: Ints, count: int, age: float, moves: float) -> Ints:
-        segments = Segments(order, *self._ends(order), count, self._random)
+    def _polish_sections(self, order: Ints, count: int, age: float, moves: float) -> Ints:
+        sections = Sections(order, *self._ends(order), count, self._random)
         polishers, made = [self._polisher(index) for index in range(count)], [0] * count
 
         def work(index: int) -> None:
-            services, tour = segments.open(index, self._services, self._atlas)
+            services, tour = sections.open(index, self._services, self._atlas)
             centres = self.streets.ends[tour.order[tour.order != NEXT_VEHICLE]]
             while len(centres) and sum(made) < moves and self.left > 0:
                 most = (moves - sum(made)) / count
@@ -200,7 +200,7 @@ class Cooler:
 
         in_parts(work, count)
         self.moves += sum(made)
-        return segments.joined()
+        return sections.joined()
 
     def _polisher(self, index: int) -> Polisher:
         if index == len(self._polishers):

@@ -13,9 +13,9 @@ from __future__ import annotations
 import numpy as np
 
 from ccpp_tools.core.arrays import Ints, component_labels
+from ccpp_tools.graph.dead_ends import dead_end_arcs
 from ccpp_tools.graph.paths import Graph
 from ccpp_tools.graph.rings import Rings
-from ccpp_tools.jit.kernels import kernel
 
 _GROWTH = 4  # of a cell's streets, from level to level
 _FEWEST_CELLS = 10  # at the highest level
@@ -64,25 +64,9 @@ class Groups:
 
 def _chains_and_trees(streets: Graph) -> Ints:
     """By edge, the least edge of its dead-end tree or of its chain."""
-    degree = np.diff(streets.first)
-    is_inner = degree == 2
-    _strip_trees(streets, degree)
-    is_inner |= degree == 0
+    is_inner = np.diff(streets.first) == 2
+    is_inner[streets.ends[dead_end_arcs(streets)]] = True
     tails = streets.ends[streets.arc]
     joins = np.flatnonzero((tails[1:] == tails[:-1]) & is_inner[tails[1:]])
     pairs = np.column_stack([streets.arc[joins], streets.arc[joins + 1]]) >> 1
     return component_labels(pairs.ravel(), len(streets.costs))
-
-
-@kernel
-def _strip_trees(streets: Graph, degree: Ints) -> None:
-    """Remove one leaf after another. The vertices that go are left with the degree 0."""
-    for leaf in range(len(degree)):
-        vertex = leaf
-        while degree[vertex] == 1:
-            degree[vertex] = 0
-            for head in streets.head[streets.first[vertex] : streets.first[vertex + 1]]:
-                if degree[head] > 0:
-                    degree[head] -= 1
-                    vertex = head
-                    break

@@ -19,7 +19,7 @@ from ccpp_tools.graph.transit import order_of
 from ccpp_tools.jit.kernels import kernel
 from ccpp_tools.route import Route
 
-_WRONG_WAY = 0.3  # in steps, the delay of a direction that the LP never takes
+_WRONG_WAY = 0.1  # in steps, the delay of a direction that the LP never takes
 _NOISE = 0.015  # the standard deviation added to each lateness, so that the orders differ
 _SERVICE_SHARE = 0.3  # of an arc's own time counts too; more would put short arcs before near ones
 
@@ -55,15 +55,15 @@ class Starts:
     def has_guide(self) -> bool:
         return self._instance.vehicles == 1 and self._guide() is not None
 
-    def guided(self, pull: float) -> Ints:
-        """A random greedy order, in which the LP's last task seems `pull` steps further away."""
+    def guided(self, last_delay: float) -> Ints:
+        """A random greedy order, in which the LP's last task seems so many steps further away."""
         guide, roads, tasks = self._guide(), self._instance.roads, self._instance.tasks
         assert guide is not None
         task, count = tasks.of_arc, len(tasks.arcs)
         lateness = (guide.lateness + self._random.normal(0, _NOISE, count))[task]
         is_first = tasks.arcs[task, 0] == np.arange(len(task))
         share = np.where(is_first, guide.share[task], 1 - guide.share[task])
-        delay = self._step * (pull * lateness - 2 * _WRONG_WAY * share)
+        delay = self._step * (last_delay * lateness - 2 * _WRONG_WAY * share)
         delay += _SERVICE_SHARE * roads.crossing
         serving = np.flatnonzero(task != NONE)
         lengths = np.where(roads.is_open, roads.crossing, roads.crossing.clip(0).sum())

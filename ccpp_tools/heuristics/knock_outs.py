@@ -31,10 +31,11 @@ _ROUNDS_SHARE = 0.7  # of a knock-out's moves; its winner gets the others
 _KNOCK_OUT_SHARE = 0.9  # of the time; the rest polishes the best route of any thread
 _GROWTH = 5  # from one knock-out to the next, if the time has no end
 
-# A strong pull mostly ends best, unless its order begins far further from the bound.
-_STRONG_PULL, _WEAK_PULL = 4.5, 1.2
-_FAR_NEARER = 0.75  # of the strong pull's distance from the bound
-_PULL_SPREAD = (0.6, 1.5)  # later entrants take a factor from this range, so that they differ
+# The delay of the guide's last task. A long one mostly ends best, unless its order begins much
+# further from the bound.
+_LONG_DELAY, _SHORT_DELAY = 4.5, 1.2
+_FAR_NEARER = 0.75  # of the long delay's distance from the bound
+_DELAY_SPREAD = (0.6, 1.5)  # later entrants take a factor from this range, so that they differ
 
 
 class KnockOuts:
@@ -48,7 +49,7 @@ class KnockOuts:
             random,
         )
         self._tasks = incumbent.instance.task_count
-        self._pull: float | None = None
+        self._delay: float | None = None
         self.age = 0.0  # the moves for each task that the best order has had
 
     def run(self) -> Iterator[None]:
@@ -86,13 +87,13 @@ class KnockOuts:
     def _entrant(self) -> Ints:
         if not self._starts.has_guide:
             return self._starts.first
-        if self._pull is None:
+        if self._delay is None:
             return order_of(self._best_guided())
-        return self._starts.guided(self._pull * log_uniform(self._random, *_PULL_SPREAD))
+        return self._starts.guided(self._delay * log_uniform(self._random, *_DELAY_SPREAD))
 
     def _best_guided(self) -> Route:
         starts, bound = self._starts, self._incumbent.bound
-        strong, weak = (self._cooler.linked(starts.guided(p)) for p in (_STRONG_PULL, _WEAK_PULL))
-        is_weak = weak.units - bound < _FAR_NEARER * (strong.units - bound)
-        self._pull = _WEAK_PULL if is_weak else _STRONG_PULL
-        return weak if is_weak else strong
+        long, short = (self._cooler.linked(starts.guided(d)) for d in (_LONG_DELAY, _SHORT_DELAY))
+        is_short = short.units - bound < _FAR_NEARER * (long.units - bound)
+        self._delay = _SHORT_DELAY if is_short else _LONG_DELAY
+        return short if is_short else long

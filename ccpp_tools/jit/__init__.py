@@ -10,10 +10,10 @@ The two data types let one instruction work on many values:
 
 - A *bitset* is a row of 64-bit words, whose sign bits stay clear. Member i is the bit i mod 63 of
   the word i div 63.
-- *Lanes* are 16 single-precision numbers in one vector, with +, − and × lane by lane. The phase LP
-  keeps the phases of one unknown in them, and compares phases by a shift:
+- *Lanes* are up to 16 single-precision numbers in one vector, with arithmetic lane by lane. The
+  phase LP keeps the phases of one unknown in them, and compares phases by a shift:
 
-      earlier(x, lag)[p] = x[max(p − lag, 0)]
+      earlier(x, lag)[p] = x[p − lag], or 0 if p < lag
 
 In the order of reading:
 

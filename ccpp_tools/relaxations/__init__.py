@@ -15,10 +15,9 @@ care: in integers, or in double precision less a margin for the worst rounding.
 
 Read in this order, or begin at `horn.py` for trees:
 
-- `timetable.py`: the simplest bound, from the earliest time at which each weight can be served.
-- `duals.py`: how the two LPs keep their bounds safe from rounding.
-- `walk/`: an LP for the shortest walk that serves a given weight. It raises the timetable.
-- `phase/`: one LP for the whole route, which ties those walks together.
+- `sorted_bound.py`: the simplest bound, from the earliest time at which each weight can be served.
+- `phase/`: one LP for the whole route.
+- `skeleton.py`: a smaller graph for that LP, where most edges are optional.
 - `horn.py`: a tree as a scheduling problem.
 - `passes.py`: a bound for shallow trees, which also charges for entering a subtree again.
 - `layered/`: routes as paths in a network, for one vehicle and equal priorities.

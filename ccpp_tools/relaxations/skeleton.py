@@ -29,7 +29,7 @@ _MOST_SIZE = 0.7  # of the graph's edges; a larger skeleton does not repay its d
 _FIRST_RANK = 4  # the nearest terminals that each one looks at first
 # A larger discount needs fewer shortcuts, and weakens the bound where a route takes long links.
 _EXACT_RANK = 8  # up to this many nearest terminals get none
-_DISCOUNT_STEP = 0.015  # for each doubling after that
+_DISCOUNT_STEP = 0.02  # for each doubling after that
 _MOST_DISCOUNT = 0.1
 
 _ARCS, _WORK = 0, 1  # the entries of `_Network.counts`
@@ -55,7 +55,8 @@ class _Round(NamedTuple):
 
 def skeleton(instance: Instance, budget: Budget, most_work: int) -> Instance:
     """Its first edges are the required ones, in their order. It is `instance` if none pays."""
-    if instance.edge_count < _LEAST_SPARSITY * instance.required_count:
+    shares_free_depot = instance.start is None and instance.vehicles > 1  # maybe at no terminal
+    if shares_free_depot or instance.edge_count < _LEAST_SPARSITY * instance.required_count:
         return instance
     roads, n = instance.roads, instance.vertex_count
     arcs, required = np.flatnonzero(roads.is_open), np.flatnonzero(instance.required.repeat(2))

@@ -13,6 +13,7 @@ from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.stop import Stop
 from ccpp_tools.dispatch.scheduler import Activity, Scheduler
 from ccpp_tools.incumbent import Incumbent
+from ccpp_tools.options import SearchOptions
 from tests.graphs import TRIANGLE
 
 
@@ -68,3 +69,34 @@ def test_a_step_that_ignores_the_deadline_is_awaited(error):
         scheduler.run(report, needs_route=False)
     assert ended.is_set()
     assert stop.is_requested == (error is KeyboardInterrupt)
+
+
+@pytest.mark.parametrize(
+    ("threads", "most", "dealt", "spare"),
+    [
+        (1, (8, 8), [1, 1], 1),
+        (8, (8, 8), [4, 4], 1),
+        (8, (8, 2), [6, 2], 1),
+        (8, (1, 2), [1, 2], 5),
+    ],
+)
+def test_spare_threads_go_in_turn_to_the_activities_that_can_use_them(threads, most, dealt, spare):
+    incumbent = Incumbent(ccpp.Instance.from_edges(TRIANGLE))
+    scheduler = Scheduler(incumbent, Budget(), Stop(), threads)
+    activities = [Activity(iter(()), most_threads=count) for count in most]
+    scheduler.add(*activities, Activity(iter(()), share=0))
+    assert list(map(scheduler.threads_for, activities)) == dealt
+    assert scheduler.spare_threads() == spare
+
+
+@pytest.mark.parametrize(("processors", "workers"), [(1, 1), (6, 6), (64, 8)])
+def test_the_default_is_a_thread_for_each_processor_up_to_eight(monkeypatch, processors, workers):
+    monkeypatch.setattr("ccpp_tools.options.usable_processors", lambda: processors)
+    monkeypatch.setattr("ccpp_tools.options.most_threads", lambda: 4 * processors)
+    assert SearchOptions().workers == workers
+
+
+def test_iterations_give_one_route_on_a_long_tour_whatever_the_threads():
+    town = ccpp.generate("streets", 4000)
+    one, four = (ccpp.bounds(town, iterations=1_000_000, threads=count) for count in (1, 4))
+    assert one.route.arcs.tolist() == four.route.arcs.tolist()

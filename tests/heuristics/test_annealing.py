@@ -12,15 +12,15 @@ from hypothesis import strategies as st
 
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
+from ccpp_tools.graph.near_streets import near_streets
 from ccpp_tools.graph.transit import transit_of
 from ccpp_tools.heuristics import cooling, knock_outs, polishing
 from ccpp_tools.heuristics.annealing import Annealer
 from ccpp_tools.heuristics.atlas import build_atlas
 from ccpp_tools.heuristics.guided import Guide, Starts
-from ccpp_tools.graph.near_streets import near_streets
-from tests.graphs import cities
 from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.relaxations.phase.bound import PhaseProgram
+from tests.graphs import cities
 from tests.soundness.shapes import general_graph
 
 
@@ -55,7 +55,9 @@ def test_the_phase_lp_guides_a_route_to_the_richer_side_first():
     instance = ccpp.Instance.from_edges(poor + rich, 0)
     program = PhaseProgram(instance, Budget())
     list(program.rounds())
-    order = guided_order(instance, Guide(*program.service_estimates()), 8.0, np.random.default_rng(0))
+    order = guided_order(
+        instance, Guide(*program.service_estimates()), 8.0, np.random.default_rng(0)
+    )
     assert greedy_route(instance).arcs[0] == 0
     assert order[0] == 2 * len(poor)
 
@@ -111,5 +113,7 @@ def test_a_large_graph_is_annealed_without_a_time_limit():
 def test_cities_are_annealed_to_their_optimum_from_every_seed():
     instance = cities(30)
     proof = ccpp.solve(instance)
-    costs = {ccpp.solve(instance, method="anneal", iterations=300_000, seed=s).cost for s in range(5)}
+    costs = {
+        ccpp.solve(instance, method="anneal", iterations=300_000, seed=s).cost for s in range(5)
+    }
     assert (proof.status, costs) == ("optimal", {proof.cost})

@@ -17,7 +17,7 @@ from ccpp_tools.heuristics.atlas import build_atlas
 from ccpp_tools.heuristics.districts import District
 from ccpp_tools.heuristics.groups import Groups
 from ccpp_tools.heuristics.regions import Region, Scope, Visit, anneal_regions
-from ccpp_tools.heuristics.segments import Segments, most_segments
+from ccpp_tools.heuristics.sections import Sections, most_sections
 from ccpp_tools.heuristics.series import Series
 from ccpp_tools.heuristics.tour import Services, Tour
 from tests.soundness.shapes import awkward_graph, general_graph
@@ -113,22 +113,29 @@ def test_a_cold_region_never_makes_the_order_worse(seed, cuts, groups, is_plain)
 
 
 @given(st.integers(0, 2**60), st.integers(2, 3))
-def test_what_each_segment_gains_the_whole_order_gains(seed, threads):
+def test_what_each_section_gains_the_whole_order_gains(seed, threads):
     random = np.random.default_rng(seed)
-    instance = general_graph(random, int(random.integers(12, 25)), costs="streets", required_only=False)
+    instance = general_graph(
+        random, int(random.integers(12, 25)), costs="streets", required_only=False
+    )
     services, atlas, tour, link = shuffled_tour(instance, random)
     streets, cuts, order = Graph.of(instance), len(tour.link), tour.order
     region = Region.empty(cuts, len(order), len(atlas.overlap), instance.vertex_count)
     series = Series.empty(cuts + 1, REVERSIBLE in instance.traits, seed)
     vertices, ones = np.arange(instance.vertex_count), np.ones(instance.vertex_count, np.float32)
-    scope = Scope(vertices, len(vertices), np.arange(instance.edge_count, dtype=np.int32), 0 * ones, ones)
-    count = most_segments(instance.useful_vehicles, threads)
+    scope = Scope(
+        vertices, len(vertices), np.arange(instance.edge_count, dtype=np.int32), 0 * ones, ones
+    )
+    count = most_sections(instance.useful_vehicles, threads)
     for moves in (1, 3, 3, 10, 100):
-        segments, visit = Segments(order, tour.source, tour.home, count, random), Visit(cuts, moves, 1e-9, 1e-9, True)
+        sections, visit = (
+            Sections(order, tour.source, tour.home, count, random),
+            Visit(cuts, moves, 1e-9, 1e-9, True),
+        )
         for index in range(count):
-            own, part = segments.open(index, services, atlas)
+            own, part = sections.open(index, services, atlas)
             anneal_regions(streets, own, atlas, part, region, series, visit, scope)
-        before, order = order_cost(instance, link, order.tolist()), segments.joined()
+        before, order = order_cost(instance, link, order.tolist()), sections.joined()
         assert order_cost(instance, link, order.tolist()) <= before
     assert sorted(services.task[order]) == sorted(services.task[tour.order])
 

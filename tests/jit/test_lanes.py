@@ -4,14 +4,28 @@ import numba
 import numpy as np
 import pytest
 
-from ccpp_tools.jit.lanes import LAGS, WIDTHS, earlier, larger, later, load, numbers, smaller, store, table_of, zeros
+from ccpp_tools.jit.lanes import (
+    LAGS,
+    WIDTHS,
+    earlier,
+    larger,
+    later,
+    load,
+    numbers,
+    smaller,
+    store,
+    table_of,
+    zeros,
+)
 
 
 def mix(lanes, lag):
     one, other = load(lanes, 0), load(lanes, 1)
     store(lanes, 2, earlier(one, lag))
     store(lanes, 3, later(other, lag))
-    store(lanes, 4, larger(one * other - 3.0, 0.0) + 2.0 * (zeros(lanes) - smaller(one, other)) / 4.0)
+    store(
+        lanes, 4, larger(one * other - 3.0, 0.0) + 2.0 * (zeros(lanes) - smaller(one, other)) / 4.0
+    )
 
 
 @pytest.mark.parametrize("width", WIDTHS)

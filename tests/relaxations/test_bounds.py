@@ -47,7 +47,9 @@ def test_the_phase_lp_sees_parity_and_connectivity(lanes):
 def test_two_threads_reach_about_the_bound_of_one():
     town = ccpp.generate("streets", 2500)
     assert PhaseProgram(town, Budget()).most_threads == 2
-    one, two = (max(islice(PhaseProgram(town, Budget()).rounds(n), 12)) for n in (lambda: 1, lambda: 2))
+    one, two = (
+        max(islice(PhaseProgram(town, Budget()).rounds(n), 12)) for n in (lambda: 1, lambda: 2)
+    )
     assert two == pytest.approx(one, rel=0.01)
 
 

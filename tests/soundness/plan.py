@@ -14,10 +14,10 @@ from tests.soundness.shapes import (
     awkward_unit_graph,
     counted_graph,
     counted_twins,
+    few_tasks,
     free_tours,
     general_graph,
     general_tree,
-    few_tasks,
     graph_of_chains,
     graph_of_twins,
     long_line,
@@ -102,8 +102,18 @@ _SUFFIX_PATHS = (
     "tasks left for the end",
     "repriced walks",
 )
-_PHASE_PATHS = ("phase LPs within 5%", "cuts on prefixes", "cuts on windows", "parity cuts", "cuts on progress",)
-_SKELETON_PATHS = ("skeletons with fewer edges", "skeletons with the same optimum", "skeletons with a lower optimum",)
+_PHASE_PATHS = (
+    "phase LPs within 5%",
+    "cuts on prefixes",
+    "cuts on windows",
+    "parity cuts",
+    "cuts on progress",
+)
+_SKELETON_PATHS = (
+    "skeletons with fewer edges",
+    "skeletons with the same optimum",
+    "skeletons with a lower optimum",
+)
 _LINE_PATHS = (
     "one-way circles with a free return",
     "circles shared by a fleet",

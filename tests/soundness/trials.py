@@ -6,7 +6,6 @@ A trial raises at any unsound step, and adds the deep paths that it took to `cou
 import math
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import islice
 from unittest import mock
 
 import numpy as np

@@ -46,7 +46,7 @@ _TIME_POWER = -0.5  # the duals of a short arc are small
 _LANE_POWER = -0.5  # and so are those of a late lane
 
 # When to stop. Waiting longer gains a little, but keeps a thread from other stages.
-_IDLE_ROUNDS = 30
+_IDLE_ROUNDS = 20
 _LEAST_GAIN = 3e-4  # relative, over that many rounds together
 
 
@@ -64,7 +64,7 @@ class PhaseProgram:
         )
         by_column = (table(width, lanes) for _ in range(4))
         self._state = Iterate._make([*by_column, duals, *[table(0, lanes)] * 3])
-        self._renew_cuts([self._separator.first_cuts()])
+        self._renew_cuts([self._separator.first_cuts(self.columns.dead_ends)])
 
     def rounds(self, threads: Callable[[], int] = lambda: 1) -> Iterator[int]:
         """Yield bounds on the cost, until time is up or they stop rising."""

@@ -17,6 +17,7 @@ import numpy as np
 
 from ccpp_tools.core.arrays import Ints, adjacency, stable_order
 from ccpp_tools.core.normal_form import CLOSED, NONE, Trait
+from ccpp_tools.graph.dead_ends import dead_end_arcs
 from ccpp_tools.graph.paths import Graph
 from ccpp_tools.graph.trails import depth_first_walk
 from ccpp_tools.instance import Instance
@@ -67,12 +68,13 @@ class Columns(NamedTuple):
     service: Ints  # like `task_arcs`, the time to serve a task by each of its arcs
     arc_of: Ints  # by arc of the instance, its number here
     task_of: Ints  # by task of the instance, likewise
+    dead_ends: Ints  # the edges of dead-end trees, each after all those behind it
 
     @classmethod
     def of(cls, instance: Instance) -> Columns:
         tails, crossing, n = instance.ends, instance.roads.crossing, instance.vertex_count
-        start = instance.start or 0
-        visited = np.append(start, tails[depth_first_walk(Graph.of(instance), start) ^ 1])
+        start, graph = instance.start or 0, Graph.of(instance)
+        visited = np.append(start, tails[depth_first_walk(graph, start) ^ 1])
         if instance.start is None:
             visited = np.append(n, visited)
             tails = np.append(tails, np.column_stack([np.full(n, n), np.arange(n)]))
@@ -88,7 +90,8 @@ class Columns(NamedTuple):
         vehicles = instance.useful_vehicles
         streets = Streets.of(_placed(tails, arc_of), len(first_visit), task_arcs, weights, vehicles)
         service = _placed(instance.tasks.service[arcs], task_of)
-        return cls(streets, _placed(crossing, arc_of), service, arc_of, task_of)
+        dead_ends = arc_of[dead_end_arcs(graph)] >> 1
+        return cls(streets, _placed(crossing, arc_of), service, arc_of, task_of, dead_ends)
 
     @property
     def surcharges(self) -> Ints:

@@ -25,6 +25,7 @@ PREFIX = LAGS[-1]
 CONNECTIVITY, PARITY, PROGRESS = range(3)  # the kinds, each named after the file that finds it
 BLOCK_ARCS = 512  # the iteration works on so many arcs at a time, and on the cuts that end there
 
+_CUTS_PER_ARC, _ENTRIES_PER_ARC = 4, 30
 _MOST_ENTRIES = 1000  # a longer cut slows each step by more than it gains
 # The fields of a key, by their lowest bit: block, kind, lag, length, and a hash of the entries.
 _BLOCK_BIT, _KIND_BIT, _LAG_BIT, _LENGTH_BIT = 48, 46, 41, 36
@@ -89,6 +90,11 @@ class Found(NamedTuple):
     @classmethod
     def empty(cls, cuts: int, entries: int) -> Found:
         return cls(PhaseCuts.empty(cuts, entries), np.zeros(2, np.int64))
+
+    @classmethod
+    def for_arcs(cls, arcs: int) -> Found:
+        """Enough for one round on a graph of so many."""
+        return cls.empty(_CUTS_PER_ARC * arcs, _ENTRIES_PER_ARC * arcs)
 
     def written(self) -> PhaseCuts:
         cuts, (size, entries) = self.cuts, self.counts

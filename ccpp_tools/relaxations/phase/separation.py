@@ -27,15 +27,11 @@ _PARITIES_PER_LANE = 0.25
 _GROWTHS_PER_LANE = 0.25  # while they find cuts
 _IDLE_ROUNDS_PER_GROWTH = 3  # while they do not, as in most towns
 
-_FLOW_LIMITS = 5e-3, 5000, 3  # the last three fields of `FlowLimits`
+_FLOW_LIMITS = FlowLimits(least_violation=0.0, negligible=5e-3, visits=5000, nested=3)
 _NEGLIGIBLE_DOUBT = 0.01  # such an edge can stay on a border, so it merges no sets
 _NOISE = 0.4  # relative, on the order of merging, so that the sets vary between rounds
-_CUTS_PER_GROWTH = 12
+_CUTS_PER_GROWTH = 12  # of the nested sets that one search finds; more are much alike
 _LEVELS = 100  # for each crossing or service, in sorting; few enough for a sort in linear time
-
-# Room for the cuts of one round.
-_CUTS_PER_ARC = 4
-_ENTRIES_PER_ARC = 30
 
 
 class _Searcher:
@@ -53,7 +49,7 @@ class _Searcher:
         self._streets, self._phases, self._halt = streets, phases, budget.halt
         self._lanes, self._stands, self._least = lanes, stands, least
         self._flow = Flow.on(streets)
-        self.found = _room(streets)
+        self.found = Found.for_arcs(streets.arcs)
         self.has_grown_cuts = False
 
     def connectivity(self, lag: int, lane: int) -> None:
@@ -65,7 +61,7 @@ class _Searcher:
         np.maximum(window[: streets.arcs], 0, out=flow.room)
         served = window[streets.arcs :]
         tasks = _falling(served, self._least)
-        limits = FlowLimits(self._least, *_FLOW_LIMITS)
+        limits = _FLOW_LIMITS._replace(least_violation=self._least)
         connectivity_cuts(streets, flow, served, tasks, lag, limits, self.found, self._halt)
 
     def parity(self, lane: int, random: np.random.Generator) -> None:
@@ -92,10 +88,6 @@ class _Searcher:
         self.has_grown_cuts |= len(violated) > 0
 
 
-def _room(streets: Streets) -> Found:
-    return Found.empty(_CUTS_PER_ARC * streets.arcs, _ENTRIES_PER_ARC * streets.arcs)
-
-
 def _falling(values: np.ndarray, least: float) -> Ints:
     """The indices of the values above `least`, roughly from the highest down."""
     chosen = np.flatnonzero(values > least)
@@ -117,13 +109,13 @@ class PhaseSeparator:
         entries = signs, np.column_stack([arcs ^ 1, arcs]).ravel(), 2 * streets.first
         self._net_entries = csr_array(entries, (streets.vertices, streets.arcs))
 
-    def first_cuts(self) -> PhaseCuts:
-        """The parity cuts of single vertices that matter once every task is served."""
-        streets, found = self._streets, _room(self._streets)
+    def first_cuts(self, dead_ends: Ints) -> PhaseCuts:
+        """The parity cuts of single vertices and of dead-end trees, once every task is served."""
+        streets, found = self._streets, Found.for_arcs(self._streets.arcs)
         sizes = streets.tasks, streets.vertices, streets.arcs // 2
-        served, stands, doubt = (np.zeros(size, np.float32) for size in sizes)
-        prefix, merges = MeanPrefix(served + 1, stands, doubt, 0.0), np.zeros(0, np.int64)
-        parity_cuts(streets, prefix, merges, Sets.on(streets.vertices), found, self._budget.halt)
+        unserved, stands, doubt = (np.zeros(size, np.float32) for size in sizes)
+        prefix, sets = MeanPrefix(1 - unserved, stands, doubt, 0.0), Sets.on(streets.vertices)
+        parity_cuts(streets, prefix, dead_ends, sets, found, self._budget.halt)
         return found.written()
 
     def violated(self, point: np.ndarray, least_violation: float, threads: int) -> list[PhaseCuts]:

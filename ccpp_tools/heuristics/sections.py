@@ -1,8 +1,8 @@
 """Divide a long order among threads.
 
-A *segment* lies between two services that stay where they are. The weight behind it waits like that
+A *section* lies between two services that stay where they are. The weight behind it waits like that
 of a return. So it is a tour of its own, and what it gains the whole tour gains too, whatever the
-other segments do. A fleet is divided between its vehicles instead.
+other sections do. A fleet is divided between its vehicles instead.
 """
 
 from __future__ import annotations
@@ -17,15 +17,15 @@ from ccpp_tools.graph.transit import NEXT_VEHICLE
 from ccpp_tools.heuristics.atlas import Atlas
 from ccpp_tools.heuristics.tour import Services, Tour
 
-_JITTER = 0.45  # of a segment's length, by which the borders move from one division to the next
+_JITTER = 0.45  # of a section's length, by which the borders move from one division to the next
 
 
-def most_segments(vehicles: int, threads: int) -> int:
+def most_sections(vehicles: int, threads: int) -> int:
     """Each part of a fleet has two vehicles at least, so that they can trade."""
     return threads if vehicles == 1 else max(1, min(threads, vehicles // 2))
 
 
-class Segments:
+class Sections:
     """A random division of an order, which runs from the node `source` to the node `home`."""
 
     def __init__(
@@ -47,7 +47,7 @@ class Segments:
         self._tours: dict[int, Tour] = {}
 
     def open(self, index: int, services: Services, atlas: Atlas) -> tuple[Services, Tour]:
-        """One segment, for its thread to change."""
+        """One section, for its thread to change."""
         (left, right), order, source, home = (
             self._spans[index],
             self._order,
