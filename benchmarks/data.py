@@ -12,6 +12,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import ccpp_tools as ccpp
 from benchmarks import stand_ins
 from benchmarks.report import Table
@@ -94,6 +96,22 @@ class Data:
             found.append(Reference(path, "0", cities, best, options, peer))
         return found
 
+    def large_latency_problems(self) -> list[Reference]:
+        """The same on TSPLIB's own files, which are converted in the scratch folder."""
+        found, options = [], {"required_only": True, "return_to_depot": True}
+        for row in _rows("large_latency"):
+            name, cities = f"latency/{row['file']}", int(row["cities"])
+            path = self._find(name, partial(stand_ins.cities, cities))
+            if path.suffix == ".tsp":
+                points = np.loadtxt(path, skiprows=_first_city(path), max_rows=cities)[:, 1:]
+                (path := self.scratch / f"{path.stem}.csv").write_text(
+                    stand_ins.cities_at(points.tolist())
+                )
+            found.append(
+                Reference(path, "0", cities, self._known(name, row["best_published"]), options)
+            )
+        return found
+
     def describe_stand_ins(self) -> str:
         return (
             f"Generated graphs stood in for {len(self.absent)} of the public files, so no target "
@@ -113,6 +131,10 @@ class Data:
 
     def _known(self, name: str, figure: str) -> float:
         return math.nan if name in self.absent else float(figure)
+
+
+def _first_city(path: Path) -> int:
+    return path.read_text().splitlines().index("NODE_COORD_SECTION") + 1
 
 
 def _rows(table: str) -> list[dict[str, str]]:

@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections.abc import Sequence
 from itertools import combinations
 
 import ccpp_tools as ccpp
@@ -30,10 +31,13 @@ def town(edges: int, seed: int, required: int | None = None, directed: bool = Fa
 
 
 def cities(count: int, seed: int) -> str:
-    """A minimum latency problem: a required loop at each city but the depot, optional roads."""
     chance = random.Random(seed)
-    places = [(chance.uniform(0, 1000), chance.uniform(0, 1000)) for _ in range(count)]
-    pairs = combinations(range(count), 2)
-    roads = [f"{u},{v},{round(math.dist(places[u], places[v]))},0" for u, v in pairs]
-    loops = [f"{city},{city},0,1" for city in range(1, count)]
+    return cities_at([(chance.uniform(0, 1000), chance.uniform(0, 1000)) for _ in range(count)])
+
+
+def cities_at(places: Sequence[Sequence[float]]) -> str:
+    """A minimum latency problem: a required loop at each city but the depot, optional roads."""
+    pairs = combinations(range(len(places)), 2)
+    roads = [f"{u},{v},{int(math.dist(places[u], places[v]) + 0.5)},0" for u, v in pairs]
+    loops = [f"{city},{city},0,1" for city in range(1, len(places))]
     return "\n".join(["from,to,cost,required", *roads, *loops])

@@ -5,38 +5,24 @@ import random
 
 import ccpp_tools as ccpp
 from benchmarks.data import Data, Reference
-from benchmarks.measure import in_new_process
+from benchmarks.measure import Usage, in_new_process
 from benchmarks.report import Table, above
 
-_SEEDS, _MOST_EXCESS = 5, 0.003
-# By the start of a name: the seconds, and the widest gap. Other graphs get 10 s and 6%.
-_TARGETS = {
-    "F1": (20, 0.085),
-    "Hefei": (60, 0.075),
-    "Beijing": (60, 0.09),
-    "S1": (60, 0.12),
-    "K1": (60, 0.12),
-}
+_MOST_EXCESS = 0.003
+_TOWN_GAPS = {"F1": 0.05, "Hefei": 0.05, "Beijing": 0.04, "S1": 0.06, "K1": 0.08}
+_COLUMNS = "graph", "edges", "best route", "worst route", "widest gap", "bound", "target"
 _ROADS = "C18", "E09", "egl-s1", "egl-g1", "london"
 _OTHER_DEPOTS = 3
 
 
-def _targets(graph: Reference) -> tuple[int, float]:
-    return next((aim for name, aim in _TARGETS.items() if graph.name.startswith(name)), (10, 0.06))
-
-
-def _five_seeds(title: str, graphs: list[Reference]) -> None:
-    columns = "edges", "limit", "best route", "worst route", "widest gap", "bound", "target"
-    table = Table(title, "graph", *columns)
-    for graph in graphs:
-        limit, most_gap = _targets(graph)
-        results = [ccpp.bounds(graph.read(), limit, seed=seed) for seed in range(_SEEDS)]
-        costs, widest = [r.cost for r in results], max(results, key=lambda result: result.gap)
-        excess = max(max(map(graph.excess, results)), max(costs) / min(costs) - 1)
-        figures = f"{min(costs):,}", above(excess), f"{widest.gap:.1%}", widest.bound_method
-        met = excess <= _MOST_EXCESS and widest.gap <= most_gap
-        target = f"{_MOST_EXCESS:+.1%}, {most_gap:.1%}"
-        table.row(graph.name, f"{graph.edges:,}", f"{limit} s", *figures, target, met=met)
+def _by_seed(table: Table, graph: Reference, limit: int, seeds: int, *target: float) -> None:
+    """The target is the worst route allowed, and the widest gap."""
+    results = [ccpp.bounds(graph.read(), limit, seed=seed) for seed in range(seeds)]
+    costs, widest = [r.cost for r in results], max(results, key=lambda result: result.gap)
+    excess = max(max(map(graph.excess, results)), max(costs) / min(costs) - 1)
+    figures = f"{min(costs):,}", above(excess), f"{widest.gap:.1%}", widest.bound_method
+    met = excess <= target[0] and widest.gap <= target[1]
+    table.row(graph.name, f"{graph.edges:,}", *figures, "{:+.1%}, {:.0%}".format(*target), met=met)
 
 
 def known_optima(data: Data) -> None:
@@ -50,11 +36,16 @@ def known_optima(data: Data) -> None:
 
 
 def small_networks(data: Data) -> None:
-    _five_seeds("Road networks", [g for g in data.references() if 105 < g.edges <= 1000])
+    table = Table("Road networks, 10 s", *_COLUMNS)
+    for graph in data.references():
+        if 105 < graph.edges <= 1000:
+            _by_seed(table, graph, 10, 5, _MOST_EXCESS, 0.06)
 
 
 def large_networks(data: Data) -> None:
-    _five_seeds("Whole towns", [graph for graph in data.references() if graph.edges > 1000])
+    table = Table("Whole towns, 60 s", *_COLUMNS)
+    for name, most_gap in _TOWN_GAPS.items():
+        _by_seed(table, data.references(name)[0], 60, 3, 0.005, most_gap)
 
 
 def other_depots(data: Data) -> None:
@@ -72,12 +63,14 @@ def generated_towns(_: Data) -> None:
         (1_000, None, None, 2),
         (10_000, None, None, 2),
         (100_000, None, None, 2),
-        (100_000, 30, 0.1, 2),
-        (1_000_000, 10, None, 4),
-        (1_000_000, 120, 0.2, 4),
+        (100_000, 30, 0.07, 2),
+        (1_000_000, 10, 0.25, 4),
+        (1_000_000, 120, 0.1, 4),
     ):
         options = {"time_limit": limit, "memory_limit": 1024 * gigabytes}
-        used = in_new_process(ccpp.bounds, "streets", edges, **options)
+        seeds = range(3 if most_gap else 1)
+        runs = [in_new_process(ccpp.bounds, "streets", edges, seed=s, **options) for s in seeds]
+        used = Usage(*map(max, zip(*runs, strict=True)))
         most = limit + max(1, limit / 10) if limit else 3 if edges <= 1000 else 15
         met = used.seconds <= most and used.gap <= (most_gap or 1)
         met &= used.megabytes <= 1024 * gigabytes

@@ -91,8 +91,8 @@ def _has_detour(tails: Ints, heads: Ints, lengths: Ints, vertex_count: int) -> F
         ends, times = (tails[kept], heads[kept]), lengths[kept]
         after = shortest_path_tree(Graph.directed(*ends, times, vertex_count), middle)[0]
         before = shortest_path_tree(Graph.directed(*ends[::-1], times, vertex_count), middle)[0]
-        kept = kept[(stays := times - before[ends[0]] <= after[ends[1]])]
-        if stays.mean() > _USEFUL_TRIAL:
+        kept = kept[times - before[ends[0]] <= after[ends[1]]]
+        if len(kept) >= _USEFUL_TRIAL * len(times):
             break
     has_detour = np.ones(len(tails), np.bool_)
     has_detour[kept] = False

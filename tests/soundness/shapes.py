@@ -37,15 +37,16 @@ def awkward_graph(random, edges, costs=None, plain=False):
     return _dressed(random, _awkward_pairs(random, edges), costs, plain)
 
 
-def general_graph(random, edges, shape=None, costs=None, priorities=None, **fixed):
-    """An awkward shape with any combination of options. `fixed` overrides the choice."""
+def general_graph(random, edges, shape=None, costs=None, priorities=None, share=None, **fixed):
+    """An awkward shape with any options. `share` of it is required, and `fixed` sets options."""
     pairs = (shape or _awkward_pairs)(random, edges)
     times = COSTS[costs or random.choice([name for name in COSTS if name != "huge"])]
     priorities = PRIORITIES[priorities or random.choice(list(PRIORITIES))]
     is_wide = times is COSTS["wide"]
     cost, back, service = (times(random, edges) >> 10 * is_wide for _ in range(3))
     back = np.where(random.random(edges) < random.choice([0, 0.5]), back, cost)
-    required = (random.random(edges) < random.choice([0.8, 0.8, 0.4])) | (np.arange(edges) == 0)
+    required = random.random(edges) < (share or random.choice([0.8, 0.8, 0.4]))
+    required[0] = True
     columns = {"cost": cost, "reverse_cost": back, "work": service, "required": required}
     columns["urgency"] = priorities(random, edges)
     rows = [
@@ -76,10 +77,7 @@ def general_graph(random, edges, shape=None, costs=None, priorities=None, **fixe
 
 
 def few_tasks(random, edges):
-    """Any options, with at most five required edges."""
-    instance = general_graph(random, edges, required_only=True)
-    chosen = random.permutation(np.flatnonzero(instance.required))[: random.integers(1, 6)]
-    return replace(instance, required=np.isin(np.arange(instance.edge_count), chosen))
+    return general_graph(random, edges, share=3 / edges, required_only=True)
 
 
 def counted_graph(random, edges):

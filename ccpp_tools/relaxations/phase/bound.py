@@ -16,8 +16,8 @@ from ccpp_tools.relaxations.phase.certificate import PhasePrices, proved_bound
 from ccpp_tools.relaxations.phase.columns import Columns
 from ccpp_tools.relaxations.phase.cuts import BLOCK_ARCS, PhaseCuts
 from ccpp_tools.relaxations.phase.iteration import (
-    Duals,
     Iterate,
+    PhaseDuals,
     ScaledPhaseProgram,
     begin_round,
     sweep,
@@ -59,7 +59,7 @@ class PhaseProgram:
         self._separator = PhaseSeparator(streets, self.phases, budget)
         self._program, self._unit = self._scaled()
         width = streets.arcs + streets.tasks
-        duals = Duals(
+        duals = PhaseDuals(
             *(table(rows, lanes) for rows in (1, streets.vertices, width, streets.tasks, 0))
         )
         by_column = (table(width, lanes) for _ in range(4))
@@ -149,7 +149,7 @@ class PhaseProgram:
             response=table(threads, lanes),
         )
         begin_round(program, state, shares)
-        done, halt = np.zeros(1, np.uint8), self._budget.halt
+        done, halt = np.zeros(threads, np.uint8), self._budget.halt
         in_parts(lambda thread: sweep(program, state, shares, thread, sweeps, done, halt), threads)
         numbers(weight)[0] = numbers(weight).mean(axis=0)
 

@@ -37,6 +37,7 @@ from ccpp_tools.relaxations.phase.cuts import PREFIX, PROGRESS, PhaseCuts
 # The rows of `ScaledPhaseProgram.by_lane`.
 COST, WANTED, END, SPAN, LEAST_BALANCE, STARTED, LANE_STEP = range(7)
 _TINY = 1e-9  # keeps the step of an empty row finite
+_LONGEST_WAIT = 2  # × its sweeps, after which a thread leaves the processor to the others
 _UNLIMITED = 1e9  # crossings of one arc
 # A row between lanes moves in all of them at once, and they pull on each other. With less damping
 # than about 1.2, the sweeps diverge.
@@ -57,7 +58,7 @@ class ScaledPhaseProgram(NamedTuple):
     blocks: Ints  # (blocks + 1, 4) where the arcs, tasks, vertices and cuts of each begin
 
 
-class Duals(NamedTuple):
+class PhaseDuals(NamedTuple):
     """Tables with one row for each row of the LP."""
 
     weight: np.ndarray  # a copy for each thread
@@ -74,7 +75,7 @@ class Iterate(NamedTuple):
     point: np.ndarray
     step: np.ndarray
     clipped: np.ndarray  # what the column's limits have added to its point
-    duals: Duals
+    duals: PhaseDuals
     cut_step: np.ndarray
     # By thread, the weight that its tasks would serve if the dual of that row were 0, and what
     # each unit of the dual adds.
@@ -131,9 +132,10 @@ def sweep(
     done: np.ndarray,
     halt: np.ndarray,
 ) -> None:
-    """The first thread to finish sets done[0], and the others then finish their sweep."""
-    for _ in range(sweeps):
-        if done[0]:
+    """`done` is by thread. One that has made its sweeps goes on while it waits for the others."""
+    for made in range(_LONGEST_WAIT * sweeps):
+        done[thread] = made >= sweeps
+        if done.sum() == len(done):
             return
         short, response = load(program.by_lane, WANTED), zeros(state.point) + _TINY
         for other in range(len(shares) - 1):
@@ -147,7 +149,6 @@ def sweep(
                 return
             served = served + _sweep_block(program, state, block, change)
         store(state.served, thread, served - dual * load(state.response, thread))
-    done[0] = 1
 
 
 @hot_helper
