@@ -1,9 +1,12 @@
 """`bounds` on large graphs of every shape, and what a second thread gains."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import islice
+from pathlib import Path
+from statistics import median
 
 import ccpp_tools as ccpp
 from benchmarks.data import Data
@@ -80,6 +83,11 @@ def _annealed_cost(instance: ccpp.Instance, threads: int) -> int:
     return incumbent.best.units
 
 
+def _timed(work: Callable[[], int]) -> tuple[float, int]:
+    began, result = time.perf_counter(), work()
+    return time.perf_counter() - began, result
+
+
 def two_threads(data: Data) -> None:
     columns = "graph", "work", "one thread", "two", "speed-up", "result against one"
     table = Table("The same work on one thread and on two", *columns)
@@ -88,11 +96,11 @@ def two_threads(data: Data) -> None:
         for name, work in works.items():
             times, results = [], []
             for threads in (1, 2):
-                began = time.perf_counter()
-                results.append(work(instance, threads))
-                times.append(time.perf_counter() - began)
+                runs = [_timed(partial(work, instance, threads)) for _ in range(_SEEDS)]
+                times.append(min(runs)[0])
+                results.append(median(result for _, result in runs))
             figures = f"{times[0] / times[1]:.2f}", above(results[1] / results[0] - 1)
-            table.row(instance.name.split("/")[-1], name, *map(seconds, times), *figures)
+            table.row(Path(instance.name).stem, name, *map(seconds, times), *figures)
 
 
 PARTS = real_networks, generated_shapes, many_cities, two_threads

@@ -33,9 +33,10 @@ Annealing, from the data up to the schedule:
 - `exchanges.py`: the moves, their prices, and the inner loop that accepts or rejects them.
 - `regions.py`: cut a series out of the tour, anneal it, and write it back.
 - `groups.py`: streets that stay together, at levels from fine to coarse.
-- `districts.py`: a short tour that stands for a long one.
+- `short_tour.py`: a short tour that stands for a long one.
+- `districts.py`: such a tour for one part of the graph.
 - `polishing.py`: one region after another, at every level.
-- `sections.py`: a long tour, divided among threads.
+- `merging.py`: how the gains of several threads on one tour are joined.
 - `cooling.py`: one run, from an order to a route, with its temperatures.
 - `guided.py`: starting orders that follow the phase LP's solution.
 - `contests.py`, `knock_outs.py`: runs that compete for the time, on short tours and on long ones.

@@ -19,9 +19,9 @@ from ccpp_tools.graph.near_streets import near_streets
 from ccpp_tools.graph.transit import NEXT_VEHICLE, Transit, route_from_order
 from ccpp_tools.heuristics.atlas import Atlas
 from ccpp_tools.heuristics.groups import Groups
-from ccpp_tools.heuristics.polishing import LONG_TOUR, MOST_CUTS, Polisher
+from ccpp_tools.heuristics.merging import merge, partners
+from ccpp_tools.heuristics.polishing import MOST_CUTS, Polisher
 from ccpp_tools.heuristics.regions import Region, Scope, Visit, anneal_regions
-from ccpp_tools.heuristics.sections import Sections, most_sections
 from ccpp_tools.heuristics.series import Series
 from ccpp_tools.heuristics.tour import FREE, Services, Tour
 from ccpp_tools.incumbent import Incumbent
@@ -40,7 +40,7 @@ _CROWDING_POWER = 1.5  # how fast the temperature falls beyond that
 
 _AHEAD = 0.2  # of its moves count as made from the start of a polish, so a long one works harder
 _LEAST_POLISHING_STEPS = 10  # so that a short run overshoots its moves only by a little
-_SECTION_MOVES_PER_TASK = 100  # more repay a division better; fewer let more tasks meet
+_MOVES_PER_MERGE = 200_000  # of each thread; more leave it idle less, but more changes clash
 
 # An offer links the order into a route. Early offers lose less on Ctrl-C, but take time from moves.
 _OFFER_SECONDS_PER_TASK = 2e-5  # a guess, until the first offer is timed
@@ -168,39 +168,36 @@ class Cooler:
 
     def polish(self, order: Ints, progress: Progress, age: float) -> Work:
         """`age` is the moves for each task that this order has had."""
-        tour, first, vehicles = None, self.moves, self._incumbent.instance.useful_vehicles
+        tour, first = self._tour(order), self.moves
         for share, total in progress:
             now = age + max(self.moves - first, _AHEAD * total) / len(order)
             most = min(total / _LEAST_POLISHING_STEPS, total * (1 - share) + 1)
-            count = most_sections(vehicles, self._threads()) if len(order) >= LONG_TOUR else 1
-            if count > 1:
-                most = min(most, _SECTION_MOVES_PER_TASK * len(order))
-                order, tour = self._polish_sections(order, count, now, most), None
+            if (threads := self._threads()) > 1:
+                self._polish_copies(tour, threads, now, most)
             else:
-                tour = tour or self._tour(order)
                 self.moves += self._polisher(0).step(self._services, tour, self._centres, now, most)
-                order = tour.order
-            self._offer_if_due(order)
+            self._offer_if_due(tour.order)
             yield
-        return self._offer(order)
+        return self._offer(tour.order)
 
     def linked(self, order: Ints) -> Route:
         return route_from_order(self._incumbent.instance, order, self._depot)
 
-    def _polish_sections(self, order: Ints, count: int, age: float, moves: float) -> Ints:
-        sections = Sections(order, *self._ends(order), count, self._random)
-        polishers, made = [self._polisher(index) for index in range(count)], [0] * count
+    def _polish_copies(self, tour: Tour, threads: int, age: float, most: float) -> None:
+        """Each thread polishes a copy for a moment, and the tour takes what they have gained."""
+        services, original = self._services, partners(self._services, tour.order)
+        tours, made = [tour, *(tour.copy() for _ in range(threads - 1))], [0] * threads
+        polishers = [self._polisher(index) for index in range(threads)]
 
         def work(index: int) -> None:
-            services, tour = sections.open(index, self._services, self._atlas)
-            centres = self.streets.ends[tour.order[tour.order != NEXT_VEHICLE]]
-            while len(centres) and sum(made) < moves and self.left > 0:
-                most = (moves - sum(made)) / count
-                made[index] += polishers[index].step(services, tour, centres, age, most)
+            while sum(made) < min(most, threads * _MOVES_PER_MERGE):
+                own = tours[index], self._centres, age, most / threads
+                made[index] += polishers[index].step(services, *own)
 
-        in_parts(work, count)
+        in_parts(work, threads)
         self.moves += sum(made)
-        return sections.joined()
+        for copy in tours[1:]:
+            merge(services, self._atlas, tour, original, partners(services, copy.order))
 
     def _polisher(self, index: int) -> Polisher:
         if index == len(self._polishers):
@@ -216,16 +213,14 @@ class Cooler:
         series = Series.empty(cuts + 1, self._is_reversible, int(self._random.integers(2**62)))
         return Region.empty(cuts, self._length, nodes, vertices), series
 
-    def _ends(self, order: Ints) -> tuple[int, int]:
-        """The nodes where a tour begins and ends."""
+    def _tour(self, order: Ints) -> Tour:
         services = self._services
         source, home = int(services.after[NEXT_VEHICLE]), int(services.before[NEXT_VEHICLE])
-        if self._depot is not None:
-            return source, home
-        return FREE, FREE if home == FREE else int(services.before[order[0]])
-
-    def _tour(self, order: Ints) -> Tour:
-        return Tour.of(self._services, self._atlas, order, *self._ends(order))
+        if self._depot is None:
+            source = FREE
+            if home != FREE:
+                home = int(services.before[order[0]])
+        return Tour.of(services, self._atlas, order, source, home)
 
     def _offer_if_due(self, order: Ints) -> None:
         if self._iterations is None and self._budget.elapsed > self._next_offer and self.left > 0:

@@ -35,6 +35,7 @@ class Groups:
             streets.first
         )
         self.root_length = (roots / (roots[tails].mean() or 1)).astype(np.float32)
+        self.visits = np.zeros((self.levels, len(streets.first) - 1), np.float32)  # as in `Scope`
         self._by_level: dict[int, np.ndarray] = {}
         self._moves = np.zeros(self.levels)
 

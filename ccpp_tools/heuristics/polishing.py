@@ -65,7 +65,6 @@ class Polisher:
         self._streets, self._atlas, self._groups = streets, atlas, groups
         self._region, self._series, self._unit, self._random = region, series, unit, random
         self._rings = Rings.on(streets)
-        self._visits = np.zeros((groups.levels, len(streets.first) - 1), np.float32)
         self._work = np.zeros(groups.levels)  # the moves of each level, over its share
         self._of_street = np.full((2, len(streets.ends)), NONE)  # for a district, and one within
 
@@ -85,7 +84,9 @@ class Polisher:
             cuts, moves, hot, cold, False, max(1, int(min(_MOVES_PER_CALL, most) // moves))
         )
         group = self._groups.at(level)
-        scope = Scope(centres, len(group) + 1, group, self._visits[level], self._groups.root_length)
+        scope = Scope(
+            centres, len(group) + 1, group, self._groups.visits[level], self._groups.root_length
+        )
         area = int(_DISTRICT_VERTICES * _LEVEL_AREA**level)
         if len(tour.order) < _VERY_LONG_TOUR:
             made = self._in_a_district(services, tour, scope, visit, area)

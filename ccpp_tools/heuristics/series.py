@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Flags, Floats, Ints
+from ccpp_tools.core.threads import counters
 from ccpp_tools.jit.kernels import boolean, hot_helper, uint64
 
 NOWHERE = 0  # the place at distance 0 from all others: a free start or a free end
@@ -79,6 +80,7 @@ class Series(NamedTuple):
 
         tips, forth = 2 * blocks, sums()
         places = tips if is_symmetric else 2 * tips
+        (random := counters(1))[0] = seed | 1
         return cls(
             entry=ints(tips),
             exit=ints(tips),
@@ -103,7 +105,7 @@ class Series(NamedTuple):
             opening=ints(blocks),
             closing=ints(blocks),
             table=np.zeros((places, places), np.float32),
-            random=np.array([seed | 1], np.int64),
+            random=random,
             is_symmetric=is_symmetric,
         )
 

@@ -80,6 +80,10 @@ class Tour(NamedTuple):
         old = order.copy(), link.copy(), back_link.copy()
         return cls(order.copy(), link, back_link, position, separators, source, home, *old)
 
+    def copy(self) -> Tour:
+        arrays = self.position.copy(), self.link.copy(), self.back_link.copy()
+        return Tour.with_links(self.order, *arrays, self.source, self.home)
+
 
 @helper
 def cut_ends(services: Services, tour: Tour, cut: int) -> tuple[int, int]:

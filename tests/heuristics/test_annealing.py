@@ -75,8 +75,7 @@ def test_districts_do_as_well_as_the_whole_tour(monkeypatch, options):
 
 
 @pytest.mark.parametrize("options", [{}, {"vehicles": 5, "return_to_depot": True}, {"start": None}])
-def test_two_threads_do_as_well_as_one_with_the_same_moves(monkeypatch, options):
-    monkeypatch.setattr(cooling, "LONG_TOUR", 1000)
+def test_two_threads_do_as_well_as_one_with_the_same_moves(options):
     town, costs = replace(ccpp.generate("streets", 1500), **options), []
     for threads in (lambda: 1, lambda: 2):
         worker, incumbent = annealer(town, Budget(), iterations=2_000_000, threads=threads)

@@ -16,8 +16,8 @@ from ccpp_tools.graph.transit import NEXT_VEHICLE, route_from_order, transit_of
 from ccpp_tools.heuristics.atlas import build_atlas
 from ccpp_tools.heuristics.districts import District
 from ccpp_tools.heuristics.groups import Groups
+from ccpp_tools.heuristics.merging import merge, partners
 from ccpp_tools.heuristics.regions import Region, Scope, Visit, anneal_regions
-from ccpp_tools.heuristics.sections import Sections, most_sections
 from ccpp_tools.heuristics.series import Series
 from ccpp_tools.heuristics.tour import Services, Tour
 from tests.soundness.shapes import awkward_graph, general_graph
@@ -59,6 +59,11 @@ def order_cost(instance, link, order):
     return total
 
 
+def whole_scope(instance, group):
+    ones = np.ones(instance.vertex_count, np.float32)
+    return Scope(np.arange(len(ones)), len(ones), group, 0 * ones, ones)
+
+
 def shuffled_tour(instance, random, max_hubs=1500):
     depot = instance.start or 0
     separators = [NEXT_VEHICLE] * (min(instance.vehicles, instance.task_count) - 1)
@@ -84,16 +89,15 @@ def test_a_cold_region_never_makes_the_order_worse(seed, cuts, groups, is_plain)
     region = Region.empty(cuts, len(tour.order), len(atlas.overlap), instance.vertex_count)
     series = Series.empty(cuts + 1, REVERSIBLE in instance.traits, seed)
     served = sorted(services.task[tour.order])
-    vertices, ones = np.arange(instance.vertex_count), np.ones(instance.vertex_count, np.float32)
     group = random.integers(groups, size=instance.edge_count, dtype=np.int32)
-    scope = Scope(vertices, len(vertices), group, 0 * ones, ones)
+    scope = whole_scope(instance, group)
 
     def anneal(services, tour, visit, depth):
         """In the tour itself, in a district, or in a district of that."""
         if depth == 0:
             anneal_regions(streets, services, atlas, tour, region, series, visit, scope)
             return
-        inside, of_street = random.permutation(vertices)[:8], np.full(len(instance.ends), NONE)
+        inside, of_street = random.permutation(scope.centres)[:8], np.full(len(instance.ends), NONE)
         district = District(streets, services, tour, inside, group, of_street)
         anneal(district.services, district.tour, visit, depth - 1)
         district.write_back()
@@ -112,32 +116,28 @@ def test_a_cold_region_never_makes_the_order_worse(seed, cuts, groups, is_plain)
     assert sorted(services.task[tour.order]) == served
 
 
-@given(st.integers(0, 2**60), st.integers(2, 3))
-def test_what_each_section_gains_the_whole_order_gains(seed, threads):
+@settings(max_examples=3 * settings().max_examples)
+@given(st.integers(0, 2**60))
+def test_a_merged_tour_is_whole_and_no_worse(seed):
     random = np.random.default_rng(seed)
-    instance = general_graph(
-        random, int(random.integers(12, 25)), costs="streets", required_only=False
-    )
+    instance = general_graph(random, int(random.integers(1, 40)), costs="streets")
     services, atlas, tour, link = shuffled_tour(instance, random)
-    streets, cuts, order = Graph.of(instance), len(tour.link), tour.order
-    region = Region.empty(cuts, len(order), len(atlas.overlap), instance.vertex_count)
+    streets, cuts, served = Graph.of(instance), len(tour.link), sorted(services.task[tour.order])
+    region = Region.empty(cuts, len(tour.order), len(atlas.overlap), instance.vertex_count)
     series = Series.empty(cuts + 1, REVERSIBLE in instance.traits, seed)
-    vertices, ones = np.arange(instance.vertex_count), np.ones(instance.vertex_count, np.float32)
-    scope = Scope(
-        vertices, len(vertices), np.arange(instance.edge_count, dtype=np.int32), 0 * ones, ones
-    )
-    count = most_sections(instance.useful_vehicles, threads)
+    scope = whole_scope(instance, np.arange(instance.edge_count, dtype=np.int32))
     for moves in (1, 3, 3, 10, 100):
-        sections, visit = (
-            Sections(order, tour.source, tour.home, count, random),
-            Visit(cuts, moves, 1e-9, 1e-9, True),
-        )
-        for index in range(count):
-            own, part = sections.open(index, services, atlas)
-            anneal_regions(streets, own, atlas, part, region, series, visit, scope)
-        before, order = order_cost(instance, link, order.tolist()), sections.joined()
-        assert order_cost(instance, link, order.tolist()) <= before
-    assert sorted(services.task[order]) == sorted(services.task[tour.order])
+        original, untouched, copy = partners(services, tour.order), tour.copy(), tour.copy()
+        visit = Visit(cuts, moves, 1e-9, 1e-9, True)
+        for own in (tour, copy):
+            anneal_regions(streets, services, atlas, own, region, series, visit, scope)
+        # A tour without changes of its own can take all of the copy's.
+        for merged, rival in ((tour, tour), (untouched, copy)):
+            most = order_cost(instance, link, rival.order.tolist())
+            merge(services, atlas, merged, original, partners(services, copy.order))
+            assert sorted(services.task[merged.order]) == served
+            assert merged.link == pytest.approx(links_of(link, merged.order.tolist()))
+            assert order_cost(instance, link, merged.order.tolist()) <= most
 
 
 def test_dead_end_trees_and_chains_are_the_first_groups():

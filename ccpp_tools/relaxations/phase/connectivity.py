@@ -15,6 +15,7 @@ import numpy as np
 
 from ccpp_tools.core.arrays import Flags, Ints
 from ccpp_tools.core.normal_form import NONE
+from ccpp_tools.core.threads import counters
 from ccpp_tools.jit.kernels import hot_helper, int64, kernel
 from ccpp_tools.relaxations.phase.columns import ROOT, Streets
 from ccpp_tools.relaxations.phase.cuts import CONNECTIVITY, Found, end_cut, entries_put, put
@@ -43,7 +44,7 @@ class Flow(NamedTuple):
         room, supply = (np.zeros(size, np.float32) for size in (streets.arcs, streets.vertices))
         onward, queue, seen = np.zeros((3, streets.vertices), np.int32)
         members = np.zeros((sets, streets.vertices), np.bool_)
-        return cls(room, supply, onward, queue, seen, np.zeros(2, np.int64), members)
+        return cls(room, supply, onward, queue, seen, counters(2), members)
 
 
 _SEARCHES, _VISITS = 0, 1  # the entries of `Flow.counts`

@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Ints
+from ccpp_tools.core.threads import counters
 from ccpp_tools.jit.kernels import hot_helper, int64, kernel, uint64
 from ccpp_tools.jit.lanes import LAGS
 
@@ -89,7 +90,7 @@ class Found(NamedTuple):
 
     @classmethod
     def empty(cls, cuts: int, entries: int) -> Found:
-        return cls(PhaseCuts.empty(cuts, entries), np.zeros(2, np.int64))
+        return cls(PhaseCuts.empty(cuts, entries), counters(2))
 
     @classmethod
     def for_arcs(cls, arcs: int) -> Found:
