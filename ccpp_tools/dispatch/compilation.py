@@ -17,7 +17,7 @@ from ccpp_tools.jit import cache
 
 # The groups of kernels, with about the seconds that each takes to compile.
 GROUPS = {
-    "anneal": 15,
+    "anneal": 16,
     "phase-lp": 13,
     "large-lp": 10,
     "network": 9,

@@ -21,7 +21,7 @@ from ccpp_tools.heuristics.atlas import build_atlas
 from ccpp_tools.heuristics.districts import District
 from ccpp_tools.heuristics.enumeration import cheapest_first, enumerate_order
 from ccpp_tools.heuristics.guided import Guide, Starts
-from ccpp_tools.heuristics.merging import merge, partners
+from ccpp_tools.heuristics.merging import merged
 from ccpp_tools.heuristics.ratio import ratio_order
 from ccpp_tools.heuristics.tour import FREE, Services, Tour
 from ccpp_tools.heuristics.tree_routes import walk_in_passes
@@ -107,7 +107,9 @@ def _anneal() -> None:
     tour = Tour.of(services, atlas, order_of(_started(instance).best), transit.source, FREE)
     vertices, group = Rings.on(streets).around(streets, np.arange(1)), np.zeros(6, np.int32)
     District(streets, services, tour, vertices, group, np.full(12, NONE)).write_back()
-    merge(services, atlas, tour, *(partners(services, tour.order[::way]) for way in (1, -1)))
+    shifted = Tour.of(services, atlas, np.roll(tour.order, 1), transit.source, FREE)
+    for one, other in ((tour, shifted), (shifted, tour)):  # the worse one's changes are tried
+        merged(services, atlas, one.order.copy(), [one.copy(), other.copy()])
 
 
 def _phase_lp() -> None:

@@ -19,7 +19,7 @@ from ccpp_tools.graph.near_streets import near_streets
 from ccpp_tools.graph.transit import NEXT_VEHICLE, Transit, route_from_order
 from ccpp_tools.heuristics.atlas import Atlas
 from ccpp_tools.heuristics.groups import Groups
-from ccpp_tools.heuristics.merging import merge, partners
+from ccpp_tools.heuristics.merging import merged
 from ccpp_tools.heuristics.polishing import MOST_CUTS, Polisher
 from ccpp_tools.heuristics.regions import Region, Scope, Visit, anneal_regions
 from ccpp_tools.heuristics.series import Series
@@ -40,7 +40,6 @@ _CROWDING_POWER = 1.5  # how fast the temperature falls beyond that
 
 _AHEAD = 0.2  # of its moves count as made from the start of a polish, so a long one works harder
 _LEAST_POLISHING_STEPS = 10  # so that a short run overshoots its moves only by a little
-_MOVES_PER_MERGE = 200_000  # of each thread; more leave it idle less, but more changes clash
 
 # An offer links the order into a route. Early offers lose less on Ctrl-C, but take time from moves.
 _OFFER_SECONDS_PER_TASK = 2e-5  # a guess, until the first offer is timed
@@ -172,10 +171,7 @@ class Cooler:
         for share, total in progress:
             now = age + max(self.moves - first, _AHEAD * total) / len(order)
             most = min(total / _LEAST_POLISHING_STEPS, total * (1 - share) + 1)
-            if (threads := self._threads()) > 1:
-                self._polish_copies(tour, threads, now, most)
-            else:
-                self.moves += self._polisher(0).step(self._services, tour, self._centres, now, most)
+            tour = self._step(tour, self._threads(), now, most)
             self._offer_if_due(tour.order)
             yield
         return self._offer(tour.order)
@@ -183,21 +179,19 @@ class Cooler:
     def linked(self, order: Ints) -> Route:
         return route_from_order(self._incumbent.instance, order, self._depot)
 
-    def _polish_copies(self, tour: Tour, threads: int, age: float, most: float) -> None:
-        """Each thread polishes a copy for a moment, and the tour takes what they have gained."""
-        services, original = self._services, partners(self._services, tour.order)
-        tours, made = [tour, *(tour.copy() for _ in range(threads - 1))], [0] * threads
-        polishers = [self._polisher(index) for index in range(threads)]
+    def _step(self, tour: Tour, threads: int, age: float, most: float) -> Tour:
+        """Each thread polishes a copy, and the best copy takes what the others have gained."""
+        services, tours = self._services, [tour, *(tour.copy() for _ in range(threads - 1))]
+        polishers, made = [self._polisher(index) for index in range(threads)], [0] * threads
 
         def work(index: int) -> None:
-            while sum(made) < min(most, threads * _MOVES_PER_MERGE):
-                own = tours[index], self._centres, age, most / threads
-                made[index] += polishers[index].step(services, *own)
+            own = tours[index], self._centres, age, most / threads
+            made[index] = polishers[index].step(services, *own)
 
+        original = tour.order.copy()
         in_parts(work, threads)
         self.moves += sum(made)
-        for copy in tours[1:]:
-            merge(services, self._atlas, tour, original, partners(services, copy.order))
+        return merged(services, self._atlas, original, tours)
 
     def _polisher(self, index: int) -> Polisher:
         if index == len(self._polishers):

@@ -29,13 +29,18 @@ class _Choices(NamedTuple):
     link: Floats  # likewise, the time from this tip to its partner
 
 
-def partners(services: Services, order: Ints) -> Ints:
-    """By tip, the one at the other end of its link."""
-    return _paired(_tips(services, order))
+def merged(services: Services, atlas: Atlas, original: Ints, copies: list[Tour]) -> Tour:
+    """The best of these copies of the `original` order, with the others' changes that help it."""
+    if len(copies) == 1:
+        return copies[0]
+    best, *others = sorted(copies, key=lambda tour: tour.cost(services))
+    before = _paired(_tips(services, original))
+    for other in others:
+        _merge(services, atlas, best, before, _paired(_tips(services, other.order)))
+    return best
 
 
-def merge(services: Services, atlas: Atlas, tour: Tour, original: Ints, changed: Ints) -> None:
-    """Make those changes from the `original` partners to the `changed` ones that help the tour."""
+def _merge(services: Services, atlas: Atlas, tour: Tour, original: Ints, changed: Ints) -> None:
     tips = _tips(services, tour.order)
     present = _paired(tips)
     change = _fitting_changes(original, changed, present)
@@ -66,6 +71,7 @@ def _tips(services: Services, order: Ints) -> Ints:
 
 
 def _paired(tips: Ints) -> Ints:
+    """By tip, its *partner* at the other end of its link."""
     partner = np.empty(tips.size, np.int64)
     partner[tips] = tips[:, ::-1]
     return partner

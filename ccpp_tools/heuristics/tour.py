@@ -80,6 +80,12 @@ class Tour(NamedTuple):
         old = order.copy(), link.copy(), back_link.copy()
         return cls(order.copy(), link, back_link, position, separators, source, home, *old)
 
+    def cost(self, services: Services) -> float:
+        order = np.append(self.order, NEXT_VEHICLE)
+        arrivals = (self.link + services.duration[order]).cumsum() - services.duration[order]
+        began = np.append(0, arrivals[self.separators[1:-1]]).repeat(np.diff(self.separators))
+        return float(services.weight[order] @ (arrivals - began) + services.latency[order].sum())
+
     def copy(self) -> Tour:
         arrays = self.position.copy(), self.link.copy(), self.back_link.copy()
         return Tour.with_links(self.order, *arrays, self.source, self.home)

@@ -16,7 +16,7 @@ from ccpp_tools.graph.transit import NEXT_VEHICLE, route_from_order, transit_of
 from ccpp_tools.heuristics.atlas import build_atlas
 from ccpp_tools.heuristics.districts import District
 from ccpp_tools.heuristics.groups import Groups
-from ccpp_tools.heuristics.merging import merge, partners
+from ccpp_tools.heuristics.merging import merged
 from ccpp_tools.heuristics.regions import Region, Scope, Visit, anneal_regions
 from ccpp_tools.heuristics.series import Series
 from ccpp_tools.heuristics.tour import Services, Tour
@@ -127,17 +127,26 @@ def test_a_merged_tour_is_whole_and_no_worse(seed):
     series = Series.empty(cuts + 1, REVERSIBLE in instance.traits, seed)
     scope = whole_scope(instance, np.arange(instance.edge_count, dtype=np.int32))
     for moves in (1, 3, 3, 10, 100):
-        original, untouched, copy = partners(services, tour.order), tour.copy(), tour.copy()
+        original, copies = tour.order.copy(), [tour.copy() for _ in range(3)]
         visit = Visit(cuts, moves, 1e-9, 1e-9, True)
-        for own in (tour, copy):
-            anneal_regions(streets, services, atlas, own, region, series, visit, scope)
-        # A tour without changes of its own can take all of the copy's.
-        for merged, rival in ((tour, tour), (untouched, copy)):
-            most = order_cost(instance, link, rival.order.tolist())
-            merge(services, atlas, merged, original, partners(services, copy.order))
-            assert sorted(services.task[merged.order]) == served
-            assert merged.link == pytest.approx(links_of(link, merged.order.tolist()))
-            assert order_cost(instance, link, merged.order.tolist()) <= most
+        for copy in copies:
+            anneal_regions(streets, services, atlas, copy, region, series, visit, scope)
+        costs = [order_cost(instance, link, copy.order.tolist()) for copy in copies]
+        assert [copy.cost(services) for copy in copies] == pytest.approx(costs)
+        tour = merged(services, atlas, original, copies)
+        assert sorted(services.task[tour.order]) == served
+        assert tour.link == pytest.approx(links_of(link, tour.order.tolist()))
+        assert order_cost(instance, link, tour.order.tolist()) <= min(costs)
+
+
+def test_changes_in_different_places_are_all_merged():
+    line = ccpp.generate("line", 8)
+    services, atlas, tour, _ = shuffled_tour(line, np.random.default_rng(0))
+    original, *changed = 2 * np.array(
+        [[1, 0, 2, 3, 4, 6, 5, 7], [0, 1, 2, 3, 4, 6, 5, 7], [1, 0, 2, 3, 4, 5, 6, 7]]
+    )
+    copies = [Tour.of(services, atlas, order, tour.source, tour.home) for order in changed]
+    assert merged(services, atlas, original, copies).order.tolist() == list(range(0, 16, 2))
 
 
 def test_dead_end_trees_and_chains_are_the_first_groups():
