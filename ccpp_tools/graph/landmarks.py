@@ -23,7 +23,9 @@ from ccpp_tools.graph.paths import (
 )
 from ccpp_tools.jit.kernels import hot_helper
 
-_LANDMARKS = 3  # more give tighter bounds, but each takes a full search and slows every step
+# Each landmark takes a full search, and tightens the bounds. A first route should come soon and
+# has mostly short links, so they are added with use.
+_NEW_LANDMARKS, _MOST_LANDMARKS = 3, 9
 _LEAST_NODES = 20_000  # on fewer nodes, Dijkstra's search is quick enough
 
 
@@ -35,28 +37,26 @@ class Landmarks(NamedTuple):
     down: Ints  # likewise, the last arc from the root
 
     @classmethod
-    def on(cls, graph: Graph, is_symmetric: bool, budget: Budget) -> Landmarks:
+    def on(cls, graph: Graph, is_symmetric: bool) -> Landmarks:
+        """With no landmarks yet."""
         nodes = len(graph.first) - 1
-        empty = np.zeros(0, np.int64)
-        if nodes < _LEAST_NODES:
-            return cls(_distances(graph, 0, budget), empty, empty)
-        if is_symmetric and len(graph.arc) == 2 * (nodes - 1):
+        levels = down = np.zeros(0, np.int64)
+        if nodes >= _LEAST_NODES and is_symmetric and len(graph.arc) == 2 * (nodes - 1):
             levels, down = shortest_path_tree(graph._replace(length=np.ones_like(graph.arc)), 0)
-            return cls(_distances(graph, 0, budget), levels, down)
-        return cls(_distances(graph, _LANDMARKS, budget), empty, empty)
+        return cls(np.zeros((nodes, 0), np.int64), levels, down)
 
-
-def _distances(graph: Graph, count: int, budget: Budget) -> Ints:
-    """Each landmark is the node furthest from those before it."""
-    nodes = len(graph.first) - 1
-    distances = np.zeros((nodes, count), np.int64)
-    nearest = np.full(nodes, FAR)
-    for landmark in range(count):
-        furthest = int(np.where(nearest < FAR, nearest, 0).argmax())
-        distances[:, landmark] = shortest_path_tree(graph, furthest, budget.halt)[0]
-        budget.check()
-        np.minimum(nearest, distances[:, landmark], out=nearest)
-    return distances
+    def extended(self, graph: Graph, budget: Budget) -> Landmarks:
+        """With a few more, if they are of use. Each is the node furthest from those before it."""
+        nodes, count = self.distances.shape
+        if nodes < _LEAST_NODES or len(self.levels) or count >= _MOST_LANDMARKS:
+            return self
+        columns, nearest = [self.distances], self.distances.min(axis=1, initial=FAR)
+        for _ in range(_NEW_LANDMARKS):
+            furthest = int(np.where(nearest < FAR, nearest, 0).argmax())
+            columns.append(shortest_path_tree(graph, furthest, budget.halt)[0])
+            budget.check()
+            np.minimum(nearest, columns[-1], out=nearest)
+        return self._replace(distances=np.column_stack(columns))
 
 
 @hot_helper

@@ -176,8 +176,9 @@ class _Walk(NamedTuple):
 def _linked(instance: Instance, transit: Transit, order: Ints, budget: Budget) -> Route:
     graph, landmarks = _landmarks.get(instance, (None, None))
     if landmarks is None or graph is not transit.backward:
-        landmarks = Landmarks.on(transit.backward, transit.is_symmetric, budget)
-        _landmarks[instance] = transit.backward, landmarks
+        landmarks = Landmarks.on(transit.backward, transit.is_symmetric)
+    landmarks = landmarks.extended(transit.backward, budget)
+    _landmarks[instance] = transit.backward, landmarks
     # With service times a crossing serves nothing, and so stands in for no service.
     task = instance.tasks.of_arc if instance.service is None else np.full(len(instance.ends), NONE)
     size, steps = len(order), -1

@@ -197,8 +197,9 @@ class Cooler:
         if index == len(self._polishers):
             scratch = self._whole or self._scratch(MOST_CUTS)
             (random,) = self._random.spawn(1)
+            shared = self.streets, self._atlas, self._groups
             self._polishers.append(
-                Polisher(self.streets, self._atlas, self._groups, *scratch, self._unit, random)
+                Polisher(*shared, *scratch, self._unit, random, lambda: self.left > 0)
             )
         return self._polishers[index]
 

@@ -56,9 +56,8 @@ class Groups:
             groups = np.where(self._sizes > _LARGEST_PART * size, groups, self._parts)
         if level > 1:
             rings = Rings.on(streets)
-            rings.around(
-                streets, np.unique(self._random.choice(self._tails, len(self._tails) // size))
-            )
+            centres = self._random.choice(self._tails, len(self._tails) // size)
+            rings.around(streets, np.flatnonzero(np.bincount(centres)))
             groups = rings.source[streets.ends[2 * groups]]
         return groups.astype(np.int32)
 

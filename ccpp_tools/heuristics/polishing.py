@@ -7,6 +7,7 @@ moves for each task already give a fair route, and more keep paying.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -40,6 +41,7 @@ _LEVEL_AREA = 2.5  # of a district, so that it has about as many cuts
 
 LONG_TOUR = 3000  # services; on more, a region's set-up takes too long without districts
 _VERY_LONG_TOUR = 25_000  # and so does a district's, unless it lies within a larger one
+_OUTER_DISTRICTS = 3  # at least so many of those larger ones fit in the graph
 _DISTRICT_VERTICES = 600  # at level 0
 _INNER_SHARE = 0.8  # of a district's vertices can be centres, so that few regions meet its border
 _MOVES_PER_CALL = 150_000  # more repay a district's set-up better; fewer reach more districts
@@ -61,7 +63,9 @@ class Polisher:
         series: Series,
         unit: float,
         random: np.random.Generator,
+        has_time: Callable[[], bool],
     ) -> None:
+        self._has_time = has_time
         self._streets, self._atlas, self._groups = streets, atlas, groups
         self._region, self._series, self._unit, self._random = region, series, unit, random
         self._rings = Rings.on(streets)
@@ -88,15 +92,18 @@ class Polisher:
             centres, len(group) + 1, group, self._groups.visits[level], self._groups.root_length
         )
         area = int(_DISTRICT_VERTICES * _LEVEL_AREA**level)
-        if len(tour.order) < _VERY_LONG_TOUR:
+        parts = min(
+            math.sqrt(len(tour.order) / 1000), len(scope.visits) / (_OUTER_DISTRICTS * area)
+        )
+        parts = int(min(parts, most / _MOVES_PER_CALL))
+        if len(tour.order) < _VERY_LONG_TOUR or parts < 2:
             made = self._in_a_district(services, tour, scope, visit, area)
         else:
-            parts = math.ceil(min(math.sqrt(len(tour.order) / 1000), most / _MOVES_PER_CALL))
-            outer, scope = self._district(services, tour, scope, parts * area, depth=1)
-            made = sum(
-                self._in_a_district(outer.services, outer.tour, scope, visit, area)
-                for _ in range(parts)
-            )
+            made, (outer, scope) = 0, self._district(services, tour, scope, parts * area, depth=1)
+            for _ in range(parts):
+                made += self._in_a_district(outer.services, outer.tour, scope, visit, area)
+                if not self._has_time():
+                    break
             outer.write_back()
         self._work[level] += made / _LEVEL_SHARE**level
         self._groups.count(level, made)

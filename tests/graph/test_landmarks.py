@@ -43,4 +43,4 @@ def test_a_stopped_search_gives_no_landmarks():
     budget.stop()
     assert (shortest_path_tree(graph, 0, budget.halt)[0] < FAR).sum() == 1
     with pytest.raises(OutOfTimeError):
-        Landmarks.on(graph, True, budget)
+        Landmarks.on(graph, True).extended(graph, budget)
