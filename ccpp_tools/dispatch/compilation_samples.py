@@ -100,8 +100,8 @@ def _anneal() -> None:
     transit = transit_of(instance, 0)
     atlas = build_atlas(transit, Budget(), max_hubs=3)
     assert atlas is not None
-    all_pairs(transit.forward)
-    all_pairs(Graph.from_ends(np.arange(100), np.ones(50, np.int64), 100))
+    for dense_or_sparse in (transit.forward, Graph.from_ends(np.arange(50), np.arange(25), 50)):
+        all_pairs(dense_or_sparse)
     list(Annealer(transit, atlas, _started(instance), Budget(), (0,), iterations=10).run())
     streets, services = Graph.of(instance), Services.of(instance, transit)
     tour = Tour.of(services, atlas, order_of(_started(instance).best), transit.source, FREE)

@@ -76,9 +76,8 @@ def depth_first(run: Run) -> None:
     """A poor route at once, in case there is no time for another."""
     if run.incumbent.route is None:
         with StageLog("depth-first", run.incumbent):
-            run.incumbent.offer_route(
-                depth_first_route(run.instance, run.streets_by_cost), "depth-first"
-            )
+            route = depth_first_route(run.instance, run.streets_by_cost)
+            run.incumbent.offer_route(route, "depth-first")
 
 
 def greedy(run: Run, *, by_ratio: bool) -> None:

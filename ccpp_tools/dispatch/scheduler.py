@@ -168,8 +168,10 @@ class Scheduler:
         return [activity for activity in self._activities if activity.is_ready is None]
 
     def _dealt(self) -> dict[Activity, int]:
-        """Each activity with a share has a thread. The others go in turn to those that can use
-        more, and then to those without a share.
+        """The threads of each activity.
+
+        Each one with a share has one. The rest go in turn to those that can use more, and then to
+        those without a share.
         """
         dealt = {activity: int(activity.share > 0) for activity in self._begun()}
         sharing = [activity for activity in dealt if activity.share]

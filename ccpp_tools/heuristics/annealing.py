@@ -16,6 +16,7 @@ from ccpp_tools.heuristics.contests import Contests
 from ccpp_tools.heuristics.cooling import Cooler
 from ccpp_tools.heuristics.guided import Guide, Starts
 from ccpp_tools.heuristics.knock_outs import KnockOuts
+from ccpp_tools.heuristics.polishing import LONG_TOUR
 from ccpp_tools.incumbent import Incumbent
 
 
@@ -52,7 +53,8 @@ class Annealer:
         """Work until the budget ends."""
         cooler = self._cooler
         yield from self._schedule.run()
-        for share in (0.5, 0.0):  # another thread may have done better meanwhile
+        # Beside an annealer of a short tour there are others, which may do better meanwhile.
+        for share in (0.5, 0.0) if self._incumbent.instance.task_count < LONG_TOUR else (0.0,):
             if cooler.left > 0:
                 order, progress = order_of(self._incumbent.best), cooler.until(share * cooler.left)
                 yield from cooler.polish(order, progress, self._schedule.age)

@@ -50,12 +50,8 @@ class Contests:
     def __init__(
         self, cooler: Cooler, starts: Starts, incumbent: Incumbent, random: np.random.Generator
     ) -> None:
-        self._cooler, self._starts, self._incumbent, self._random = (
-            cooler,
-            starts,
-            incumbent,
-            random,
-        )
+        self._cooler, self._starts = cooler, starts
+        self._incumbent, self._random = incumbent, random
         self._tasks = incumbent.instance.task_count
 
     def run(self) -> Iterator[None]:

@@ -61,7 +61,7 @@ Work = Generator[None, None, Route]  # a run, which pauses between calls of the 
 
 
 class Cooler:
-    """Makes one thread's runs, and offers their routes to the incumbent.
+    """Makes one annealer's runs, and offers their routes to the incumbent.
 
     With `iterations`, nothing that it does depends on the clock. At the start of a walk,
     temperatures are in units of (mean time for each task) × (one vehicle's weight). They fall along
@@ -134,6 +134,9 @@ class Cooler:
     @property
     def moves_left(self) -> float:
         return self.left * self.pace
+
+    def has_time_for_routes(self, count: int) -> bool:
+        return self._budget.remaining > count * self._offer_seconds
 
     def for_moves(self, moves: float) -> Progress:
         """The progress of a run of this many moves."""

@@ -29,6 +29,7 @@ _MOST_ENTRANTS = 32
 
 _ROUNDS_SHARE = 0.7  # of a knock-out's moves; its winner gets the others
 _KNOCK_OUT_SHARE = 0.9  # of the time; the rest polishes the best route of any thread
+_ROUTES_FOR_A_GUIDE = 12  # a guided start is tried only with the time to link so many orders
 _GROWTH = 5  # from one knock-out to the next, if the time has no end
 
 # The delay of the guide's last task. A long one mostly ends best, unless its order begins much
@@ -42,20 +43,18 @@ class KnockOuts:
     def __init__(
         self, cooler: Cooler, starts: Starts, incumbent: Incumbent, random: np.random.Generator
     ) -> None:
-        self._cooler, self._starts, self._incumbent, self._random = (
-            cooler,
-            starts,
-            incumbent,
-            random,
-        )
+        self._cooler, self._starts = cooler, starts
+        self._incumbent, self._random = incumbent, random
         self._tasks = incumbent.instance.task_count
         self._delay: float | None = None
         self.age = 0.0  # the moves for each task that the best order has had
 
     def run(self) -> Iterator[None]:
         cooler, tasks = self._cooler, self._tasks
-        waiting = cooler.for_moves(min(_FIRST_POLISH * tasks, cooler.moves_left))
-        waiting = takewhile(lambda _: not self._starts.has_guide, waiting)
+        # If the time may run out in this wait, it does, since each new run makes a route anew.
+        is_short = cooler.moves_left < _FIRST_POLISH * tasks
+        waiting = cooler.until(0.0) if is_short else cooler.for_moves(_FIRST_POLISH * tasks)
+        waiting = takewhile(lambda _: not self._can_be_guided, waiting)
         yield from cooler.polish(self._starts.first, waiting, 0)
         self.age = cooler.moves / tasks
         moves = _ENTRANT * tasks
@@ -64,12 +63,16 @@ class KnockOuts:
         if cooler.left > 0:
             yield from self._knock_out(_KNOCK_OUT_SHARE * cooler.moves_left)
 
+    @property
+    def _can_be_guided(self) -> bool:
+        return self._starts.has_guide and self._cooler.has_time_for_routes(_ROUTES_FOR_A_GUIDE)
+
     def _knock_out(self, moves: float) -> Iterator[None]:
         cooler, tasks = self._cooler, self._tasks
         count = int(np.clip((moves / tasks / _ENTRANT) ** _ENTRANTS_POWER, 1, _MOST_ENTRANTS))
         orders = (self._entrant() for _ in range(count))  # each gets the newest guide
-        if count == 1 and not (self._starts.has_guide and moves >= _NEW_START * tasks):
-            if self._starts.has_guide:
+        if count == 1 and not (self._can_be_guided and moves >= _NEW_START * tasks):
+            if self._can_be_guided:
                 self._incumbent.offer_route(self._best_guided(), "anneal")
             return
         rounds, age = math.ceil(math.log2(count)), 0.0
@@ -85,7 +88,7 @@ class KnockOuts:
         self.age = age
 
     def _entrant(self) -> Ints:
-        if not self._starts.has_guide:
+        if not self._can_be_guided:
             return self._starts.first
         if self._delay is None:
             return order_of(self._best_guided())

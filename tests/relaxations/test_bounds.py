@@ -10,6 +10,7 @@ import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.graph.paths import FAR
 from ccpp_tools.jit.lanes import WIDTHS
+from ccpp_tools.relaxations.phase import bound
 from ccpp_tools.relaxations.phase.bound import PhaseProgram
 from ccpp_tools.relaxations.phase.lane_count import lanes_for
 from ccpp_tools.relaxations.skeleton import skeleton
@@ -43,13 +44,16 @@ def test_the_phase_lp_sees_parity_and_connectivity(lanes):
     assert 0.9 * cost < max(bounds) <= cost
 
 
-def test_two_threads_reach_about_the_bound_of_one():
-    town = ccpp.generate("streets", 2500)
-    assert PhaseProgram(town, Budget()).most_threads == 2
-    one, two = (
-        max(islice(PhaseProgram(town, Budget()).rounds(n), 12)) for n in (lambda: 1, lambda: 2)
-    )
-    assert two == pytest.approx(one, rel=0.01)
+@pytest.mark.parametrize("take_turns", [False, True])
+def test_two_threads_reach_about_the_bound_of_one(monkeypatch, take_turns):
+    """Even on a busy machine, where they run one after the other."""
+    if take_turns:
+        monkeypatch.setattr(bound, "in_parts", lambda work, parts: list(map(work, range(parts))))
+    town = ccpp.generate("streets", 4500)
+    programs = PhaseProgram(town, Budget()), PhaseProgram(town, Budget())
+    assert programs[1].most_threads == 2
+    one, two = programs[0].rounds(), programs[1].rounds(lambda: 2)
+    assert max(islice(two, 10)) == pytest.approx(max(islice(one, 10)), rel=0.01)
 
 
 def test_lanes_follow_time_and_memory():

@@ -26,7 +26,8 @@ from ccpp_tools.relaxations.phase.phases import Phases
 from ccpp_tools.relaxations.phase.separation import PhaseSeparator
 
 _MOST_ENTRIES_PER_EDGE = 400  # a larger matrix gets no new cuts, which bounds time and memory
-_BLOCKS_PER_THREAD = 4  # with fewer, threads would mostly write each other's columns
+_BLOCKS_PER_THREAD = 8  # with fewer, threads would mostly wait, or write each other's columns
+_SWEEPS_APART = 3  # then the threads wait for each other, or their duals of the weight drift apart
 
 # Sweeps between two searches for cuts. Few bring cuts in sooner, and many solve more exactly.
 _FIRST_SWEEPS = 15.0
@@ -149,8 +150,9 @@ class PhaseProgram:
             response=table(threads, lanes),
         )
         begin_round(program, state, shares)
-        done, halt = np.zeros(threads, np.uint8), self._budget.halt
-        in_parts(lambda thread: sweep(program, state, shares, thread, sweeps, done, halt), threads)
+        batch, halt = sweeps if threads == 1 else _SWEEPS_APART, self._budget.halt
+        for _ in range(0, sweeps, batch):
+            in_parts(lambda thread: sweep(program, state, shares, thread, batch, halt), threads)
         numbers(weight)[0] = numbers(weight).mean(axis=0)
 
     def _violated(self, violation: float, threads: int) -> list[PhaseCuts]:

@@ -18,7 +18,7 @@ Besides the cuts and the columns' limits, the rows say:
 - *cover:* nor does the count of a task's crossings, less its service.
 
 A sweep works through the graph in blocks that fit the processor's cache. Threads take a range of
-blocks each, and do not wait for each other. Two may then write one column at once. That only
+blocks each, and take no locks. Two may then write one column at once. That only
 disturbs the search, and is forgotten in the next round.
 """
 
@@ -37,7 +37,6 @@ from ccpp_tools.relaxations.phase.cuts import PREFIX, PROGRESS, PhaseCuts
 # The rows of `ScaledPhaseProgram.by_lane`.
 COST, WANTED, END, SPAN, LEAST_BALANCE, STARTED, LANE_STEP = range(7)
 _TINY = 1e-9  # keeps the step of an empty row finite
-_LONGEST_WAIT = 2  # × its sweeps, after which a thread leaves the processor to the others
 _UNLIMITED = 1e9  # crossings of one arc
 # A row between lanes moves in all of them at once, and they pull on each other. With less damping
 # than about 1.2, the sweeps diverge.
@@ -129,14 +128,9 @@ def sweep(
     shares: Ints,
     thread: int,
     sweeps: int,
-    done: np.ndarray,
     halt: np.ndarray,
 ) -> None:
-    """`done` is by thread. One that has made its sweeps goes on while it waits for the others."""
-    for made in range(_LONGEST_WAIT * sweeps):
-        done[thread] = made >= sweeps
-        if done.sum() == len(done):
-            return
+    for _ in range(sweeps):
         short, response = load(program.by_lane, WANTED), zeros(state.point) + _TINY
         for other in range(len(shares) - 1):
             short = short - load(state.served, other)
