@@ -15,6 +15,11 @@ def running_total(values: np.ndarray) -> Ints:
     return totals
 
 
+def dot(values: np.ndarray, factors: np.ndarray) -> np.ndarray:
+    """`values @ factors` without BLAS, whose idle threads spin and so slow a run's own."""
+    return np.asarray(np.einsum("...i,i", values, factors))
+
+
 def adjacency(ends: Ints, vertex_count: int) -> tuple[Ints, Ints]:
     """Return (first, arcs): the arcs that leave vertex v are arcs[first[v]:first[v + 1]]."""
     first = running_total(np.bincount(ends, minlength=vertex_count))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.arrays import Floats, Ints, dot
 from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.graph.transit import NEXT_VEHICLE, Transit
 from ccpp_tools.heuristics.atlas import Atlas, lookup
@@ -84,7 +84,7 @@ class Tour(NamedTuple):
         order = np.append(self.order, NEXT_VEHICLE)
         arrivals = (self.link + services.duration[order]).cumsum() - services.duration[order]
         began = np.append(0, arrivals[self.separators[1:-1]]).repeat(np.diff(self.separators))
-        return float(services.weight[order] @ (arrivals - began) + services.latency[order].sum())
+        return float(dot(services.weight[order], arrivals - began) + services.latency[order].sum())
 
     def copy(self) -> Tour:
         arrays = self.position.copy(), self.link.copy(), self.back_link.copy()

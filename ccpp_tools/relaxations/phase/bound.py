@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Floats
+from ccpp_tools.core.arrays import Floats, dot
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.normal_form import CLOSED
 from ccpp_tools.core.threads import in_parts
@@ -96,7 +96,7 @@ class PhaseProgram:
     def service_estimates(self) -> tuple[Floats, Floats]:
         """By task, the weight's share served before it, and how far its first arc serves it."""
         columns, cost, centre = self.columns, self.phases.cost, numbers(self._state.centre)
-        lateness = 1 - centre[columns.streets.arcs :] @ (cost / (cost.sum() or 1))
+        lateness = 1 - dot(centre[columns.streets.arcs :], cost / (cost.sum() or 1))
         arcs = columns.arc_of[self._instance.tasks.arcs[:, 0]]
         own, opposite = centre[arcs, -1], centre[arcs ^ 1, -1]
         share = (1 + (own - opposite).clip(-1, 1).astype(np.float64)) / 2
@@ -165,7 +165,7 @@ class PhaseProgram:
         state, old = self._state, self.cuts
         cuts = PhaseCuts.joined([old, *new])
         is_wanted = np.ones(cuts.size, np.bool_)
-        is_wanted[: old.size] = numbers(state.duals.cut) @ np.ones(self._lanes, np.float32) > 0
+        is_wanted[: old.size] = dot(numbers(state.duals.cut), np.ones(self._lanes, np.float32)) > 0
         wanted = np.flatnonzero(is_wanted)
         kept = wanted[np.unique(cuts.key[wanted], return_index=True)[1]]
         duals = table(len(kept), self._lanes)

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Flags, Floats, Ints
+from ccpp_tools.core.arrays import Flags, Floats, Ints, dot
 from ccpp_tools.core.normal_form import CLOSED
 from ccpp_tools.instance import Instance
 from ccpp_tools.jit.kernels import hot_helper, int64, kernel
@@ -81,7 +81,7 @@ def proved_bound(
     losses += first + further * (streets.tasks + streets.vehicles) + streets.vehicles * standing
 
     tasks = instance.tasks
-    halves = float(tasks.service[tasks.either_arc].min(axis=1) @ (tasks.priority / 2))
+    halves = float(dot(tasks.service[tasks.either_arc].min(axis=1), tasks.priority / 2))
     gains, losses = gains * prices.unit / scale + halves, losses * prices.unit / scale
     terms = lanes * (cuts.size + len(stretches.pull) + 8)  # no sum has more
     return max(0, math.ceil(gains - losses - (gains + losses) * terms * _EPSILON))
