@@ -11,5 +11,5 @@ def warm_up() -> None:
 
     if (folder := cache_folder()) is None:
         raise InputError("no folder for compiled code is writable; name one in NUMBA_CACHE_DIR")
-    compile_kernels(lambda: note("compiling every solver; this takes about half a minute"))
+    compile_kernels(lambda: note("compiling every solver; this takes about a minute"))
     say(f"the solvers are compiled, in {folder}")

@@ -35,6 +35,9 @@ _GUIDED_SHARE = 0.8  # of the new runs follow the guide; the others start from t
 _POLISHED_SHARE = 0.8  # of the later runs only polish; the others heat the whole route again
 _LAST_POLISH = 0.03  # of the time, kept back for polishing the best route
 
+# With a smaller share of the edges required, guided runs end no lower, and are too much alike.
+_LEAST_REQUIRED = 0.25
+
 # A run draws its first temperature from a range. A hotter run keeps less of its starting order.
 _HOT = (0.08, 0.4)  # more would forget the first route, and find none as good
 _GUIDED_HOT = (0.05, 0.15)  # cooler, to keep what the guide has chosen
@@ -53,6 +56,7 @@ class Contests:
         self._cooler, self._starts = cooler, starts
         self._incumbent, self._random = incumbent, random
         self._tasks = incumbent.instance.task_count
+        self._wants_guide = incumbent.instance.required.mean() > _LEAST_REQUIRED
 
     def run(self) -> Iterator[None]:
         """Short contests come first, so that good routes come early."""
@@ -66,12 +70,16 @@ class Contests:
         elif cooler.left > 0:
             yield from cooler.cool(order_of(self._incumbent.best), _HOT[0], cooler.until(0.0))
 
+    @property
+    def _is_guided(self) -> bool:
+        return self._wants_guide and self._starts.has_guide
+
     def _contest(self, progress: Progress) -> Iterator[None]:
         routes: list[Route] = []
         new_runs = 0
         for share, total in progress:
             moves = self._tasks * max(_LEAST_RUN, _RUN_FACTOR * math.sqrt(total / self._tasks))
-            if self._starts.has_guide:
+            if self._is_guided:
                 moves *= _GUIDED_RUN
             if share < _NEW_RUN_SHARE or not routes:
                 routes.append((yield from self._new_run(moves)))
@@ -89,7 +97,7 @@ class Contests:
     def _new_run(self, moves: float) -> Work:
         cooler, order = self._cooler, self._starts.first
         heat = _HOT_WHEN_FEW if self._tasks < _FEW_TASKS else _HOT
-        if self._starts.has_guide and self._random.random() < _GUIDED_SHARE:
+        if self._is_guided and self._random.random() < _GUIDED_SHARE:
             order, heat = self._starts.guided(log_uniform(self._random, *_DELAY)), _GUIDED_HOT
         return cooler.cool(order, log_uniform(self._random, *heat), cooler.for_moves(moves))
 

@@ -40,6 +40,7 @@ _CROWDING_POWER = 1.5  # how fast the temperature falls beyond that
 
 _AHEAD = 0.2  # of its moves count as made from the start of a polish, so a long one works harder
 _LEAST_POLISHING_STEPS = 10  # so that a short run overshoots its moves only by a little
+_MOVES_PER_MERGE = 200_000  # of each thread; with fewer, merging takes a fifth of the time
 
 # An offer links the order into a route. Early offers lose less on Ctrl-C, but take time from moves.
 _OFFER_SECONDS_PER_TASK = 2e-5  # a guess, until the first offer is timed
@@ -186,10 +187,13 @@ class Cooler:
         """Each thread polishes a copy, and the best copy takes what the others have gained."""
         services, tours = self._services, [tour, *(tour.copy() for _ in range(threads - 1))]
         polishers, made = [self._polisher(index) for index in range(threads)], [0] * threads
+        most /= threads
+        least = 1 if threads == 1 else min(_MOVES_PER_MERGE, most / 2)
 
         def work(index: int) -> None:
-            own = tours[index], self._centres, age, most / threads
-            made[index] = polishers[index].step(services, *own)
+            while made[index] < least and self.left > 0:
+                own = tours[index], self._centres, age, most - made[index]
+                made[index] += polishers[index].step(services, *own)
 
         original = tour.order.copy()
         in_parts(work, threads)
