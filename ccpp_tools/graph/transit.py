@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ccpp_tools.core.arrays import Flags, Ints, adjacency
-from ccpp_tools.core.budget import Budget
+from ccpp_tools.core.budget import Budget, OutOfTimeError
 from ccpp_tools.core.normal_form import NONE, Roads, Trait
 from ccpp_tools.errors import InputError
 from ccpp_tools.graph.landmarks import Landmarks, find_path
@@ -150,8 +151,8 @@ def route_from_order(
 ) -> Route:
     """Join services by shortest paths. The route costs no more than the order does.
 
-    With a free start and no `depot`, the route starts at its first service. At the end of a
-    `budget`, it raises `OutOfTimeError`.
+    With a free start and no `depot`, the route starts at its first service. If a `budget`
+    ends before there is a route, it raises `OutOfTimeError`.
     """
     if depot is None:
         first = order[order != NEXT_VEHICLE][0]
@@ -159,10 +160,11 @@ def route_from_order(
     transit = transit_of(instance, depot)
     budget = budget or Budget()
     route = _linked(instance, transit, order, budget)
-    if instance.vehicles > 1 and instance.service is None:
+    if instance.vehicles > 1 and instance.service is None and not budget.expired:
         # A vehicle may have driven to a task that another had crossed by then.
-        again = _linked(instance, transit, order_of(route), budget)
-        route = min(route, again, key=lambda r: r.units)
+        with suppress(OutOfTimeError):
+            again = _linked(instance, transit, order_of(route), budget)
+            route = min(route, again, key=lambda r: r.units)
     return route
 
 

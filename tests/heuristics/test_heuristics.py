@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
+from ccpp_tools.graph import transit
 from ccpp_tools.graph.transit import route_from_order, transit_of
 from ccpp_tools.heuristics.enumeration import cheapest_first, enumerate_order
 from ccpp_tools.heuristics.ratio import ratio_order
@@ -99,3 +100,13 @@ def test_the_first_route_of_a_complete_graph_takes_little_work_and_is_nearly_opt
     else:
         order = enumerate_order(instance, cheapest_first(instance), 1, 1, Budget(), work)
     assert route_from_order(instance, order).units < 1.003 * sorted_bound(instance)
+
+
+def test_a_fleets_route_is_kept_if_time_runs_out_while_it_is_linked_again(monkeypatch):
+    instance, budget = replace(ccpp.generate("streets", 40), vehicles=2), Budget()
+    order = np.insert(instance.tasks.arcs[:, 0], 20, transit.NEXT_VEHICLE)
+    order_of = transit.order_of
+    monkeypatch.setattr(transit, "order_of", lambda route: budget.stop() or order_of(route))
+    route = route_from_order(instance, order, budget=budget)
+    assert budget.expired
+    assert route.units >= route_from_order(instance, order).units
