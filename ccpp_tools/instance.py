@@ -15,10 +15,12 @@ import numpy as np
 from ccpp_tools.core.arrays import Flags, Floats, Ints, adjacency
 from ccpp_tools.core.costs import COST_ROOM, to_user_unit
 from ccpp_tools.core.normal_form import ANY_PROBLEM, CLOSED, PLAIN, Roads, Tasks, Trait, traits_of
+from ccpp_tools.core.turns import Turns
 from ccpp_tools.errors import InputError
 from ccpp_tools.io.formats.objects import frame_table, networkx_table, rows_table
 from ccpp_tools.io.problem.draft import Draft
 from ccpp_tools.io.problem.fields import fields_of_draft, fields_of_table
+from ccpp_tools.io.problem.left_out import LeftOut
 from ccpp_tools.io.table.source import Source
 from ccpp_tools.options import (
     Effect,
@@ -36,7 +38,7 @@ if TYPE_CHECKING:
 _DESCRIPTIVE_FIELDS = {
     *("name", "depot_origin", "notes", "options", "streets", "classes", "priority_unit"),
     *("coordinates", "shapes", "geographic", "crs", "metres", "in_seconds"),
-    *("input_files", "attribution"),
+    *("input_files", "attribution", "street_kinds", "left_out"),
 }
 
 
@@ -109,6 +111,12 @@ class Instance:
         The absolute path of each file that was read for it. No output may replace one.
     attribution
         The credit that the data's licence asks of whatever is made from it, if that is known.
+    turns
+        The turns that are banned or take extra time, other than by `u_turn`; or None.
+    street_kinds
+        Each edge's kind, such as "roundabout" or "slip road", by OpenStreetMap's tags.
+    left_out
+        The streets that are closed or cannot be served, each with its `name` and `reason`.
     """
 
     vertices: Sequence[Hashable]
@@ -141,6 +149,9 @@ class Instance:
     in_seconds: bool = False
     input_files: tuple[str, ...] = ()
     attribution: str = ""
+    turns: Turns | None = None
+    street_kinds: Sequence[str] | None = None
+    left_out: Sequence[LeftOut] = ()
 
     @classmethod
     @documents(ReadOptions)
@@ -371,7 +382,7 @@ class Instance:
     def roads(self) -> Roads:
         """The directed network on which vehicles drive."""
         crossing = np.repeat(self.costs, 2) if self.crossing is None else self.crossing
-        return Roads(self.ends, crossing, self.u_turn)
+        return Roads(self.ends, crossing, self.u_turn, self.turns)
 
     @cached_property
     def tasks(self) -> Tasks:
@@ -399,7 +410,8 @@ class Instance:
     def time_unit(self) -> int:
         """The greatest number that divides the time of every step, and so every route's cost."""
         crossing, service = self.roads.crossing, self.tasks.service[self.tasks.either_arc]
-        times = np.concatenate([crossing[self.roads.is_open], service.ravel(), [self.u_turn]])
+        turns = np.append(self.turns.times, self.u_turn) if self.turns else [self.u_turn]
+        times = np.concatenate([crossing[self.roads.is_open], service.ravel(), turns])
         return max(1, int(np.gcd.reduce(times)))
 
     @property

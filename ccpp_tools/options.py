@@ -31,6 +31,7 @@ from ccpp_tools.errors import InputError
 
 FilePath = str | os.PathLike[str]
 Network = Literal["drive", "walk", "bike", "all"]
+UTurnPlace = Literal["anywhere", "junctions", "dead-ends"]
 # Version 1 of the saved route knew only these.
 _TextFormat = Literal[
     "csv", "edges", "carp", "graphml", "gml", "json", "pajek", "dimacs", "tntp", "mtx", "geojson"
@@ -49,7 +50,7 @@ Method = Literal[
     "bpc2",
 ]
 
-NEWEST_ROUTE_VERSION = 2
+NEWEST_ROUTE_VERSION = 3
 DEFAULT_TIME_LIMIT = 30.0  # seconds; enough to prove graphs of about 100 edges
 DEFAULT_MEMORY_LIMIT = 2048  # megabytes; it leaves room for other programs on a laptop
 MAX_SEEDS = 10_000  # each is a task in every round
@@ -105,6 +106,11 @@ def _column_list(value: Any) -> list[str] | None:
     return names or None
 
 
+def _truck(value: Any) -> tuple[float, float]:
+    metres, tonnes = map(_positive_number, value.split(",") if isinstance(value, str) else value)
+    return metres, tonnes
+
+
 def _whole_number(least: int, most: float = math.inf, takes_booleans: bool = True) -> Kind:
     def check(value: Any) -> int:
         is_refused = isinstance(value, bool) and not takes_booleans
@@ -132,6 +138,7 @@ LIMIT = Kind(_limit, "a number of at least 0", float, int | float)
 TEXT = Kind(_text, "text, such as a name", str, str)
 NAME = Kind(lambda value: str(value) or None, "a name", str, str)
 COLUMNS = Kind(_column_list, "FROM,TO or FROM,TO,COST, all different", str, list)
+TRUCK = Kind(_truck, "a height in metres and a weight in tonnes, as in 3.8,18", str, list)
 ANYTHING = Kind(lambda value: value, "", str, str)  # it is checked where it is used
 
 
@@ -293,6 +300,43 @@ class ProblemOptions(OptionGroup):
         saved_since=2,
         effect=Effect.IN_TRAITS,
     )
+    legal: bool = switch(
+        "Obey one-way streets, turn restrictions and barriers; turn back only at junctions.",
+        saved_since=3,
+        effect=Effect.IN_TRAITS,
+    )
+    turns: Any = option(
+        None,
+        ANYTHING._replace(saved_type=list),
+        "FILE",
+        "A table of turns: from, via, to, cost. An empty or negative cost bans the turn.",
+        saved_since=3,
+        effect=Effect.IN_TRAITS,
+    )
+    left_turn: float = option(
+        0,
+        NUMBER,
+        "COST",
+        "The time that a left turn takes.",
+        saved_since=3,
+        effect=Effect.IN_TRAITS,
+    )
+    right_turn: float = option(
+        0,
+        NUMBER,
+        "COST",
+        "The time that a right turn takes.",
+        saved_since=3,
+        effect=Effect.IN_TRAITS,
+    )
+    u_turn_at: UTurnPlace | None = option(
+        None,
+        _one_of(UTurnPlace),
+        "PLACE",
+        "Where a vehicle may turn back: anywhere, junctions or dead-ends.",
+        saved_since=3,
+        effect=Effect.IN_TRAITS,
+    )
     vehicles: int = option(
         1,
         _whole_number(1, takes_booleans=False),
@@ -313,10 +357,15 @@ class ProblemOptions(OptionGroup):
         """Whether the problem has one vehicle, two-way streets, one cost and equal weights."""
         return self.effects(self.given()) <= {Effect.PLAIN}
 
+    @property
+    def turns_matter(self) -> bool:
+        has_rules = self.legal or self.turns is not None or self.u_turn_at not in (None, "anywhere")
+        return has_rules or bool(self.u_turn or self.left_turn or self.right_turn)
+
 
 @dataclass(frozen=True, kw_only=True)
 class MapOptions(OptionGroup):
-    """Which lines of a map are streets, how they join, and which of them to serve."""
+    """Which lines of a map are streets, how they join, and which to serve or to avoid."""
 
     network: Network | None = option(
         None,
@@ -335,6 +384,20 @@ class MapOptions(OptionGroup):
     within: Any = option(
         None, ANYTHING, "AREA", "Serve only inside this polygon: a file, or WKT.", saved_since=2
     )
+    avoid: Any = option(
+        None,
+        ANYTHING,
+        "COLUMN=VALUE,...|AREA",
+        "Close the streets that match, or that enter this polygon.",
+        saved_since=3,
+    )
+    truck: str | Sequence[float] | None = option(
+        None,
+        TRUCK,
+        "METRES,TONNES",
+        "Close the streets that a lorry of this height and weight may not use.",
+        saved_since=3,
+    )
     snap: float | None = option(
         None, NUMBER, "METRES", "Join ends that are up to so many metres apart.", saved_since=2
     )
@@ -346,6 +409,17 @@ class MapOptions(OptionGroup):
     @property
     def filters_streets(self) -> bool:
         return self.network is not None or not self.keep_all
+
+    @property
+    def avoid_rule(self) -> str | None:
+        """`avoid`, unless it is an area. Text with "=" is never taken for the name of a file."""
+        is_rule = isinstance(self.avoid, str) and "=" in self.avoid
+        return self.avoid if is_rule and not re.match(r"\s*SRID=\d+;", self.avoid, re.I) else None
+
+    @property
+    def truck_size(self) -> tuple[float, float] | None:
+        """`truck` as its check leaves it."""
+        return None if self.truck is None else _truck(self.truck)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -374,10 +448,10 @@ class FileOptions(OptionGroup):
     )
     nodes: FilePath | None = option(
         None,
-        ANYTHING,
+        ANYTHING._replace(saved_type=dict),
         "FILE",
         "A table of coordinates: id, x, y.",
-        saved_since=None,  # a saved route must not make `verify` open a file
+        saved_since=3,  # as the positions themselves, and only if turns or closures depend on them
     )
     encoding: str | None = option(
         None, NAME, "NAME", "The encoding of the text, such as cp1250 or shift-jis.", saved_since=1
@@ -400,7 +474,11 @@ class ReadOptions(FileOptions, MapOptions, ProblemOptions):
             raise InputError("give `service` or `service_factor`, not both")
         if self.snap is not None and self.columns:
             raise InputError("`snap` joins lines by their shapes, and `columns` by ids; give one")
-        if self.direction is not None:
+        if self.truck is not None and self.network in ("walk", "bike"):
+            raise InputError(f"`truck` is for roads, not for `network={self.network!r}`")
+        if self.legal and self.u_turn_at is None:
+            object.__setattr__(self, "u_turn_at", "junctions")
+        if self.direction is not None or self.legal:
             object.__setattr__(self, "one_way", True)
         if self.return_weight is not None:
             object.__setattr__(self, "return_to_depot", True)
@@ -410,7 +488,7 @@ class ReadOptions(FileOptions, MapOptions, ProblemOptions):
     def naming_columns(self) -> list[str]:
         """The values that may hold the name of a column."""
         declared = self.declarations()
-        given = self.given().items()
+        given = (self.given() | {"avoid": self.avoid_rule or ""}).items()
         return [value for name, value in given if declared[name].metavar.startswith("COLUMN")]
 
     def for_map(self) -> ReadOptions:
@@ -581,10 +659,17 @@ class GraphKeywords(TypedDict, total=False):
     priority: str | None
     return_weight: float | None
     u_turn: float
+    legal: bool
+    turns: Any
+    left_turn: float
+    right_turn: float
+    u_turn_at: UTurnPlace | None
     vehicles: int
     network: Network | None
     serve: str | None
     within: Any
+    avoid: Any
+    truck: str | Sequence[float] | None
     snap: float | None
     speed: float | None
     keep_all: bool

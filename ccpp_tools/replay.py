@@ -6,6 +6,8 @@ import numpy as np
 
 from ccpp_tools.core.arrays import Flags, Ints
 from ccpp_tools.core.normal_form import CLOSED, NONE
+from ccpp_tools.core.turn_graph import LongBans
+from ccpp_tools.core.turns import ALLOWED, is_u_turn
 from ccpp_tools.errors import RouteError
 from ccpp_tools.instance import Instance
 
@@ -51,6 +53,23 @@ def check_drivable(instance: Instance, walk: Ints, starts: Ints) -> None:
         raise RouteError(
             f"step {at + 1} goes the wrong way: edge {instance.edge_ids[walk[at] >> 1]} is "
             f"one-way, from {names[heads[at]]} to {names[tails[at]]}"
+        )
+
+
+def check_turns(instance: Instance, walk: Ints, starts: Ints) -> None:
+    roads = instance.roads
+    if roads.turns is None:
+        return
+    rules = roads.turns.look_up(np.roll(walk, 1), walk)[1]
+    rules[starts] = ALLOWED
+    rules = np.maximum(rules, LongBans(roads).follow(walk, starts)[1])
+    if (at := _first(rules != ALLOWED)) is not None:
+        last, arc = walk[at - 1 : at + 1].tolist()
+        move = "turns around" if is_u_turn(roads.ends, walk[at - 1], walk[at]) else "turns"
+        raise RouteError(
+            f"step {at + 1} {move} at {instance.vertices[roads.ends[arc]]}, from "
+            f"{_street(instance, last)} onto {_street(instance, arc)}, which is banned by "
+            f"{roads.turns.rules[rules[at]].text}"
         )
 
 
@@ -109,10 +128,10 @@ def _first_of_each(task: Ints) -> Flags:
 
 
 def _clock(instance: Instance, walk: Ints, starts: Ints, durations: Ints) -> Ints:
-    if instance.u_turn:
-        turns = (walk == np.roll(walk, 1) ^ 1) & (instance.ends[walk] != instance.ends[walk ^ 1])
-        turns[starts] = False
-        durations = durations + instance.u_turn * turns
+    if instance.roads.turns_matter:
+        turns = instance.roads.look_up_turns(np.roll(walk, 1), walk)[0]
+        turns[starts] = 0
+        durations = durations + turns
     if len(starts) == 1:
         return np.cumsum(durations)
     return np.concatenate([np.cumsum(part) for part in np.split(durations, starts[1:])])
@@ -135,6 +154,11 @@ def _check_services(instance: Instance, walk: Ints, serves: Flags) -> None:
 def _name(instance: Instance, arc: int) -> str:
     u, v = (instance.vertices[instance.ends[end]] for end in (arc, arc ^ 1))
     return f"edge {instance.edge_ids[arc >> 1]} ({u} {'to' if instance.both_ways else '-'} {v})"
+
+
+def _street(instance: Instance, arc: int) -> str:
+    name = instance.streets[arc >> 1] if instance.streets else ""
+    return f"edge {instance.edge_ids[arc >> 1]}" + (f" ({name})" if name else "")
 
 
 def _first(faults: Flags) -> int | None:

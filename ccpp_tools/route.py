@@ -107,6 +107,7 @@ class Route:
         drivers = None if vehicles is None else np.array(vehicles, np.int64)
         starts = replay.first_steps(instance, len(walk), drivers)
         replay.check_drivable(instance, walk, starts)
+        replay.check_turns(instance, walk, starts)
         claimed = None if serves is None else np.array(serves, np.bool_)
         served, times = replay.services_and_times(instance, walk, starts, claimed)
         replay.check_returns(instance, walk, starts)

@@ -1,5 +1,7 @@
 """Names for the array types, and the graph primitives that need no compiler."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -32,6 +34,34 @@ def stable_order(keys: Ints) -> Ints:
     if int(keys.max(initial=0)).bit_length() + bits > 63:
         return np.argsort(keys, kind="stable")
     return np.sort(keys.astype(np.int64) << bits | np.arange(len(keys))) & ((1 << bits) - 1)
+
+
+def strong_labels(tails: Ints, heads: Ints, vertex_count: int) -> Ints:
+    """Label each vertex with the least vertex of its strongly connected part."""
+    from scipy.sparse.csgraph import connected_components
+
+    part = connected_components(sparse_graph(tails, heads, vertex_count), connection="strong")[1]
+    return np.unique(part, return_index=True)[1][part]
+
+
+def reached(tails: Ints, heads: Ints, sources: Ints, vertex_count: int) -> Flags:
+    """Whether a directed path leads to each vertex from one of the sources."""
+    from scipy.sparse.csgraph import breadth_first_order
+
+    tails, heads = np.append(tails, np.full(len(sources), vertex_count)), np.append(heads, sources)
+    graph = sparse_graph(tails, heads, vertex_count + 1)
+    is_reached = np.zeros(vertex_count + 1, np.bool_)
+    is_reached[breadth_first_order(graph, vertex_count, return_predecessors=False)] = True
+    return is_reached[:-1]
+
+
+def sparse_graph(tails: Ints, heads: Ints, vertex_count: int, lengths: Floats | None = None) -> Any:
+    """For SciPy, which is slow to import, and adds up the lengths of parallel arcs."""
+    from scipy.sparse import coo_array
+
+    lengths = np.ones(len(tails)) if lengths is None else lengths
+    pairs = tails.astype(np.int32), heads.astype(np.int32)
+    return coo_array((lengths, pairs), shape=(vertex_count, vertex_count)).tocsr()
 
 
 def component_labels(ends: Ints, vertex_count: int) -> Ints:

@@ -8,21 +8,52 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Flags, Ints
+from ccpp_tools.core.turns import ALLOWED, Turns, is_u_turn
 
 CLOSED = -1  # the time of an arc that may not be driven
 NONE = -1  # no task, or no arc
 
 
 class Roads(NamedTuple):
-    """Arc a runs from ends[a] to ends[a ^ 1]. The open arcs are strongly connected."""
+    """Arc a runs from ends[a] to ends[a ^ 1]. A vehicle can get from any task to any other."""
 
     ends: Ints  # (2m,)
     crossing: Ints  # (2m,) the time to cross each arc without serving it, or CLOSED
     u_turn: int  # the extra time of arc a ^ 1 right after arc a, unless they are a loop
+    turns: Turns | None = None  # what other turns take, and which are banned
 
     @property
     def is_open(self) -> Flags:
         return self.crossing != CLOSED
+
+    @property
+    def turns_matter(self) -> bool:
+        return self.u_turn > 0 or self.turns is not None
+
+    @property
+    def has_bans(self) -> bool:
+        return self.turns is not None and self.turns.has_bans
+
+    @property
+    def turn_count(self) -> int:
+        """The pairs of open arcs that follow each other."""
+        arcs = np.flatnonzero(self.is_open)
+        leaving = np.bincount(self.ends[arcs], minlength=int(self.ends.max()) + 1)
+        return int(leaving[self.ends[arcs ^ 1]].sum())
+
+    def look_up_turns(self, into: Ints, onto: Ints) -> tuple[Ints, Ints]:
+        """The time of each turn from one arc onto another, and the rule that bans it."""
+        u_turns = self.u_turn * is_u_turn(self.ends, into, onto)
+        if self.turns is None:
+            return u_turns, np.full(len(into), ALLOWED)
+        times, banned_by = self.turns.look_up(into, onto)
+        return times + u_turns, banned_by
+
+
+def longest_link(crossing: Ints, u_turn: int, turns: Turns | None) -> int:
+    """No shortest path takes longer than all arcs, with the dearest turn before each."""
+    dearest, visits = (int(turns.times.max(initial=0)), turns.most_visits) if turns else (0, 1)
+    return visits * (int(crossing.clip(0).sum()) + crossing.size * (u_turn + dearest))
 
 
 class Tasks(NamedTuple):
@@ -64,7 +95,9 @@ class Trait(Flag):
     FIRST_CROSSING_SERVES = auto()
     EQUAL_PRIORITIES = auto()
     RETURN_IS_ONE_TERM = auto()
-    FREE_TURNS = auto()
+    FREE_U_TURNS = auto()
+    NO_TURN_COSTS = auto()
+    NO_BANNED_TURNS = auto()
     ONE_VEHICLE = auto()
 
     @property
@@ -77,13 +110,17 @@ class Trait(Flag):
 ANY_PROBLEM, PLAIN = Trait(0), ~Trait(0)
 # With these, the number of services made so far says how much weight still waits.
 COUNTED_WEIGHT = Trait.EQUAL_PRIORITIES | Trait.ONE_VEHICLE
+NO_TURN_TABLE = Trait.NO_TURN_COSTS | Trait.NO_BANNED_TURNS
+FREE_TURNS = NO_TURN_TABLE | Trait.FREE_U_TURNS
 _CAUSES = {
     Trait.SYMMETRIC: "streets that differ by direction",
     Trait.ONE_TASK_PER_EDGE: "service in both directions",
     Trait.FIRST_CROSSING_SERVES: "service times",
     Trait.EQUAL_PRIORITIES: "priorities",
     Trait.RETURN_IS_ONE_TERM: "a weighted return",
-    Trait.FREE_TURNS: "U-turn costs",
+    Trait.FREE_U_TURNS: "U-turn costs",
+    Trait.NO_TURN_COSTS: "turn costs",
+    Trait.NO_BANNED_TURNS: "banned turns",
     Trait.ONE_VEHICLE: "several vehicles",
 }
 
@@ -99,7 +136,9 @@ def traits_of(roads: Roads, tasks: Tasks, return_weight: int | None, vehicles: i
         Trait.FIRST_CROSSING_SERVES: bool((tasks.service == roads.crossing)[serving].all()),
         Trait.EQUAL_PRIORITIES: tasks.priority.min() == highest > 0,
         Trait.RETURN_IS_ONE_TERM: return_weight in (None, highest),
-        Trait.FREE_TURNS: roads.u_turn == 0,
+        Trait.FREE_U_TURNS: roads.u_turn == 0,
+        Trait.NO_TURN_COSTS: roads.turns is None or not roads.turns.times.any(),
+        Trait.NO_BANNED_TURNS: not roads.has_bans,
         Trait.ONE_VEHICLE: vehicles == 1,
     }
     return Trait(sum(trait.value for trait, held in holds.items() if held))

@@ -8,8 +8,6 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from ccpp_tools.core.normal_form import Trait
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
@@ -53,11 +51,9 @@ class _Sizes(NamedTuple):
     @classmethod
     def of(cls, instance: Instance) -> _Sizes:
         roads, nodes, turns = instance.roads, instance.vertex_count, 0
-        if instance.u_turn:
-            arcs = np.flatnonzero(roads.is_open)
-            leaving = np.bincount(roads.ends[arcs], minlength=nodes)
-            nodes, turns = len(arcs), int(leaving[roads.ends[arcs ^ 1]].sum())
-        if instance.u_turn or Trait.SYMMETRIC not in instance.traits:
+        if roads.turns_matter:
+            nodes, turns = int(roads.is_open.sum()), roads.turn_count
+        if roads.turns_matter or Trait.SYMMETRIC not in instance.traits:
             nodes *= 2
         has_service = instance.service is not None
         return cls(instance.edge_count, instance.task_count, nodes, turns, has_service)
@@ -65,8 +61,8 @@ class _Sizes(NamedTuple):
     @classmethod
     def at_most(cls, edges: int, problem: ReadOptions) -> _Sizes:
         """For a network of streets that has not been read yet."""
-        nodes = edges * (4 if problem.u_turn else 2 if problem.one_way else 1)
-        turns = _TURNS_PER_STREET * edges if problem.u_turn else 0
+        nodes = edges * (4 if problem.turns_matter else 2 if problem.one_way else 1)
+        turns = _TURNS_PER_STREET * edges if problem.turns_matter else 0
         has_service = bool(problem.service or problem.service_factor)
         return cls(edges, edges * (2 if problem.both_ways else 1), nodes, turns, has_service)
 

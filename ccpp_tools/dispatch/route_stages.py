@@ -15,7 +15,7 @@ from ccpp_tools.core.wording import counted
 from ccpp_tools.dispatch.scheduler import Activity
 from ccpp_tools.dispatch.stage import SKIP, SURE_ROUTE_EDGES, Run
 from ccpp_tools.graph.paths import FAR
-from ccpp_tools.graph.transit import route_from_order, transit_of
+from ccpp_tools.graph.transit import reaches_working_part, route_from_order, transit_of
 from ccpp_tools.heuristics.annealing import Annealer
 from ccpp_tools.heuristics.atlas import Atlas, build_atlas
 from ccpp_tools.heuristics.depth_first import MOST_VEHICLES, depth_first_route
@@ -174,8 +174,13 @@ def _depots(run: Run) -> list[int]:
 
 
 def _depot(run: Run) -> int:
-    start = run.instance.start
-    return int(run.instance.ends[run.incumbent.best.arcs[0]]) if start is None else start
+    if (instance := run.instance).start is not None:
+        return instance.start
+    route = run.incumbent.best
+    depot = int(instance.ends[route.arcs[0]])
+    if instance.roads.has_bans and not reaches_working_part(instance, depot):
+        return int(instance.ends[route.arcs[route.serves][0]])
+    return depot
 
 
 def anneal(run: Run) -> Iterator[None]:

@@ -4,8 +4,8 @@ Edge e has the arcs 2e and 2e + 1. So arc a lies on edge a >> 1, its opposite is
 from ends[a] to ends[a ^ 1]. Graphs and searches are named tuples of arrays, which kernels can take.
 
 Most solvers choose only an *order*: the arcs to serve, in sequence. Between two services, a vehicle
-takes a shortest path in the *transit graph*. Its nodes are the vertices, or the arcs if U-turns
-cost time. The time of this *link* from arc a to arc b is
+takes a shortest path in the *transit graph*. Its nodes are the vertices, or the arcs if turns
+matter. The time of this *link* from arc a to arc b is
 
     distance(after[a], before[b]) − overlap[before[b]]
 

@@ -62,16 +62,16 @@ class Landmarks(NamedTuple):
 @hot_helper
 def find_path(
     graph: Graph, landmarks: Landmarks, search: Dijkstra, source: int, target: int
-) -> None:
-    """Leave a shortest path in `search.via`."""
+) -> bool:
+    """Leave a shortest path in `search.via`, and return whether there is one."""
     if len(landmarks.levels):
         _climb(graph, landmarks, search.via, source, target)
-        return
+        return True
     restart(search, source)
     while True:
         node = pop_nearest(search)
-        if node == target:
-            return
+        if node == target or node < 0:
+            return node == target
         here = search.distance[node] - _least_distance(landmarks.distances, node, target)
         for slot in range(graph.first[node], graph.first[node + 1]):
             onward = _least_distance(landmarks.distances, graph.head[slot], target)

@@ -8,48 +8,67 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Flags, Ints, adjacency
+from ccpp_tools.core.arrays import Flags, Ints
 from ccpp_tools.core.budget import Budget, OutOfTimeError
-from ccpp_tools.core.normal_form import NONE, Roads, Trait
-from ccpp_tools.errors import InputError
+from ccpp_tools.core.normal_form import NONE, Trait
+from ccpp_tools.core.turn_graph import LongBans, TurnGraph
 from ccpp_tools.graph.landmarks import Landmarks, find_path
-from ccpp_tools.graph.paths import Dijkstra, Graph, shortest_path_tree
+from ccpp_tools.graph.paths import FAR, Dijkstra, Graph, shortest_path_tree
 from ccpp_tools.instance import Instance
 from ccpp_tools.jit.kernels import kernel
+from ccpp_tools.replay import first_steps
 from ccpp_tools.route import Route
 
 NEXT_VEHICLE = -1  # in an order of arcs, it ends one vehicle's part and begins the next one's
-MAX_TURNS = 20_000_000  # with U-turn costs each turn is an arc of the transit graph, in memory
 # A dense graph is rid of the arcs that a few trials show to lie on no shortest path.
 _DENSE = 16  # arcs for each vertex
 _DETOUR_TRIALS = 30
 _USEFUL_TRIAL = 0.98  # the trials end with one that keeps a larger share of the arcs
 _WALK_GROWTH = 4  # room for so many steps per service, and so many times more after an overflow
+_NOTHING = np.zeros(0, np.int64)
+_NO_ROOM, _NO_WAY = -1, -2  # in place of a walk's length
 
 
 class Transit(NamedTuple):
     """The directed graph in which links are shortest paths.
 
-    Its nodes are the vertices. If U-turns cost time, a node is instead "has just crossed this
-    arc", and two more stand for leaving and for reaching the depot. A path to such a node ends
-    with the arc itself, so the link from arc a to arc b takes
+    Its nodes are the vertices. If turns matter, they are the states of `TurnGraph` instead, and
+    two more stand for leaving and for reaching the depot. A path to a state ends with its arc, so
+    the link from state a to state b takes
 
         distance(after[a], before[b]) − overlap[before[b]].
+
+    With banned turns, a state may lie outside the *working part*, in which each can follow each
+    other one. A vehicle can then be in it only at the start or the end of its walk. So an order of
+    arcs is read with a *stand-in* for each: the arc's first state in that part, or its opposite's.
     """
 
     forward: Graph
     backward: Graph
     crosses: Ints  # by arc of `backward`: the instance's arc that it stands for, or NONE
-    before: Ints  # (2m,) the node where each arc's service begins
-    after: Ints  # (2m,)
+    before: Ints  # by state, the node where its service begins
+    after: Ints
     overlap: Ints  # by node
     depot: int  # a vertex
     source: int  # the nodes where a walk from that depot begins, and ends
     home: int
+    copied: Ints = _NOTHING  # the arc of each state after the first 2m
+    stand_in: Ints = _NOTHING  # by arc; empty if no turn is banned
+    outside: Ints = _NOTHING  # the nodes outside the working part
 
     @property
     def is_symmetric(self) -> bool:
         return self.forward is self.backward
+
+    def states_for(self, order: Ints) -> Ints:
+        """The stand-ins of some arcs."""
+        return np.append(self.stand_in, NEXT_VEHICLE)[order] if len(self.stand_in) else order
+
+    def arcs_of(self, states: Ints) -> Ints:
+        if not len(self.copied):
+            return states
+        arc_count = len(self.before) - len(self.copied)
+        return np.where(states < arc_count, states, self.copied[(states - arc_count).clip(0)])
 
 
 _latest: WeakKeyDictionary[Instance, Transit] = WeakKeyDictionary()
@@ -59,9 +78,9 @@ _landmarks: WeakKeyDictionary[Instance, tuple[Graph, Landmarks]] = WeakKeyDictio
 def transit_of(instance: Instance, depot: int) -> Transit:
     """The transit graph for walks from this depot. Each instance's latest one is cached."""
     transit = _latest.get(instance)
-    if instance.u_turn:
+    if instance.roads.turns_matter:
         if transit is None or transit.depot != depot:
-            transit = _latest[instance] = _between_arcs(instance.roads, depot)
+            transit = _latest[instance] = _between_states(instance, depot)
         return transit
     if transit is None:
         transit = _latest[instance] = _between_vertices(instance)
@@ -100,28 +119,20 @@ def _has_detour(tails: Ints, heads: Ints, lengths: Ints, vertex_count: int) -> F
     return has_detour
 
 
-def _between_arcs(roads: Roads, depot: int) -> Transit:
-    arcs = np.flatnonzero(roads.is_open)
-    tails, heads, times = roads.ends[arcs], roads.ends[arcs ^ 1], roads.crossing[arcs]
-    first, leaving = adjacency(tails, int(roads.ends.max()) + 1)
-    choices = np.diff(first)[heads]
-    if (turns := int(choices.sum())) > MAX_TURNS:
-        raise InputError(
-            f"the junctions allow {turns:,} turns; the limit with `u_turn` is {MAX_TURNS:,}"
-        )
-    into = np.repeat(np.arange(len(arcs)), choices)
-    onto = leaving[np.arange(turns) + np.repeat(first[heads] - choices.cumsum() + choices, choices)]
-    goes_back = (arcs[onto] == arcs[into] ^ 1) & (tails != heads)[into]
-
+def _between_states(instance: Instance, depot: int) -> Transit:
+    roads = instance.roads
+    graph = TurnGraph.of(roads).allowed()
+    node, arcs = np.cumsum(graph.is_open) - 1, graph.arc[graph.is_open]
     source, home = len(arcs), len(arcs) + 1
-    outward = np.flatnonzero(tails == depot)
-    inward = np.append(np.flatnonzero(heads == depot), source)
-    origins = np.concatenate([into, np.full_like(outward, source), inward])
-    goals = np.concatenate([onto, outward, np.full_like(inward, home)])
-    overlap = np.append(times, [0, 0])
+    outward, inward = node[graph.leaving(depot)], np.append(node[graph.entering(depot)], source)
+    origins = np.concatenate([node[graph.into], np.full_like(outward, source), inward])
+    goals = np.concatenate([node[graph.onto], outward, np.full_like(inward, home)])
+    overlap = np.append(roads.crossing[arcs], [0, 0])
     lengths = overlap[goals]
-    lengths[:turns] += roads.u_turn * goes_back
-    node = np.cumsum(roads.is_open) - 1
+    lengths[: len(graph.time)] += graph.time
+    is_working = graph.is_open
+    if roads.has_bans:
+        is_working = graph.working_part(instance.tasks.of_arc, instance.start)
     return Transit(
         Graph.directed(origins, goals, lengths, home + 1),
         Graph.directed(goals, origins, lengths, home + 1),
@@ -132,12 +143,61 @@ def _between_arcs(roads: Roads, depot: int) -> Transit:
         depot,
         source,
         home,
+        graph.arc[len(roads.ends) :].copy(),
+        _stand_ins(graph, is_working) if roads.has_bans else _NOTHING,
+        np.append(node[graph.is_open & ~is_working], [source, home]),
     )
+
+
+def _stand_ins(graph: TurnGraph, is_working: Flags) -> Ints:
+    arcs, states = np.arange(len(graph.ends)), np.flatnonzero(is_working)
+    own = np.full(len(arcs), NONE)
+    covered, firsts = np.unique(graph.arc[states], return_index=True)
+    own[covered] = states[firsts]
+    return np.select([own != NONE, own[arcs ^ 1] != NONE], [own, own[arcs ^ 1]], arcs)
+
+
+def serves_in_any_order(instance: Instance) -> bool:
+    """Whether each state that serves a task can follow each other one."""
+    if not instance.roads.has_bans:
+        return True
+    transit = transit_of(instance, instance.start or 0)
+    return not np.isin(transit.after[serving_states(instance, transit)], transit.outside).any()
+
+
+def reaches_working_part(instance: Instance, depot: int) -> bool:
+    """Whether a vehicle can get there from this depot, and back. Each end of a task passes."""
+    transit = transit_of(instance, depot)
+    node = transit.before[transit.states_for(instance.tasks.arcs[0, :1])[0]]
+    distances = (
+        shortest_path_tree(graph, node)[0] for graph in (transit.backward, transit.forward)
+    )
+    return all(
+        way[end] < FAR for way, end in zip(distances, (transit.source, transit.home), strict=True)
+    )
+
+
+def serving_states(instance: Instance, transit: Transit) -> Ints:
+    serves = instance.tasks.of_arc != NONE
+    return np.flatnonzero(np.append(serves, serves[transit.copied]))
+
+
+def served_states(route: Route) -> Ints:
+    """The state in which each of a route's services ends."""
+    roads = route.instance.roads
+    if not roads.has_bans:
+        return route.arcs[route.serves]
+    starts = first_steps(route.instance, len(route), route.vehicles)
+    return LongBans(roads).follow(route.arcs, starts)[0][route.serves]
 
 
 def order_of(route: Route) -> Ints:
     """The arcs that a route serves, with a part for each vehicle that could be of use."""
-    order, instance = route.arcs[route.serves], route.instance
+    return _by_vehicle(route, route.arcs[route.serves])
+
+
+def _by_vehicle(route: Route, order: Ints) -> Ints:
+    instance = route.instance
     if instance.vehicles == 1:
         return order
     drivers = 0 * order if route.vehicles is None else route.vehicles[route.serves]
@@ -149,21 +209,34 @@ def order_of(route: Route) -> Ints:
 def route_from_order(
     instance: Instance, order: Ints, depot: int | None = None, budget: Budget | None = None
 ) -> Route:
+    """Serve these arcs, or their stand-ins, as `route_from_states` does."""
+    if instance.roads.has_bans:
+        known = _latest.get(instance) or transit_of(instance, instance.start or 0)
+        order = known.states_for(order)
+    return route_from_states(instance, order, depot, budget)
+
+
+def route_from_states(
+    instance: Instance, order: Ints, depot: int | None = None, budget: Budget | None = None
+) -> Route:
     """Join services by shortest paths. The route costs no more than the order does.
 
     With a free start and no `depot`, the route starts at its first service. If a `budget`
     ends before there is a route, it raises `OutOfTimeError`.
     """
-    if depot is None:
+    if (depot := instance.start if depot is None else depot) is None:
         first = order[order != NEXT_VEHICLE][0]
-        depot = int(instance.ends[first]) if instance.start is None else instance.start
+        if first >= len(instance.ends):  # a vehicle that sets out has no past to remember
+            arc = LongBans(instance.roads).copied[first - len(instance.ends)]
+            order, first = np.where(order == first, arc, order), arc
+        depot = int(instance.ends[first])
     transit = transit_of(instance, depot)
     budget = budget or Budget()
     route = _linked(instance, transit, order, budget)
     if instance.vehicles > 1 and instance.service is None and not budget.expired:
         # A vehicle may have driven to a task that another had crossed by then.
         with suppress(OutOfTimeError):
-            again = _linked(instance, transit, order_of(route), budget)
+            again = _linked(instance, transit, _by_vehicle(route, served_states(route)), budget)
             route = min(route, again, key=lambda r: r.units)
     return route
 
@@ -183,16 +256,20 @@ def _linked(instance: Instance, transit: Transit, order: Ints, budget: Budget) -
     _landmarks[instance] = transit.backward, landmarks
     # With service times a crossing serves nothing, and so stands in for no service.
     task = instance.tasks.of_arc if instance.service is None else np.full(len(instance.ends), NONE)
-    size, steps = len(order), -1
-    while steps < 0:
+    size, steps, arcs_in_order = len(order), _NO_ROOM, transit.arcs_of(order)
+    while steps == _NO_ROOM:
         size *= _WALK_GROWTH
         crossed_by = np.zeros(instance.task_count + 1, np.int64)
         arcs, drivers = np.empty((2, size), np.int64)
         walk = _Walk(arcs, np.zeros(size, np.bool_), drivers, crossed_by)
         search = Dijkstra.on(transit.backward)
         closed = instance.return_to_depot
-        steps = _link_order(transit, landmarks, search, task, order, closed, walk, budget.halt)
+        steps = _link_order(
+            transit, landmarks, search, task, order, arcs_in_order, closed, walk, budget.halt
+        )
         budget.check()
+    if steps == _NO_WAY:
+        raise AssertionError("banned turns leave no way from one service of an order to the next")
     vehicles = walk.vehicles[:steps] if instance.vehicles > 1 else None
     if vehicles is None and instance.service is None:
         return Route.replay(instance, walk.arcs[:steps])
@@ -205,12 +282,13 @@ def _link_order(
     landmarks: Landmarks,
     search: Dijkstra,
     task: Ints,
+    states: Ints,
     order: Ints,
     closed: bool,
     walk: _Walk,
     halt: np.ndarray,
 ) -> int:
-    """Fill `walk` and return its length, or -1 if it does not fit or time is up.
+    """Fill `walk` and return its length, or _NO_ROOM if it does not fit or time is up.
 
     A task that its vehicle has crossed on a link is skipped.
     """
@@ -222,12 +300,13 @@ def _link_order(
         elif task[arc] != NONE and walk.crossed_by[task[arc]] == vehicle:
             continue
         else:
-            target = transit.before[arc]
-        if at != target:  # backwards, so that `via` reads forwards
-            find_path(transit.backward, landmarks, search, target, at)
+            target = transit.before[states[index]]
+        # Backwards, so that `via` reads forwards.
+        if at != target and not find_path(transit.backward, landmarks, search, target, at):
+            return _NO_WAY
         while at != target and steps < len(walk.arcs):
             step, onward = transit.crosses[search.via[at]], transit.backward.ends[search.via[at]]
-            if step == arc != NONE:
+            if onward == target and step == arc != NONE:
                 break  # the overlap: this crossing is the service
             if step != NONE:
                 walk.arcs[steps], walk.vehicles[steps] = step, vehicle
@@ -235,11 +314,11 @@ def _link_order(
                 steps += 1
             at = onward
         if steps == len(walk.arcs) or halt[0]:
-            return -1
+            return _NO_ROOM
         if arc == NEXT_VEHICLE:
             at, vehicle = transit.source, vehicle + 1
         elif task[arc] == NONE or walk.crossed_by[task[arc]] != vehicle:
             walk.arcs[steps], walk.serves[steps], walk.vehicles[steps] = arc, True, vehicle
             walk.crossed_by[task[arc]] = vehicle
-            at, steps = transit.after[arc], steps + 1
+            at, steps = transit.after[states[index]], steps + 1
     return steps

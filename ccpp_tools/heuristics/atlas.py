@@ -53,6 +53,7 @@ def build_atlas(transit: Transit, budget: Budget, max_hubs: int = MAX_HUBS) -> A
     n = len(forward.first) - 1
     # Shortest paths meet at junctions, so those make the best hubs.
     ways = np.minimum(np.diff(forward.first), np.diff(backward.first))
+    ways[transit.outside] = 0
     merit = np.minimum(ways, _JUNCTION_WAYS) + np.random.default_rng(0).random(n)
     hubs = np.argsort(-merit)[:max_hubs]
     size = 0 if n <= max_hubs else min(_BALL, n)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ccpp_tools.core.arrays import Ints
 from ccpp_tools.core.budget import Budget
-from ccpp_tools.core.normal_form import Trait
+from ccpp_tools.core.normal_form import FREE_TURNS, Trait
 from ccpp_tools.core.threads import in_parts
 from ccpp_tools.graph.near_streets import near_streets
 from ccpp_tools.graph.transit import NEXT_VEHICLE, Transit, route_from_order
@@ -55,7 +55,7 @@ _USUAL_MOVES_PER_SECOND = 8e6  # a guess, until moves have been timed
 _GUESS_SECONDS = 0.05  # it counts like a measurement this long, so real ones soon outweigh it
 
 # With these traits, a piece of the order takes the same time in both directions.
-_REVERSIBLE = Trait.SYMMETRIC | Trait.ONE_TASK_PER_EDGE | Trait.FREE_TURNS
+_REVERSIBLE = Trait.SYMMETRIC | Trait.ONE_TASK_PER_EDGE | FREE_TURNS
 # Before each step of a run: the share of its moves that is made, and the number of all its moves.
 Progress = Iterator[tuple[float, float]]
 Work = Generator[None, None, Route]  # a run, which pauses between calls of the kernel
@@ -88,9 +88,10 @@ class Cooler:
         self._budget, self._iterations = budget, iterations
         self.streets = near_streets(instance)
         self._services = Services.of(instance, transit)
-        # A free start must stay where it is if a fleet shares it, or if the return has U-turn
-        # costs, since the transit graph then has a node for reaching this one depot.
-        can_move = instance.vehicles == 1 and not (instance.u_turn and instance.return_to_depot)
+        # A free start must stay where it is if a fleet shares it, or if turns matter on the
+        # return, since the transit graph then has a node for reaching this one depot.
+        has_home_node = instance.roads.turns_matter and instance.return_to_depot
+        can_move = instance.vehicles == 1 and not has_home_node
         self._depot = None if instance.start is None and can_move else transit.depot
 
         tasks, length = instance.task_count, instance.task_count + vehicles - 1

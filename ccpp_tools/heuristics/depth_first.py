@@ -17,7 +17,7 @@ def depth_first_route(instance: Instance, streets: Graph) -> Route:
     tasks = instance.tasks
     start = int(instance.ends[tasks.arcs[0, 0]]) if instance.start is None else instance.start
     walk = depth_first_walk(streets, start)
-    if instance.vehicles == 1 and instance.roads.is_open.all():
+    if instance.vehicles == 1 and instance.roads.is_open.all() and not instance.roads.has_bans:
         return Route.trimmed(instance, walk)
     serving = walk[tasks.of_arc[walk] != NONE]
     order = serving[np.sort(np.unique(tasks.of_arc[serving], return_index=True)[1])]

@@ -69,7 +69,7 @@ def ratio_order(
     np.maximum(services.weight, _LEAST_WEIGHT * heaviest, out=services.weight)
     arcs = np.flatnonzero(instance.tasks.of_arc != NONE)
     arcs = arcs[np.argsort(services.duration[arcs] / services.weight[arcs], kind="stable")]
-    first, by_node = adjacency(transit.before[arcs], len(transit.overlap))
+    first, by_node = adjacency(services.before[arcs], len(transit.overlap))
     order, drivers, work = (np.zeros(size, np.int64) for size in (tasks, tasks, 1))
     fleet = np.full(vehicles, transit.source), np.zeros(vehicles)
     waiting = np.ones(tasks, np.bool_)

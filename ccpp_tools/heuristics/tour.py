@@ -32,17 +32,19 @@ class Services(NamedTuple):
     @classmethod
     def of(cls, instance: Instance, transit: Transit) -> Services:
         tasks, arcs = instance.tasks, np.arange(len(instance.ends))
-        back = arcs ^ 1
-        is_alike = (transit.before == transit.before[back]) & (tasks.service == tasks.service[back])
+        back, states = arcs ^ 1, transit.states_for(arcs)
+        streets, before = transit.arcs_of(states), transit.before[states]
+        service = tasks.service[streets]
+        is_alike = (before == before[back]) & (service == service[back])
         return cls(
             np.append(tasks.of_arc, NONE),
-            np.append(transit.before, transit.home if instance.return_to_depot else FREE),
-            np.append(transit.after, transit.source),
+            np.append(before, transit.home if instance.return_to_depot else FREE),
+            np.append(transit.after[states], transit.source),
             np.append(arcs ^ ((tasks.of_arc == tasks.of_arc[back]) & ~is_alike), NEXT_VEHICLE),
-            np.append(tasks.service, 0.0),
+            np.append(service, 0.0),
             np.append(tasks.priority[tasks.of_arc], float(instance.weight_of_return)),
-            np.append(tasks.priority[tasks.of_arc] * tasks.service.astype(np.float64), 0.0),
-            np.append(arcs, 0),
+            np.append(tasks.priority[tasks.of_arc] * service.astype(np.float64), 0.0),
+            np.append(streets, 0),
             tasks.of_arc.copy(),
         )
 

@@ -12,7 +12,7 @@ from ccpp_tools.io.formats.parsers import parse
 from ccpp_tools.io.formats.size import Extent, check_size
 from ccpp_tools.io.problem.fields import fields_of_table
 from ccpp_tools.io.table.source_file import SourceFile
-from ccpp_tools.options import FilePath, Format, Network, ReadOptions, documents
+from ccpp_tools.options import FilePath, Format, Network, ReadOptions, UTurnPlace, documents
 
 
 @documents(ReadOptions)
@@ -45,6 +45,13 @@ def read(
     within: Any = None,
     snap: float | None = None,
     speed: float | None = None,
+    legal: bool = False,
+    turns: Any = None,
+    left_turn: float = 0,
+    right_turn: float = 0,
+    u_turn_at: UTurnPlace | None = None,
+    avoid: Any = None,
+    truck: str | Sequence[float] | None = None,
 ) -> Instance:
     """Read a graph file, and pose a problem on it.
 
@@ -59,6 +66,10 @@ def read(
         By default the file's depot, or else its first vertex.
     within
         Serve only inside this polygon: a file, WKT text, or an object of shapely or GeoPandas.
+    avoid
+        Close the streets that match "column=value,...", or that enter a polygon, as for `within`.
+    turns
+        A file, or rows of (from, via, to, cost). A cost that is None or negative bans the turn.
 
     Returns
     -------

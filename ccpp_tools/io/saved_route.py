@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from ccpp_tools.core.arrays import Flags
 from ccpp_tools.core.normal_form import PLAIN
 from ccpp_tools.errors import InputError, RouteError
 from ccpp_tools.instance import Instance
@@ -37,7 +38,7 @@ def version_for(instance: Instance) -> int:
     declared = ReadOptions.declarations()
     is_plain = instance.traits == PLAIN and instance.priority_unit == 1
     versions = [declared[name].saved_since or 1 for name in instance.options if name in declared]
-    return max([1 if is_plain else 2, *versions])
+    return max([3 if instance.turns else 1 if is_plain else 2, *versions])
 
 
 def route_json(result: Result | Route, part: Route | None = None) -> str:
@@ -89,12 +90,21 @@ def _steps_json(route: Route) -> str:
         [f', "vehicle": {number}' for number in step_vehicles(route).tolist()]
         if instance.vehicles > 1 or "vehicles" in instance.options
         else [""] * len(route),
+        np.where(_is_backward_loop(route), ', "backwards": true', "").tolist()
+        if instance.turns
+        else [""] * len(route),
     )
     return ", ".join(
         f'{{"edge": {edge}, "from": {u}, "to": {v}, '
-        f'"serves": {"true" if serves else "false"}, "time": {time}{vehicle}}}'
-        for edge, u, v, serves, time, vehicle in zip(*columns, strict=True)
+        f'"serves": {"true" if serves else "false"}, "time": {time}{vehicle}{loop}}}'
+        for edge, u, v, serves, time, vehicle, loop in zip(*columns, strict=True)
     )
+
+
+def _is_backward_loop(route: Route) -> Flags:
+    """A loop's ends do not show its direction, on which the turns before and after it depend."""
+    ends = route.instance.ends
+    return (ends[route.arcs] == ends[route.arcs ^ 1]) & (route.arcs & 1 == 1)
 
 
 def json_name(vertex: Hashable) -> str | int:
@@ -181,6 +191,10 @@ class SavedRoute:
         # `read` would take any other text for the name of a file, which the user has not named.
         if not _AREA.fullmatch(options.get("within", "POLYGON()")):
             raise source.error('the option "within" must hold a polygon, as WKT')
+        if "avoid" in options and not (
+            _AREA.fullmatch(options["avoid"]) or ReadOptions(avoid=options["avoid"]).avoid_rule
+        ):
+            raise source.error('the option "avoid" must hold COLUMN=VALUE, or a polygon as WKT')
         return cls(document)
 
     @property

@@ -20,6 +20,7 @@ def match_steps(instance: Instance, steps: list[Any]) -> tuple[list[int], list[i
     edge_of = {edge_id: edge for edge, edge_id in enumerate(instance.edge_ids.tolist())}
     arcs, vehicles, started = list[int](), list[int](), set[int]()
     at = depot = instance.start
+    is_open = instance.roads.is_open
     for number, step in enumerate(steps, 1):
         if not (isinstance(step, dict) and {"edge", "from", "to"} <= step.keys()):
             raise RouteError(f'step {number} needs "edge", "from" and "to"')
@@ -38,6 +39,8 @@ def match_steps(instance: Instance, steps: list[Any]) -> tuple[list[int], list[i
             whose = f", the first of vehicle {vehicle}," if sets_out and arcs else ""
             raise RouteError(f"step {number}{whose} starts at {source}, but {expected} {names[at]}")
         backwards = names[ends[2 * edge]] != source if at is None else ends[2 * edge] != at
+        if ends[2 * edge] == ends[2 * edge + 1]:
+            backwards = step.get("backwards") is True or not is_open[2 * edge]
         arc = 2 * edge + backwards
         if (names[ends[arc]], names[ends[arc ^ 1]]) != (source, target):
             joined = f"{names[ends[2 * edge]]} and {names[ends[2 * edge + 1]]}"
@@ -48,7 +51,8 @@ def match_steps(instance: Instance, steps: list[Any]) -> tuple[list[int], list[i
         at, depot = ends[arc ^ 1], ends[arc] if depot is None else depot
         arcs.append(arc)
         vehicles.append(vehicle)
-    _orient_loops(instance, steps, arcs, vehicles)
+    if instance.turns is None:
+        _orient_loops(instance, steps, arcs, vehicles)
     return arcs, vehicles if instance.vehicles > 1 else None
 
 

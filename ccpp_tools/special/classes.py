@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ccpp_tools.core.normal_form import PLAIN, Trait
+from ccpp_tools.core.normal_form import FREE_TURNS, PLAIN, Trait
 from ccpp_tools.core.wording import counted
 from ccpp_tools.graph.grid_layout import GridLayout, find_grid
 from ccpp_tools.instance import Instance, as_instance
@@ -240,7 +240,7 @@ def _variant_obstacle(instance: Instance, graph_class: str, grid: GridLayout | N
     if METHOD_OF_CLASS[graph_class] == CHAIN_SEARCH:
         return scope.obstacle(instance, scope.FIRST_CROSSINGS)
     is_proportional = graph_class == "proportional-tree"
-    needs = scope.FIRST_CROSSINGS | Trait.FREE_TURNS if is_proportional else PLAIN
+    needs = scope.FIRST_CROSSINGS | FREE_TURNS if is_proportional else PLAIN
     if reason := scope.obstacle(instance, needs):
         return reason
     if not (is_proportional or instance.required.all()):

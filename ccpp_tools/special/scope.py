@@ -3,11 +3,14 @@
 import numpy as np
 
 from ccpp_tools.core.costs import COST_ROOM
-from ccpp_tools.core.normal_form import PLAIN, Trait
+from ccpp_tools.core.normal_form import NO_TURN_TABLE, PLAIN, Trait, longest_link
 from ccpp_tools.instance import Instance
 
-# With these, the order in which one vehicle first crosses the edges decides the cost.
-FIRST_CROSSINGS = Trait.FIRST_CROSSING_SERVES | Trait.ONE_TASK_PER_EDGE | Trait.ONE_VEHICLE
+# With these, the order in which one vehicle first crosses the edges decides the cost, and it can
+# turn around anywhere.
+FIRST_CROSSINGS = (
+    Trait.FIRST_CROSSING_SERVES | Trait.ONE_TASK_PER_EDGE | Trait.ONE_VEHICLE | NO_TURN_TABLE
+)
 
 
 def chain_count(instance: Instance) -> int:
@@ -20,7 +23,7 @@ def fits_64_bits(instance: Instance) -> bool:
     if instance.traits == PLAIN and instance.priorities is None:
         return True  # the costs were scaled for it
     weight = int(instance.weights.sum()) + instance.weight_of_return
-    time = int(instance.roads.crossing.clip(0).sum()) + len(instance.ends) * instance.u_turn
+    time = longest_link(instance.roads.crossing, instance.u_turn, instance.turns)
     if instance.service is not None:
         time += int(instance.service.clip(0).sum())
     return weight * time < 2 * COST_ROOM

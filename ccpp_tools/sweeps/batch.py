@@ -125,7 +125,8 @@ class Batch:
         check_seeds(seeds := sweep.seeds or 1, self.search)
         if seeds > 1 and sweep.cluster is None and (sweep.jobs or 1) == 1:
             raise InputError("`seeds` runs searches side by side, so it needs `jobs` or `cluster`")
-        inputs = [str(path) for path in (*self.graphs, reading.nodes, reading.within) if path]
+        others = reading.nodes, reading.within, reading.avoid, reading.turns
+        inputs = [str(path) for path in (*self.graphs, *others) if path]
         check_paths((job.paths for job in self._jobs), self.sizes, inputs)
         saves_routes = any(map(OutputPaths.is_whole_route, self._jobs[0].paths.routes))
         if sweep.resume and self.is_range and not saves_routes:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
-from ccpp_tools.core.normal_form import NONE, Trait
+from ccpp_tools.core.normal_form import FREE_TURNS, NONE, Trait
 from ccpp_tools.graph.paths import Graph
 from ccpp_tools.graph.transit import NEXT_VEHICLE, route_from_order, transit_of
 from ccpp_tools.heuristics.atlas import build_atlas
@@ -22,7 +22,7 @@ from ccpp_tools.heuristics.series import Series
 from ccpp_tools.heuristics.tour import Services, Tour
 from tests.soundness.shapes import awkward_graph, general_graph
 
-REVERSIBLE = Trait.SYMMETRIC | Trait.ONE_TASK_PER_EDGE | Trait.FREE_TURNS
+REVERSIBLE = Trait.SYMMETRIC | Trait.ONE_TASK_PER_EDGE | FREE_TURNS
 
 
 def link_times(instance, depot):

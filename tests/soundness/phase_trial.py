@@ -34,6 +34,7 @@ def phase_lp(case, rounds=12):
     counts["phase LPs within 5%"] += bound > 0.95 * case.ceiling
     counts["cuts on prefixes"] += int(((kind == CONNECTIVITY) & (lag == PREFIX)).sum())
     counts["cuts on windows"] += int((lag < PREFIX).sum())
+    counts["phase LPs with priced turns"] += bool(program.prices().junction.any())
     counts["parity cuts"] += int((kind == PARITY).sum())
     counts["cuts on progress"] += int((kind == PROGRESS).sum())
 

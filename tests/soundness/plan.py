@@ -13,6 +13,7 @@ from tests.soundness.shapes import (
     awkward_graph,
     awkward_unit_graph,
     counted_graph,
+    counted_turns,
     counted_twins,
     few_tasks,
     free_tours,
@@ -20,6 +21,7 @@ from tests.soundness.shapes import (
     general_tree,
     graph_of_chains,
     graph_of_twins,
+    graph_with_turns,
     long_line,
     plain_tree,
     sparse_unit_graph,
@@ -51,7 +53,7 @@ class Plan(NamedTuple):
 
 
 def _whole(method, edges, in_tests, in_soak, graphs=awkward_graph):
-    is_heuristic = method == "anneal" or (method, graphs) == ("enumeration", general_graph)
+    is_heuristic = method == "anneal" or (method == "enumeration" and graphs is not awkward_graph)
     proofs = () if is_heuristic else (f"proofs in {method} runs",)
     trial = partial(trials.whole_run, method=method)
     return Plan(trial, (1, edges), in_tests, in_soak, proofs, graphs)
@@ -101,6 +103,12 @@ _SUFFIX_PATHS = (
     "fleets of three or more from labels",
     "tasks left for the end",
     "repriced walks",
+)
+_TURN_PATHS = (
+    "suffix witness checks",
+    "links that do not exist",
+    "copies in the table of legs",
+    "optima outside the working part",
 )
 _PHASE_PATHS = (
     "phase LPs within 5%",
@@ -207,6 +215,39 @@ PLANS = {
     "general-auto": _whole("auto", 13, 200, 100, general_graph),
     "general-cpsat": _whole("cpsat", 5, 30, 10, general_graph),
     "general-enumeration": _whole("enumeration", 10, 60, 20, general_graph),
+    "turns-in-suffixes": Plan(
+        trials.suffix_labels, (1, 10), 400, 150, _TURN_PATHS, graph_with_turns
+    ),
+    "turns-in-large-suffixes": Plan(
+        trials.suffix_labels, (16, 30), 10, 4, _TURN_PATHS[:1], graph_with_turns
+    ),
+    "turns-in-the-network": Plan(
+        trials.network_and_labels,
+        (3, 12),
+        200,
+        80,
+        ("label searches with banned turns", "witness checks"),
+        counted_turns,
+    ),
+    "turns-in-the-network-model": Plan(
+        trials.cpsat_on_the_network, (3, 7), 50, 15, _CPSAT_PATHS[:2], counted_turns
+    ),
+    "turns-in-the-circuit-model": Plan(
+        trials.cpsat_circuit, (1, 5), 80, 30, _CPSAT_PATHS[:2], graph_with_turns
+    ),
+    "turns-in-parts": Plan(
+        trials.cpsat_on_parts, (3, 10), 40, 10, ("routes from parts of the legs",), graph_with_turns
+    ),
+    "turns-in-the-phase-lp": Plan(
+        phase_lp,
+        (1, 11),
+        200,
+        100,
+        ("phase LPs with priced turns", *_PHASE_PATHS),
+        graph_with_turns,
+    ),
+    "turns-in-auto": _whole("auto", 11, 150, 80, graph_with_turns),
+    "turns-in-enumeration": _whole("enumeration", 10, 40, 15, graph_with_turns),
     "line": Plan(tree_trials.line, (1, 13), 600, 150, _LINE_PATHS, weighted_line),
     "long-line": Plan(tree_trials.line, (25, 60), 40, 10, (), weighted_line),
     "horn": Plan(tree_trials.horn, (1, 13), 400, 80, _HORN_PATHS, general_tree),

@@ -6,9 +6,11 @@ import networkx as nx
 import numpy as np
 
 from ccpp_tools import Instance, generate
-from ccpp_tools.core.normal_form import PLAIN
+from ccpp_tools.core.normal_form import NONE, PLAIN
+from ccpp_tools.core.turn_graph import TurnGraph
+from ccpp_tools.core.turns import ALLOWED, Ban, BanKind, Rule, Turns, turn_codes, turns_after
 from ccpp_tools.generators import subdivide
-from ccpp_tools.graph.transit import order_of, route_from_order, transit_of
+from ccpp_tools.graph.transit import order_of, route_from_order, serves_in_any_order, transit_of
 from ccpp_tools.heuristics.tour import Services
 
 COSTS = {
@@ -76,6 +78,55 @@ def general_graph(random, edges, shape=None, costs=None, priorities=None, share=
     return Instance.from_edges(rows, depot, weight="cost", **options | fixed)
 
 
+def graph_with_turns(random, edges, longest_ban=4, **fixed):
+    """With any options, costs for some turns, and as many bans as leave a part with every task."""
+    costs = random.choice(["streets", "ties", "zeros", "mixed"])
+    instance = general_graph(random, edges, costs=costs, **fixed)
+    ends, is_open = instance.ends, instance.roads.is_open
+    arcs = np.flatnonzero(is_open)
+    arrival, onto = turns_after(arcs, ends, is_open)
+    codes = turn_codes(arcs[arrival], onto)
+    times = random.choice(instance.costs, len(codes))
+    times *= random.random(len(codes)) < random.choice([0, 0.3, 1])
+    banned_by, long_bans, rules = (
+        np.full(len(codes), ALLOWED),
+        [],
+        [Rule(BanKind.BARRIER, "a test")],
+    )
+    # The walks of a hub have too many pasts for the oracle.
+    longest = longest_ban if instance.degrees.max() <= 6 else min(longest_ban, 3)
+    u_turns = np.flatnonzero(onto == arcs[arrival] ^ 1).tolist() * (random.random() < 0.4)
+    for turn in [
+        *u_turns,
+        *random.integers(len(codes), size=random.choice([0, 2, edges, 3 * edges])),
+    ]:
+        walk = [int(arcs[arrival[turn]]), int(onto[turn])]
+        for _ in range(0 if turn in u_turns else random.integers(longest - 1)):
+            walk.append(int(random.choice(arcs[ends[arcs] == ends[walk[-1] ^ 1]])))
+        more = np.where(np.arange(len(codes)) == turn, 0, banned_by), long_bans
+        if len(walk) > 2:
+            more = banned_by, [*long_bans, Ban(tuple(walk), 0)]
+        if _has_working_part(replace(instance, turns=Turns.of(codes, times, *more, rules))):
+            banned_by, long_bans = more
+    return replace(instance, turns=Turns.of(codes, times, banned_by, long_bans, rules))
+
+
+def _has_working_part(instance):
+    graph, task = TurnGraph.of(instance.roads).allowed(), instance.tasks.of_arc
+    served = task[graph.arc[graph.working_part(task, instance.start)]]
+    return len(set(served.tolist()) - {NONE}) == instance.task_count
+
+
+def counted_turns(random, edges):
+    """With the turns that the layered network takes."""
+    while True:
+        instance = graph_with_turns(random, edges, longest_ban=2, priority=None, vehicles=1)
+        if serves_in_any_order(instance := _for_the_network(instance)) and _has_working_part(
+            instance
+        ):
+            return instance
+
+
 def few_tasks(random, edges):
     return general_graph(random, edges, share=3 / edges, required_only=True)
 
@@ -86,7 +137,9 @@ def counted_graph(random, edges):
 
 
 def _for_the_network(instance):
-    if instance.u_turn and instance.return_to_depot:  # from a free start, that is for suffixes
+    if (
+        instance.roads.turns_matter and instance.return_to_depot
+    ):  # from a free start, that is for suffixes
         return replace(instance, start=instance.start or 0)
     return instance
 
@@ -250,6 +303,8 @@ def dearer_routes(route, random):
     """
     instance = route.instance
     depot = None if instance.traits == PLAIN else int(instance.ends[route.arcs[0]])
+    if instance.start is None and instance.roads.has_bans:  # any task can be reached from a task
+        depot = int(instance.ends[route.arcs[route.serves][0]])
     wanted = route.units * (1 + 0.001 * 50 ** random.random())
     turned = Services.of(instance, transit_of(instance, depot or 0)).turned
     kept, too_dear = [route], []

@@ -6,7 +6,9 @@ import numpy as np
 
 from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.exact.suffix.walks import list_walks
+from ccpp_tools.graph.transit import served_states
 from ccpp_tools.jit.bitsets import BITS
+from ccpp_tools.relaxations.suffix.legs import NO_LINK
 
 
 def watched_walks(case):
@@ -19,12 +21,14 @@ def watched_walks(case):
         counts["rounded sizes"] += bool((priced.states.lightest < priced.states.heaviest).any())
         counts["paced services"] += priced.states.pace > 0
         counts["priced odd vertices"] += bool(priced.odd_prices.any())
-        counts["links that pass a task"] += bool(legs.passes.any())
+        counts["links that pass a task"] += bool(legs.passes[legs.link.T != NO_LINK].any())
+        counts["links that do not exist"] += (legs.link == NO_LINK).sum() > len(legs.task)
+        counts["copies in the table of legs"] += legs.states[-1] >= len(case.instance.ends)
         counts["tasks left for the end"] += len(legs.priority) < case.instance.task_count
         counts["suffixes beyond one word"] += len(legs.priority) > BITS and walks is not None
         for route in case.routes[:3]:
-            served = (part.arcs[part.serves] for part in route.by_vehicle.values())
-            parts = [np.searchsorted(legs.arcs, arcs[np.isin(arcs, legs.arcs)]) for arcs in served]
+            served = map(served_states, route.by_vehicle.values())
+            parts = [np.searchsorted(legs.states, s[np.isin(s, legs.states)]) for s in served]
             parts = [_with_first_twins(priced, part.tolist()) for part in parts if len(part)]
             costs = [_follow(priced, part) for part in parts]
             if None in costs:  # a link passes a later task, so a cheaper route exists
@@ -74,6 +78,8 @@ def _follow(priced, arcs):
     for arc, later in zip(arcs[::-1], [None, *arcs[:0:-1]], strict=True):
         task = int(legs.task[arc])
         if later is not None and served & _members(legs.passes[later, arc]):
+            return None
+        if later is None and depot.homeward[arc] == NO_LINK:  # the route has another depot
             return None
         cost += weight * int(depot.homeward[arc] if later is None else legs.link[arc, later])
         weight, size = weight + int(legs.priority[task]), size + states.size[arc]

@@ -22,7 +22,7 @@ from ccpp_tools.exact.cpsat.search import search_model
 from ccpp_tools.exact.equal_cost import search as equal_cost
 from ccpp_tools.exact.suffix import partition
 from ccpp_tools.exact.suffix import search as suffix
-from ccpp_tools.graph.transit import route_from_order
+from ccpp_tools.graph.transit import route_from_order, served_states, transit_of
 from ccpp_tools.graph.twins import twin_arcs
 from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.models import solve_l8
@@ -120,6 +120,7 @@ def _search(case, reduced, route, width):
     case.counts["label searches with detours"] += detours.called
     case.counts["label tables rebuilt"] += moved_table.called
     case.counts["label searches with U-turns"] += is_full and case.instance.u_turn > 0
+    case.counts["label searches with banned turns"] += is_full and case.instance.roads.has_bans
     case.counts["prompt tasks with service times"] += (
         is_full and case.instance.service is not None and bool(reduced.moves.crossed.any())
     )
@@ -199,7 +200,11 @@ def suffix_labels(case):
         for _ in search.run():
             case.judge(incumbent.best, incumbent.bound, must_prove=False)
     case.judge(incumbent.best, max(incumbent.bound, 0), must_prove=is_small)
+    transit = transit_of(case.instance, case.instance.start or 0)
     counts["dominated depots"] += len(search._cases) < len(legs._depot_choices(case.instance))
+    counts["optima outside the working part"] += incumbent.route_method == suffix.METHOD and bool(
+        np.isin(transit.after[served_states(incumbent.best)], transit.outside).any()
+    )
     counts["repriced walks"] += repriced.called
     counts["fleets from labels with twins"] += (
         incumbent.route_method == suffix.METHOD
@@ -223,7 +228,11 @@ def cpsat_on_parts(case):
     incumbent, instance = case.incumbent(), case.instance
     parts = PartSearches(incumbent, Budget(case.seconds), int(case.random.integers(100)))
     parts._free_legs = 4
-    kind = "network" if COUNTED_WEIGHT in instance.traits and not instance.u_turn else "legs"
+    kind = (
+        "network"
+        if COUNTED_WEIGHT in instance.traits and not instance.roads.turns_matter
+        else "legs"
+    )
     if kind == "network":
         reduction = case.reduction(incumbent)
         reduction.tighten(3)

@@ -15,7 +15,8 @@ import numpy as np
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.exact.cpsat.model import LP_FIRST, Model, Term, Variable, ones, weighted
 from ccpp_tools.exact.cpsat.parts import PartOfLegs, Walks
-from ccpp_tools.relaxations.suffix.legs import Depot, Legs, measure_legs, route_on_legs
+from ccpp_tools.graph.transit import served_states
+from ccpp_tools.relaxations.suffix.legs import NO_LINK, Depot, Legs, measure_legs, route_on_legs
 from ccpp_tools.route import Route
 
 _Leg = tuple[int, int]  # from an arc, or from the depot ~d, to an arc
@@ -38,12 +39,19 @@ def model_of_part(rival: Route, part: PartOfLegs, budget: Budget) -> Model:
         (b, a): int(legs.link[b, a]) for b in arcs for a in arcs if legs.task[a] != legs.task[b]
     }
     times |= {(~d, a): int(depot.outward[a]) for d, depot in enumerate(depots) for a in arcs}
-    times = {leg: link + int(legs.service[leg[1]]) for leg, link in times.items()}
+    times = {
+        leg: link + int(legs.service[leg[1]]) for leg, link in times.items() if link != NO_LINK
+    }
     hinted = [list(zip([~0, *walk], walk, strict=False)) for walk in walks]
     taken = {leg: model.variable(any(leg in walk for walk in hinted)) for leg in times}
     is_home = [model.variable(d == 0) for d in range(len(depots))]
     lasts = {walk[-1] for walk in walks}
-    ends = {(a, d): model.variable(a in lasts and d == 0) for a in arcs for d in range(len(depots))}
+    ends = {
+        (a, d): model.variable(a in lasts and d == 0)
+        for a in arcs
+        for d, depot in enumerate(depots)
+        if depot.homeward[a] != NO_LINK
+    }
 
     _add_walks(model, legs, taken, ends, is_home)
     terms = [(variable, legs.return_weight * times[leg]) for leg, variable in taken.items()]
@@ -66,9 +74,9 @@ def model_of_part(rival: Route, part: PartOfLegs, budget: Budget) -> Model:
 
 def walks_of(rival: Route, legs: Legs, depots: list[Depot]) -> tuple[Depot, Walks]:
     """The rival's walks, and the depot from which they cost least: no more than the rival."""
-    served = (part.arcs[part.serves] for part in rival.by_vehicle.values())
-    in_table = (arcs[np.isin(arcs, legs.arcs)] for arcs in served)
-    walks = [np.searchsorted(legs.arcs, arcs).tolist() for arcs in in_table if len(arcs)]
+    served = map(served_states, rival.by_vehicle.values())
+    in_table = (states[np.isin(states, legs.states)] for states in served)
+    walks = [np.searchsorted(legs.states, states).tolist() for states in in_table if len(states)]
 
     def cost_from(depot: Depot) -> int:
         """What depends on the depot."""
@@ -97,9 +105,9 @@ def _add_walks(
     for (arc, depot), variable in ends.items():
         leaving[arc].append(variable)
         returning[depot].append(variable)
-    for arc in entering:
+    for arc in sorted(arc for arc in {*entering, *leaving} if arc >= 0):
         model.add(weighted([*ones(entering[arc]), *ones(leaving[arc], -1)]) == 0)
-    for task in np.unique(legs.task[list(entering)]):
+    for task in np.unique(legs.task[[arc for arc in entering if entering[arc]]]):
         arcs = np.flatnonzero(legs.task == task).tolist()
         model.add_exactly_one(variable for arc in arcs for variable in entering[arc])
     model.add_exactly_one(is_home)

@@ -26,6 +26,7 @@ from ccpp_tools.jit.bitsets import (
 )
 from ccpp_tools.jit.kernels import helper, hot_helper, int64, kernel
 from ccpp_tools.relaxations.suffix.completion import Priced
+from ccpp_tools.relaxations.suffix.legs import NO_LINK
 from ccpp_tools.relaxations.suffix.states import mask_of
 
 _OPEN = -1  # in place of a cost: the suffix cannot be a whole walk
@@ -130,6 +131,8 @@ def _search(
             if labels.awaited[arc] != NONE and not holds(served, labels.awaited[arc]):
                 continue
             link = legs.link[arc, first] if label >= 0 else depot.homeward[arc]
+            if link == NO_LINK:
+                continue
             heavier = weight + legs.priority[task]
             grown = cost + float(weight) * link + float(heavier) * legs.service[arc]
             # The earlier services must lead to this one, which changes the parity of its head.

@@ -1,11 +1,15 @@
-"""A file that gives the positions of the vertices."""
+"""A file that gives the positions of the vertices, and those positions in a saved route."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 
+from ccpp_tools.core.arrays import Floats
+from ccpp_tools.errors import InputError
 from ccpp_tools.io.formats.delimited import split_table
 from ccpp_tools.io.geo.positions import axis_names
 from ccpp_tools.io.table import columns
@@ -51,3 +55,26 @@ def add_node_file(nodes: SourceFile, table: EdgeTable) -> list[str]:
     if missing:
         notes.append(f"{nodes.name} has no position for {columns.listing(missing)}")
     return notes
+
+
+def nodes_to_save(
+    vertices: Sequence[Hashable], points: Floats | None, geographic: bool
+) -> dict[str, Any]:
+    assert points is not None
+    placed = np.flatnonzero(~np.isnan(points).any(axis=1)).tolist()
+    positions = {str(vertices[vertex]): points[vertex].tolist() for vertex in placed}
+    return {"geographic": geographic, "positions": positions}
+
+
+def add_saved_nodes(saved: dict[str, Any], table: EdgeTable) -> None:
+    try:
+        known = {name: (as_float(x), as_float(y)) for name, (x, y) in saved["positions"].items()}
+    except (KeyError, AttributeError, TypeError, ValueError):
+        raise InputError(
+            "`nodes` takes a file, or the positions that a saved route holds"
+        ) from None
+    table.positions = {
+        v: known[str(v)] for v in (*table.sources, *table.targets) if str(v) in known
+    }
+    if saved.get("geographic"):
+        table.system = DEGREES

@@ -16,6 +16,8 @@ from ccpp_tools.core.wording import counted
 from ccpp_tools.errors import InputError
 from ccpp_tools.io.extras import require
 from ccpp_tools.io.geo.lines import Lines
+from ccpp_tools.io.geo.osm_access import TRUCK_TAGS
+from ccpp_tools.io.geo.osm_rules import MapRules, Member
 from ccpp_tools.io.geo.osm_tags import ATTRIBUTION, USED_TAGS, note_left_out
 from ccpp_tools.io.geo.topology import Features, map_table
 from ccpp_tools.io.table.crs import DEGREES
@@ -40,6 +42,8 @@ class _Ways:
         self.inline: dict[int, tuple[float, float]] = {}  # positions that the ways carry
         self._passed, self._seen, self._texts = 0, set[int](), dict[str, str]()
         self._named = " ".join(options.naming_columns()).lower()
+        self._used = USED_TAGS | TRUCK_TAGS if options.truck else USED_TAGS
+        self.rules = MapRules(options)
 
     def wants(self, way: int, tags: Any) -> bool:
         if way in self._seen:
@@ -57,7 +61,7 @@ class _Ways:
         self.skipped.append(self._passed + len(self.deleted))
         once = self._texts.setdefault
         used = (
-            (key, value) for key, value in tags if key in USED_TAGS or key.lower() in self._named
+            (key, value) for key, value in tags if key in self._used or key.lower() in self._named
         )
         self.tags.append({once(key, key): once(value, value) for key, value in used})
         if len(self.ids) > MAX_EDGES or len(self.nodes) > _MOST_POINTS:
@@ -79,7 +83,7 @@ class _Ways:
         node_ids, nodes = np.unique(np.array(self.nodes), return_inverse=True)
         points = np.array(locate(node_ids.tolist()), np.float64).reshape(-1, 2)
         lines = self._clipped(points[nodes], nodes)
-        for tags in self.tags:
+        for tags in self.tags:  # so that `serve` finds a road by its number too
             if "ref" in tags:
                 tags.setdefault("name", tags["ref"])
         features = Features(
@@ -91,11 +95,28 @@ class _Ways:
             node_ids,
             np.array(self.skipped),
             may_have_ids=False,
+            way_ids=np.array(ids),
+            barriers=list(self.rules.barriers) if self.options.legal else (),
         )
         self.tags = []  # frees their memory
         table = map_table(source, features, self.options)
-        table.has_directions = True
+        table.has_directions, table.map_rules = True, self.rules
+        self.rules.skip_incomplete(ids)
+        if self.rules.barriers:
+            self._keep_barriers_on(table)
         return table
+
+    def _keep_barriers_on(self, table: EdgeTable) -> None:
+        """One at the very end of a street stops nobody."""
+        assert table.way_ids is not None
+        counts, barriers = np.array(self.counts), self.rules.barriers
+        ends, sides = counts.cumsum(), np.full(len(self.nodes), 2)
+        sides[np.append(ends - counts, ends - 1)[np.tile(counts > 0, 2)]] = 1
+        sides *= np.isin(self.ids, table.way_ids).repeat(counts) & np.isin(
+            self.nodes, list(barriers)
+        )
+        nodes, passes = np.unique(np.repeat(self.nodes, sides), return_counts=True)
+        self.rules.barriers = {node: barriers[node] for node in nodes[passes > 1].tolist()}
 
     def _clipped(self, points: Floats, nodes: Ints) -> Lines:
         """Each run of nodes that the extract holds is a line."""
@@ -119,7 +140,9 @@ def parse_osm(source: SourceFile, options: ReadOptions) -> EdgeTable:
     import osmium
 
     kind, data = ("osm", source.xml().encode()) if source.text else ("pbf", source.data)
-    deleted = _deleted_ways(source.text)
+    deleted, deleted_relations, deleted_nodes = (
+        _deleted(source.text, name) for name in ("way", "relation", "node")
+    )
     source.text, file, ways = "", osmium.io.FileBuffer(data, kind), _Ways(source, options)
     try:
         for way in osmium.FileProcessor(file, osmium.osm.WAY):
@@ -138,7 +161,8 @@ def parse_osm(source: SourceFile, options: ReadOptions) -> EdgeTable:
                     ways.inline |= {
                         n.ref: _degrees(n.location) for n in nodes if n.location.valid()
                     }
-        positions = _node_positions(file, min(ways.nodes, default=0) < 0)
+        rules = _RuleHandler(ways.rules, deleted_nodes, deleted_relations)
+        positions = _node_positions(file, min(ways.nodes, default=0) < 0, rules)
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as fault:
         if isinstance(fault, InputError):
             raise
@@ -146,25 +170,48 @@ def parse_osm(source: SourceFile, options: ReadOptions) -> EdgeTable:
     return ways.table(lambda nodes: [ways.inline.get(node) or positions(node) for node in nodes])
 
 
-def _deleted_ways(text: str) -> set[int]:
+class _RuleHandler:
+    """osmium calls these methods."""
+
+    def __init__(
+        self, rules: MapRules, deleted_nodes: set[int], deleted_relations: set[int]
+    ) -> None:
+        self._rules = rules
+        self._deleted_nodes, self._deleted_relations = deleted_nodes, deleted_relations
+
+    def node(self, node: Any) -> None:
+        if node.visible and node.id not in self._deleted_nodes:
+            self._rules.add_node(node.id, node.tags)
+
+    def relation(self, relation: Any) -> None:
+        is_restriction = relation.tags.get("type", "").startswith("restriction")
+        if is_restriction and relation.visible and relation.id not in self._deleted_relations:
+            members = (Member(member.type, member.ref, member.role) for member in relation.members)
+            self._rules.add_relation(relation.id, dict(relation.tags), members)
+
+
+def _deleted(text: str, element: str) -> set[int]:
     """JOSM keeps them in its file until they are uploaded, by an attribute that osmium ignores."""
     if "action" not in text:
         return set()
-    tags = re.findall(r"""<way\s[^>]*?\baction\s*=\s*["']delete["'][^>]*""", text)
+    tags = re.findall(rf"""<{element}\s[^>]*?\baction\s*=\s*["']delete["'][^>]*""", text)
     ids = (re.search(r"""\sid\s*=\s*["'](-?\d{1,19})""", tag) for tag in tags)
     return {int(match[1]) for match in ids if match}
 
 
-def _node_positions(file: Any, has_drafts: bool) -> Callable[[int], tuple[float, float]]:
-    """A pass of its own, because Overpass may list the nodes after the ways."""
+def _node_positions(
+    file: Any, has_drafts: bool, rules: _RuleHandler
+) -> Callable[[int], tuple[float, float]]:
+    """A pass of its own, because Overpass may list the nodes after the ways. It feeds `rules`."""
     import osmium
 
     index = osmium.index.create_map("flex_mem")
     store = osmium.NodeLocationsForWays(index)
     store.ignore_errors()
-    for kind in (osmium.osm.NODE, osmium.osm.WAY):  # the first way makes it sort the nodes
-        with osmium.io.Reader(file, kind) as reader:
-            osmium.apply(reader, store)
+    with osmium.io.Reader(file, osmium.osm.NODE) as reader:
+        osmium.apply(reader, store, osmium.filter.KeyFilter("barrier"), rules)
+    with osmium.io.Reader(file, osmium.osm.WAY | osmium.osm.RELATION) as reader:
+        osmium.apply(reader, store, rules)  # the first way makes it sort the nodes
     drafts = {}
     if has_drafts:  # an editor's new nodes, which the index does not take
         nodes = osmium.FileProcessor(file, osmium.osm.NODE)
@@ -196,7 +243,7 @@ def parse_overpass(source: SourceFile, options: ReadOptions) -> EdgeTable:
         except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as fault:
             if isinstance(fault, InputError):
                 raise
-            cause = "expected a node with id, lat and lon, or a way with id and nodes"
+            cause = "expected a node with id, lat and lon, a way with id and nodes, or a relation"
             raise source.error(f"element {index}: {cause}") from None
     return ways.table(lambda nodes: [ways.inline.get(node, _NOWHERE) for node in nodes])
 
@@ -205,8 +252,19 @@ def _add_element(ways: _Ways, element: dict[str, Any]) -> None:
     kind, tags = element["type"], element.get("tags") or {}
     if kind not in ("node", "way", "relation", "area", "count"):
         raise ValueError(kind)
-    if kind == "node" and "lon" in element:
-        ways.inline[int(element["id"])] = _point(element)
+    if kind == "node":
+        if "barrier" in tags:
+            ways.rules.add_node(int(element["id"]), {k: vertex_name(v) for k, v in tags.items()})
+        if "lon" in element:
+            ways.inline[int(element["id"])] = _point(element)
+    elif kind == "relation" and "restriction" in str(tags.get("type")):
+        members = (
+            Member(m["type"][:1], int(m["ref"]), m.get("role", ""))
+            for m in element.get("members", ())
+        )
+        ways.rules.add_relation(
+            int(element["id"]), {k: vertex_name(v) for k, v in tags.items()}, members
+        )
     elif kind == "way" and ways.wants(int(element["id"]), tags):
         nodes = [int(node) for node in element["nodes"]]
         ways.add(int(element["id"]), nodes, ((k, vertex_name(v)) for k, v in tags.items()))

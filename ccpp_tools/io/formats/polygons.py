@@ -20,9 +20,9 @@ _POLYGON = 3  # shapely's number for the kind
 _WKT = re.compile(r"\s*(SRID=\d+;\s*)?(MULTI)?POLYGON[ ZM]*\(", re.I)
 
 
-def read_polygon(area: Any, system: CoordinateSystem) -> Any:
+def read_polygon(area: Any, system: CoordinateSystem, keyword: str) -> Any:
     """One valid shape of shapely, in the given system."""
-    source, crs = SourceFile("`within`"), getattr(area, "crs", None)
+    source, crs = SourceFile(f"`{keyword}`"), getattr(area, "crs", None)
     if isinstance(area, shapely.Geometry) or (isinstance(area, str) and _WKT.match(area)):
         geometries, crs, _ = parse_cells([area])
     elif isinstance(area, str | os.PathLike):

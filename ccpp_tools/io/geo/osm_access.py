@@ -1,19 +1,23 @@
-"""Who may use a way, by OpenStreetMap's tags. Every rule of access is in this file.
+"""Who may use a way or pass a barrier, by OpenStreetMap's tags.
 
 The kinds of way in each network are those of OSMnx (Boeing 2017). The rest follows the page
 Key:access of the OpenStreetMap wiki: the tag for the narrowest class of traffic decides, and a way
-that is only for some people or purposes is closed to everybody else.
+that is only for some people or purposes is closed to everybody else. By the page Barriers, a
+barrier with no such tag is closed unless its kind says otherwise.
 """
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ccpp_tools.core.arrays import Flags
+from ccpp_tools.io.geo.osm_limits import LIMITS
 from ccpp_tools.io.geo.tags import Tags
 from ccpp_tools.io.table.values import folded_texts
+from ccpp_tools.options import ReadOptions
 
 
 class _Network(NamedTuple):
@@ -62,6 +66,23 @@ ACCESS_TAGS = {
     *("service", "motorroad"),
     *(tag for network in _NETWORKS.values() for tag in (*network.access, network.one_way) if tag),
 }
+TRUCK_TAGS = {"hgv", "goods", *(key for limit in LIMITS for key in limit.keys)}
+_LIGHT_TONNES = 3.5  # a heavier lorry is of the class `hgv`
+
+_OPEN_BARRIERS = {
+    *("no", "entrance", "arch", "coupure", "sally_port", "border_control", "toll_booth"),
+    *("cattle_grid", "bump_gate", "height_restrictor", "kerb"),
+}
+_OPEN_TO_CYCLISTS = _OPEN_BARRIERS | {
+    *("bollard", "block", "planter", "jersey_barrier", "chain", "bus_trap", "sump_buster"),
+    *("cycle_barrier", "motorcycle_barrier", "gate", "lift_gate", "swing_gate"),
+}
+_PASSABLE = {
+    "drive": _OPEN_BARRIERS,
+    "bike": _OPEN_TO_CYCLISTS,
+    "walk": _OPEN_TO_CYCLISTS
+    | {"stile", "horse_stile", "kissing_gate", "turnstile", "wicket_gate", "log"},
+}
 
 
 def open_ways(tags: Tags, class_key: str, traffic: str) -> Flags:
@@ -83,6 +104,42 @@ def set_one_way(tags: Tags, traffic: str) -> None:
         usual = ["no"] * tags.lines if traffic == "walk" else tags.values("oneway")
         pairs = zip(tags.values(own), usual, strict=True)
         tags.set("oneway", [mine or general for mine, general in pairs])
+
+
+def vehicle_classes(options: ReadOptions) -> tuple[str, ...]:
+    """Those that the vehicle belongs to, from the narrowest."""
+    classes = _NETWORKS[_traffic(options)].access[:-1]
+    return (lorry_class(options.truck_size), *classes[1:]) if options.truck_size else classes
+
+
+def lorry_class(truck: Sequence[float]) -> str:
+    return "hgv" if truck[1] > _LIGHT_TONNES else "goods"
+
+
+def is_forbidden(value: Any) -> bool:
+    return _verdict(value) < 0
+
+
+def barrier_kind(tags: Mapping[str, str], options: ReadOptions) -> str | None:
+    """What stops the vehicle at a node with these tags, if anything does."""
+    if not (kind := tags.get("barrier")):
+        return None
+    traffic, keys = _traffic(options), _NETWORKS[_traffic(options)].access
+    if options.truck_size:
+        keys = (lorry := lorry_class(options.truck_size), *keys)
+        for limit, size in zip(LIMITS, options.truck_size, strict=True):
+            if any(limit.value(tags.get(key)) < size for key in limit.keys_for(lorry)):
+                return kind
+    if tags.get("locked") == "yes":
+        return kind
+    if verdict := next(filter(None, (_verdict(tags.get(key)) for key in keys)), 0):
+        return kind if verdict < 0 else None
+    is_step = traffic == "drive" and tags.get("kerb") == "raised"
+    return kind if is_step or kind not in _PASSABLE[traffic] else None
+
+
+def _traffic(options: ReadOptions) -> str:
+    return options.network if options.network in ("walk", "bike") else "drive"
 
 
 def _verdict(value: Any) -> int:

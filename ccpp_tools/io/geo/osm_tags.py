@@ -9,7 +9,15 @@ import numpy as np
 
 from ccpp_tools.core.arrays import Flags, Ints
 from ccpp_tools.core.wording import counted, first_few
-from ccpp_tools.io.geo.osm_access import ACCESS_TAGS, MINOR, PATHS, ROADS, open_ways, set_one_way
+from ccpp_tools.io.geo.osm_access import (
+    ACCESS_TAGS,
+    MINOR,
+    PATHS,
+    ROADS,
+    TRUCK_TAGS,
+    open_ways,
+    set_one_way,
+)
 from ccpp_tools.io.geo.tags import Tags
 from ccpp_tools.io.table import columns
 from ccpp_tools.io.table.source import Source
@@ -36,7 +44,7 @@ USED_TAGS = {
 
 def choose_streets(source: Source, tags: Tags, options: ReadOptions) -> Flags:
     """The lines to keep. Unasked, only those that are no street of any kind are left out."""
-    key = _class_column(tags, is_expected=options.network is not None)
+    key = class_column(tags, is_expected=options.network is not None)
     if key is None or not options.filters_streets:
         if options.network not in (None, "all"):
             raise source.error(
@@ -80,7 +88,7 @@ def is_from_osm(tags: Tags, is_drawn: bool) -> bool:
         return True
     if any(_OBJECT.fullmatch(str(tags.values(key)[0])) for key in ("@id", "id")):
         return True
-    key = _class_column(tags, is_expected=True) if is_drawn else None
+    key = class_column(tags, is_expected=True) if is_drawn else None
     # Towns have such classes too, but write them with capitals.
     return key is not None and all(
         str(v or "") == str(v or "").lower() for v in tags.values(key)[:100]
@@ -102,12 +110,12 @@ def unpack_other_tags(tags: Tags) -> None:
         pairs = [
             dict(re.findall(r'"([^"]+)"=>"([^"]*)"', str(v))) for v in tags.values("other_tags")
         ]
-        for key in sorted({key for found in pairs for key in found} & USED_TAGS):
+        for key in sorted({key for found in pairs for key in found} & (USED_TAGS | TRUCK_TAGS)):
             if tags.column(key) is None:
                 tags.set(key, [found.get(key) for found in pairs])
 
 
-def _class_column(tags: Tags, is_expected: bool) -> str | None:
+def class_column(tags: Tags, is_expected: bool) -> str | None:
     """The column of the tag `highway`. A town's own 'highway' may hold route numbers.
 
     Geofabrik calls the tag 'fclass'. Older shapefiles call it 'type' and Overture 'class', as many

@@ -38,6 +38,8 @@ class Features:
     skipped: Ints | None = None  # how many lines the parser passed over before each feature
     may_have_ids: bool = True  # whether attributes may name the ends
     decimal_comma: bool = False
+    way_ids: Ints | None = None  # by feature
+    barriers: Sequence[int] = ()  # ids of nodes, at which lines are cut
 
     @property
     def tags(self) -> Tags:
@@ -72,6 +74,7 @@ def map_table(source: Source, features: Features, options: ReadOptions) -> EdgeT
         ids=np.arange(len(owner)) + left_before[owner],
         decimal_comma=features.decimal_comma,
         is_map=True,
+        way_ids=None if features.way_ids is None else features.way_ids[owner],
     )
     add_lengths(source, table, lines, owner, options)
     return table
@@ -90,6 +93,7 @@ def _streets(
         features.attributes, place = rows_of(features.attributes, drawn), features.place
         features.place = lambda feature: place(int(drawn[feature]))
         lines, parts = lines._replace(owner=np.searchsorted(drawn, lines.owner)), parts[drawn]
+        features.way_ids = None if features.way_ids is None else features.way_ids[drawn]
     features.count = len(drawn)
     osm_tags.unpack_other_tags(features.tags)
     is_street = osm_tags.choose_streets(source, features.tags, options)
@@ -142,6 +146,7 @@ def _joined(
     levels, node_levels = osm_tags.levels(features.tags), np.zeros(lines.nodes.max() + 1, np.int64)
     if features.node_ids is not None:  # a node that two ways share is a junction on any level
         cuts = junctions(lines, np.zeros_like(lines.owner))
+        cuts |= np.isin(features.node_ids, features.barriers)[lines.nodes]
     else:
         lines = lines._replace(nodes=number_points(lines.points))
         if not options.keep_all:

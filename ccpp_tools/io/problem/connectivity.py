@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Flags, Ints, component_labels
+from ccpp_tools.core.arrays import Flags, Ints, component_labels, strong_labels
 from ccpp_tools.core.wording import counted, first_few
 from ccpp_tools.io.geo.lines import Lines
 from ccpp_tools.io.problem.doubts import describe_similar, similar_names
@@ -28,18 +28,20 @@ class Parts(NamedTuple):
     draft: Draft
     required: Flags
     of_vertex: Ints
-    of_edge: Ints  # _NO_PART for a one-way edge between two parts
+    of_edge: Ints  # _NO_PART for a closed edge, and a one-way edge between two parts
     work: Ints  # the number of edges to serve in each part
 
     @classmethod
     def of(cls, draft: Draft, required: Flags) -> Parts:
         count = len(draft.vertices)
-        if draft.is_open is None:
+        if draft.is_open is None and not draft.closed:
             label = component_labels(draft.ends, count)
         else:
-            label = _strong_labels(draft.ends, draft.is_open, count)
+            arcs = np.flatnonzero(draft.open_arcs)
+            label = strong_labels(draft.ends[arcs], draft.ends[arcs ^ 1], count)
         left, right = label[draft.ends[0::2]], label[draft.ends[1::2]]
         part = np.where(left == right, left, _NO_PART)
+        part[list(draft.closed)] = _NO_PART
         work = np.bincount(part[required & (part != _NO_PART)], minlength=count)
         return cls(draft, required, label, part, work)
 
@@ -52,8 +54,8 @@ class Parts(NamedTuple):
         """Return the edges of the depot's part: with a free start, of the main part."""
         home = self.main if start is None else int(self.of_vertex[start])
         inside = self.of_edge == home
-        if inside.all():
-            return np.arange(len(inside)), []
+        if not (count := int((~inside).sum()) - len(self.draft.closed)):
+            return np.flatnonzero(inside), []
 
         draft, one_way = self.draft, self.draft.is_open is not None
         better = f"`depot={str(draft.vertices[self.main])!r}`"
@@ -77,10 +79,19 @@ class Parts(NamedTuple):
         cause = "the depot cannot reach them"
         if one_way:
             cause += ", or there is no way back"
-        note = (
-            f"left out {(~inside).sum():,} of {len(inside):,} edges: {cause}{with_flags(elsewhere)}"
-        )
+        note = f"left out {count:,} of {len(inside):,} edges: {cause}{with_flags(elsewhere)}"
         return np.flatnonzero(inside), [note]
+
+    def reasons(self, kept: Ints) -> dict[int, str]:
+        """Why each edge is not among those of `reachable_edges`."""
+        draft = self.draft
+        if len(kept) == len(self.of_edge):
+            return {}
+        edges = np.setdiff1d(np.arange(len(self.of_edge)), kept, assume_unique=True)
+        label = component_labels(draft.ends, len(draft.vertices))[draft.ends[0::2]]
+        trapped = f"{_obstacles(draft)} leave no way there, or no way back"
+        texts = np.where(label[edges] == label[kept[0]], trapped, "not joined to the other streets")
+        return dict(zip(edges.tolist(), texts.tolist(), strict=True)) | draft.closed
 
     def _fault(self, home: int, lost: Flags, kept: int) -> str:
         draft = self.draft
@@ -89,8 +100,8 @@ class Parts(NamedTuple):
         trapped, faults = lost & (part == label[home]), []
         if trapped.any():
             faults.append(
-                f"one-way streets cut off {counted(int(trapped.sum()), 'edge')} to serve, with no "
-                f"way there from the depot or no way back: {self._named(trapped)}"
+                f"{_obstacles(draft)} cut off {counted(int(trapped.sum()), 'edge')} to serve, "
+                f"with no way there from the depot or no way back: {self._named(trapped)}"
             )
         if (lost & ~trapped).any():
             sizes = [str(size) for size in np.sort(np.bincount(part))[::-1].tolist() if size]
@@ -121,31 +132,28 @@ class Parts(NamedTuple):
         )
 
     def _named(self, chosen: Flags) -> str:
-        draft, edges, names = self.draft, np.flatnonzero(chosen), []
-        for edge in edges[:_NAMED_EDGES].tolist():
-            along, against = (True, True) if draft.is_open is None else draft.is_open[edge]
-            pair = draft.ends[2 * edge : 2 * edge + 2][:: 1 if along else -1]
-            name = (" - " if along and against else " -> ").join(
-                str(draft.vertices[v]) for v in pair
-            )
-            street = f"{draft.streets[edge]}, " if draft.streets and draft.streets[edge] else ""
-            where = draft.short_place(edge)
-            if draft.system.is_known and draft.coordinates is not None and "," not in name:
-                where += ", at {:.10g},{:.10g}".format(*draft.coordinates[pair[0]])
-            names.append(f"{name} ({street}{where})")
-        more = len(edges) - len(names)
-        return ", ".join(names) + (f" and {more:,} more" if more else "")
+        return name_edges(self.draft, np.flatnonzero(chosen))
 
 
-def _strong_labels(ends: Ints, is_open: Flags, count: int) -> Ints:
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
+def _obstacles(draft: Draft) -> str:
+    kinds = ["closed"] * bool(draft.closed) + ["one-way"] * (draft.is_open is not None)
+    return f"{' or '.join(kinds)} streets"
 
-    arcs = np.flatnonzero(is_open)
-    pairs = ends[arcs].astype(np.int32), ends[arcs ^ 1].astype(np.int32)
-    matrix = coo_array((np.ones(len(arcs)), pairs), shape=(count, count)).tocsr()
-    part = connected_components(matrix, connection="strong")[1]
-    return np.unique(part, return_index=True)[1][part]
+
+def name_edges(draft: Draft, edges: Ints) -> str:
+    """The first few, each with its street and its place."""
+    names = []
+    for edge in edges[:_NAMED_EDGES].tolist():
+        along, against = (True, True) if draft.is_open is None else draft.is_open[edge]
+        pair = draft.ends[2 * edge : 2 * edge + 2][:: 1 if along else -1]
+        name = (" - " if along and against else " -> ").join(str(draft.vertices[v]) for v in pair)
+        street = f"{draft.streets[edge]}, " if draft.streets and draft.streets[edge] else ""
+        where = draft.short_place(edge)
+        if draft.system.is_known and draft.coordinates is not None and "," not in name:
+            where += ", at {:.10g},{:.10g}".format(*draft.coordinates[pair[0]])
+        names.append(f"{name} ({street}{where})")
+    more = len(edges) - len(names)
+    return ", ".join(names) + (f" and {more:,} more" if more else "")
 
 
 def _describe_gap(draft: Draft, home: Flags, away: Flags) -> list[str]:

@@ -76,7 +76,7 @@ def make_edges(
     if options.one_way:
         origins = ["the arcs", *stated.origins] if is_arc.any() else stated.origins
         if not origins and not table.has_directions:
-            raise _no_directions_error(source, table)
+            raise _no_directions_error(source, table, "legal" if options.legal else "one_way")
         if unoriented is not None:
             _check_orientation(source, table, stated, unoriented)
         edges = _directed_edges(table, ends, stated, may_merge, is_arc)
@@ -199,13 +199,13 @@ def _counts(one_way: int, windy: int) -> str:
     return " and ".join(parts)
 
 
-def _no_directions_error(source: Source, table: EdgeTable) -> InputError:
+def _no_directions_error(source: Source, table: EdgeTable, keyword: str) -> InputError:
     likely = likely_columns(table)
     advice = f"`direction` names their column, perhaps {columns.listing(likely)}"
     if not likely:
         advice = "`direction` names their column, and `directed=True` makes every row a one-way arc"
     return source.error(
-        f"`one_way` found no directions: no arcs, and no 'oneway' or 'reverse_cost'; {advice}"
+        f"`{keyword}` found no directions: no arcs, and no 'oneway' or 'reverse_cost'; {advice}"
     )
 
 

@@ -40,7 +40,7 @@ def duplicate_notes(draft: Draft) -> list[str]:
         return []
     pairs = np.sort(draft.ends.reshape(-1, 2), axis=1) @ (len(draft.vertices), 1)
     _, group, sizes = np.unique(pairs, return_inverse=True, return_counts=True)
-    is_open = np.ones((len(pairs), 2), np.bool_) if draft.is_open is None else draft.is_open
+    is_open = draft.directions
     first: dict[tuple[bytes, int], int] = {}  # the edge that is drawn so, in an open direction
     repeats = []
     for edge in np.flatnonzero(sizes[group] > 1).tolist():

@@ -9,15 +9,17 @@ import numpy as np
 
 from ccpp_tools.core.arrays import Ints
 from ccpp_tools.errors import InputError
+from ccpp_tools.io.formats.turn_table import read_turn_table
 from ccpp_tools.io.geo.osm_tags import ATTRIBUTION, choose_streets, is_from_osm
 from ccpp_tools.io.geo.positions import add_edge_geometry, locate
 from ccpp_tools.io.geo.tags import Tags
 from ccpp_tools.io.problem import doubts, service
+from ccpp_tools.io.problem.closures import close_streets
 from ccpp_tools.io.problem.directions import RecordPairs, make_edges
 from ccpp_tools.io.problem.draft import Draft
 from ccpp_tools.io.problem.orientation import orient_edges, without_false_arcs
 from ccpp_tools.io.problem.speed import convert_to_seconds, street_metres
-from ccpp_tools.io.problem.street_names import street_names
+from ccpp_tools.io.problem.street_names import street_kinds, street_names
 from ccpp_tools.io.table.cost_column import cost_column
 from ccpp_tools.io.table.crs import CoordinateSystem
 from ccpp_tools.io.table.edge_table import EdgeTable
@@ -47,7 +49,7 @@ def make_draft(source: Source, table: EdgeTable, options: ReadOptions) -> Draft:
     coordinates, shapes = locate(table, vertices, ends)
     edges = make_edges(source, table, ends, cost, options, unoriented)
     pairs = RecordPairs(source, edges)
-    names = street_names(table)
+    names, kinds = street_names(table, bool(source.attribution)), street_kinds(table)
     system = CoordinateSystem() if coordinates is None else table.system
     draft = Draft(
         vertices,
@@ -67,6 +69,9 @@ def make_draft(source: Source, table: EdgeTable, options: ReadOptions) -> Draft:
         is_open=None if edges.is_open is None else edges.is_open[pairs.first],
         keep_all_matters=source.keep_all_matters,
         is_map=table.is_map,
+        way_ids=None if table.way_ids is None else table.way_ids[pairs.first],
+        map_rules=table.map_rules,
+        street_kinds=kinds and pairs.take(kinds),
     )
     if not draft.costs:
         raise source.error("every edge is closed both ways")
@@ -74,6 +79,9 @@ def make_draft(source: Source, table: EdgeTable, options: ReadOptions) -> Draft:
     written_unit = table.units.get(cost or "")
     draft.metres, unit = street_metres(draft, cost, written_unit)
     needed = service.choose_required(source, table, draft, pairs, options)
+    close_streets(source, table, draft, pairs, options)
+    closed = list(draft.closed)
+    needed[pairs.first[closed]] = needed[pairs.second[closed]] = False
     if options.priority is not None:
         lengths = service.record_lengths(table, draft, pairs, edges.costs)
         priorities, classes = service.priorities(source, table, options.priority, needed, lengths)
@@ -83,6 +91,8 @@ def make_draft(source: Source, table: EdgeTable, options: ReadOptions) -> Draft:
     if options.service is not None:
         along, against = service.service_times(source, table, options.service, needed)
         service.add_service(draft, pairs, along, against)
+    if options.turns is not None:
+        draft.turn_rows = read_turn_table(source, options.turns, options.encoding)
     source.notes += service.unused_notes(table, cost, options)
     return draft
 

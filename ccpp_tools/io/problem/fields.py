@@ -11,12 +11,15 @@ import numpy as np
 
 from ccpp_tools.core.arrays import Flags, Ints
 from ccpp_tools.core.limits import MAX_EDGES
-from ccpp_tools.io.formats.nodes import add_node_file
+from ccpp_tools.io.formats.nodes import add_node_file, add_saved_nodes, nodes_to_save
 from ccpp_tools.io.problem.connectivity import Parts
 from ccpp_tools.io.problem.depot import find_depot
 from ccpp_tools.io.problem.draft import Draft
 from ccpp_tools.io.problem.edges import make_draft
+from ccpp_tools.io.problem.left_out import left_out_streets
 from ccpp_tools.io.problem.scale import scale_priorities, scale_times
+from ccpp_tools.io.problem.turn_connectivity import TurnParts
+from ccpp_tools.io.problem.turns import draft_turns
 from ccpp_tools.io.table.edge_table import EdgeTable
 from ccpp_tools.io.table.source import Source
 from ccpp_tools.io.table.source_file import SourceFile
@@ -29,12 +32,15 @@ def fields_of_table(
     """`format` is that of the file, if the table comes from one."""
     if table.is_map:
         options = options.for_map()
-    if options.nodes is not None:
+    if isinstance(options.nodes, dict):
+        add_saved_nodes(options.nodes, table)
+    elif options.nodes is not None:
         nodes = SourceFile.open(options.nodes, options.encoding)
         source.notes += add_node_file(nodes, table)
         source.paths += nodes.paths
-    if isinstance(options.within, str | os.PathLike) and os.path.isfile(options.within):
-        source.paths.append(os.path.realpath(options.within))
+    for area in (options.within, options.avoid):
+        if isinstance(area, str | os.PathLike) and os.path.isfile(area):
+            source.paths.append(os.path.realpath(area))
     fields = fields_of_draft(make_draft(source, table, options), options, format)
     return fields | {"input_files": tuple(source.paths), "attribution": source.attribution}
 
@@ -47,11 +53,23 @@ def fields_of_draft(
         raise draft.error("the graph has no edges")
     if count > MAX_EDGES:
         raise draft.error(f"the graph has {count:,} edges; the limit is {MAX_EDGES:,}")
-    required, required_notes = _required_edges(draft, options.required_only)
-    parts = Parts.of(draft, required)
-    start, origin, depot_notes = find_depot(draft, parts, options)
-    times = scale_times(draft, required, options)
+    chosen, required_notes = _required_edges(draft, options.required_only)
+    required = chosen.copy()
+    required[list(draft.closed)] = False
+    if not required.any():
+        raise draft.error("every edge to serve is closed by `avoid` or `truck`")
+    turns, parts = draft_turns(draft, options), Parts.of(draft, required)
+    legal = turns.bans and TurnParts(draft, turns.bans, required, options.both_ways)
+    start, origin, depot_notes = find_depot(
+        draft, legal.by_vertex(parts) if legal else parts, options
+    )
+    times = scale_times(draft, required, turns, options)
     edges, reach_notes = parts.reachable_edges(start, options.reachable_only)
+    reasons = parts.reasons(edges)
+    if legal:
+        edges, cut_off, turn_notes = legal.drivable(edges, start, options.reachable_only)
+        required[list(cut_off)] = False
+        reasons, reach_notes = reasons | cut_off, reach_notes + turn_notes
     weights = scale_priorities(draft, edges, required, times, options)
 
     ends = draft.ends.reshape(-1, 2)[edges].ravel()
@@ -75,7 +93,7 @@ def fields_of_draft(
         "coordinates": None if draft.coordinates is None else draft.coordinates[used],
         "shapes": None if draft.shapes is None else _select(draft.shapes, edges),
         "geographic": draft.geographic,
-        "options": replace(options, within=draft.area).saved(format, draft.keep_all_matters),
+        "options": _saved_options(draft, options, format),
         "crossing": None if times.crossing is None else times.crossing[edges].ravel(),
         "service": None if times.service is None else times.service[edges].ravel(),
         "both_ways": options.both_ways,
@@ -88,7 +106,27 @@ def fields_of_draft(
         "crs": draft.crs,
         "metres": None if draft.metres is None else draft.metres[edges],
         "in_seconds": draft.in_seconds,
+        "turns": times.turns and times.turns.on_edges(edges, count),
+        "street_kinds": draft.street_kinds and _select(draft.street_kinds, edges),
+        "left_out": left_out_streets(draft, reasons, chosen, edges),
     }
+
+
+def _saved_options(draft: Draft, options: ReadOptions, format: str | None) -> dict[str, Any]:
+    """What other files gave stands in place of their names, so that `verify` opens none."""
+    rows = [[*row.vertices, row.cost] for row in draft.turn_rows] or None
+    needs_nodes = options.nodes is not None and (
+        options.left_turn or options.right_turn or draft.closed_area
+    )
+    contents: dict[str, Any] = {
+        "within": draft.area,
+        "avoid": options.avoid_rule or draft.closed_area,
+        "turns": rows,
+        "nodes": nodes_to_save(draft.vertices, draft.coordinates, draft.geographic)
+        if needs_nodes
+        else None,
+    }
+    return replace(options, **contents).saved(format, draft.keep_all_matters)
 
 
 def _required_edges(draft: Draft, required_only: bool) -> tuple[Flags, list[str]]:

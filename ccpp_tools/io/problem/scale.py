@@ -13,9 +13,11 @@ import numpy as np
 from ccpp_tools.core import costs
 from ccpp_tools.core.arrays import Flags, Ints
 from ccpp_tools.core.costs import COST_ROOM, MAX_DECIMALS, Column
-from ccpp_tools.core.normal_form import CLOSED
+from ccpp_tools.core.normal_form import CLOSED, longest_link
+from ccpp_tools.core.turns import Turns
 from ccpp_tools.core.wording import counted
 from ccpp_tools.io.problem.draft import Draft
+from ccpp_tools.io.problem.turns import DraftTurns
 from ccpp_tools.options import ReadOptions
 
 _PRIORITY_DIGITS = 5  # what priorities keep, however long the routes are
@@ -30,12 +32,13 @@ class Times(NamedTuple):
     crossing: Ints | None = None
     service: Ints | None = None
     u_turn: int = 0
+    turns: Turns | None = None
 
     def total(self, edges: Ints) -> int:
-        """The time of all these edges' arcs, with a U-turn for each."""
+        """The time of all these edges' arcs, with the dearest turn for each."""
         arcs = np.repeat(self.costs[edges], 2) if self.crossing is None else self.crossing[edges]
         service = 0 if self.service is None else int(self.service[edges].sum())
-        return int(arcs[arcs != CLOSED].sum()) + service + arcs.size * self.u_turn
+        return longest_link(arcs, self.u_turn, self.turns) + service
 
 
 class Priorities(NamedTuple):
@@ -45,7 +48,7 @@ class Priorities(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def scale_times(draft: Draft, required: Flags, options: ReadOptions) -> Times:
+def scale_times(draft: Draft, required: Flags, turns: DraftTurns, options: ReadOptions) -> Times:
     count = len(draft.costs)
     if options.is_plain:
         plain = costs.scale_costs([Column(draft.costs)], draft.place, count + 1)
@@ -55,9 +58,15 @@ def scale_times(draft: Draft, required: Flags, options: ReadOptions) -> Times:
     service = [] if draft.service is None else _by_direction(*draft.service, "service time")
     if options.service_factor is not None:
         service = [_multiplied(draft, column, options.service_factor) for column in crossing]
-    turn = Column([options.u_turn], "U-turn cost", 2 * count)
+    turning = [
+        Column(turns.costs, "turn cost", 0),
+        Column([turns.dearest], "turn cost", 2 * count),
+        Column([options.u_turn], "U-turn cost", 2 * count),
+    ]
     tasks = int(_task_counts(draft, options)[required].sum())
-    units, decimals, notes = costs.scale_costs([*crossing, *service, turn], draft.place, tasks + 1)
+    terms = (tasks + 1) * (turns.bans.most_visits if turns.bans else 1)
+    scaled, decimals, notes = costs.scale_costs([*crossing, *service, *turning], draft.place, terms)
+    *units, turn_times, _, (u_turn,) = scaled
 
     arcs = np.column_stack([units[0], units[len(crossing) - 1]])
     if draft.is_open is not None:
@@ -67,8 +76,9 @@ def scale_times(draft: Draft, required: Flags, options: ReadOptions) -> Times:
         decimals,
         notes,
         None if np.array_equal(arcs[:, 0], arcs[:, 1]) else arcs,
-        np.column_stack([units[len(crossing)], units[-2]]) if service else None,
-        int(units[-1][0]),
+        np.column_stack([units[len(crossing)], units[-1]]) if service else None,
+        int(u_turn),
+        turns.table(turn_times),
     )
 
 

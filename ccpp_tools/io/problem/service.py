@@ -7,13 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Flags, Floats
+from ccpp_tools.core.arrays import Flags
 from ccpp_tools.core.costs import exact_values
 from ccpp_tools.core.wording import counted
 from ccpp_tools.errors import InputError
-from ccpp_tools.io.geo.lines import Lines
 from ccpp_tools.io.problem.directions import RecordPairs
 from ccpp_tools.io.problem.draft import Draft
+from ccpp_tools.io.problem.selection import (
+    area_and_streets,
+    describe_spans,
+    matching_records,
+    unmatched_notes,
+)
 from ccpp_tools.io.table import columns
 from ccpp_tools.io.table.cost_column import named_column, numbers_in, numeric_columns
 from ccpp_tools.io.table.edge_table import EdgeTable
@@ -26,7 +31,7 @@ from ccpp_tools.io.table.values import (
     is_blank,
     texts,
 )
-from ccpp_tools.options import ReadOptions, flag
+from ccpp_tools.options import ReadOptions
 
 _IS_REQUIRED = {
     **dict.fromkeys(("1", "1.0", "1,0", "true", "t", "yes", "y", "required", "", "none"), True),
@@ -46,11 +51,10 @@ def choose_required(
         return needed
     draft.chosen = np.ones_like(draft.required)
     if options.serve is not None:
-        matches = _matching_records(source, table, options.serve)
+        matches = matching_records(source, table, options.serve, "serve")
         draft.chosen &= matches[pairs.first] | matches[pairs.second]
     if options.within is not None:
-        inside, draft.area = _edges_within(draft, options.within)
-        draft.chosen &= inside
+        draft.chosen &= _edges_within(draft, options.within)
     if not draft.chosen.any():
         raise source.error("no edge is left to serve by `serve` and `within`")
     source.notes.append(
@@ -59,6 +63,17 @@ def choose_required(
     )
     needed[pairs.first[~draft.chosen]] = needed[pairs.second[~draft.chosen]] = False
     return needed
+
+
+def _edges_within(draft: Draft, area: Any) -> Flags:
+    """Those whose middle is in the area."""
+    import shapely
+
+    polygon, streets, draft.area = area_and_streets(draft, area, "within")
+    inside = shapely.covers(polygon, shapely.line_interpolate_point(streets, 0.5, normalized=True))
+    if not inside.any():
+        raise draft.error(f"no street lies `within` the area: {describe_spans(polygon, streets)}")
+    return inside
 
 
 def _required_records(table: EdgeTable) -> Flags:
@@ -194,61 +209,6 @@ def _by_class(source: Source, table: EdgeTable, rule: str) -> tuple[list[Any], l
         known = [named[word] for word in folded_texts(value) if word in named]
         return max(known, key=lambda pair: as_float(pair[0]), default=("1", _OTHER))
 
-    source.notes += _unmatched_notes(source, table, name, list(named), "priority")
+    source.notes += unmatched_notes(source, table, name, list(named), "priority")
     chosen = each_distinct(highest, table.attributes[name])
     return [number for number, _ in chosen], [text for _, text in chosen]
-
-
-def _unmatched_notes(
-    source: Source, table: EdgeTable, name: str, wanted: list[str], keyword: str
-) -> list[str]:
-    """A value that no record has may be a typo. If none is found, the option is a mistake."""
-    said = each_distinct(folded_texts, table.attributes[name])
-    found = dict.fromkeys(word for words in said for word in words)
-    missing = [word for word in wanted if word not in found]
-    fault = f"no edge's {name!r} is {columns.listing(missing)}"
-    if len(missing) == len(wanted):
-        raise source.error(f"`{keyword}`: {fault}; its values are {columns.listing(found)}")
-    return [f"{flag(keyword)}: {fault}"] if missing else []
-
-
-def _matching_records(source: Source, table: EdgeTable, rule: str) -> Flags:
-    """`rule` is "highway=primary,secondary" or "ward=2,name=Elm St". One match is enough."""
-    if "=" not in rule.split(",")[0]:
-        raise InputError(f"`serve` takes COLUMN=VALUE,VALUE,..., not {rule!r}")
-    wanted: dict[str, list[str]] = {}
-    for part in rule.split(","):
-        if "=" in part:
-            column, _, part = part.partition("=")
-            values = wanted.setdefault(named_column(source, table, column, "serve"), [])
-        values += folded_texts(part)
-    chosen = np.zeros(len(table.sources), np.bool_)
-    for name, values in wanted.items():
-        source.notes += _unmatched_notes(source, table, name, values, "serve")
-        said = each_distinct(folded_texts, table.attributes[name])
-        chosen |= [any(word in values for word in words) for words in said]
-    return chosen
-
-
-def _edges_within(draft: Draft, area: Any) -> tuple[Flags, str]:
-    """The edges whose middle is in the area. The area too, as WKT in the graph's system."""
-    import shapely
-
-    from ccpp_tools.io.formats.polygons import read_polygon
-
-    if draft.coordinates is None or np.isnan(draft.coordinates[draft.ends]).any():
-        raise draft.error("`within` needs coordinates for every vertex; `nodes` adds them")
-    polygon = read_polygon(area, draft.system)
-    shapely.prepare(polygon)
-    streets = Lines.of_edges(draft.coordinates[draft.ends], draft.shapes).geometries()
-    inside = shapely.covers(polygon, shapely.line_interpolate_point(streets, 0.5, normalized=True))
-    if not inside.any():
-        spans = (_span(shapely.total_bounds(shape)) for shape in (polygon, streets))
-        raise draft.error(
-            "no street lies `within` the area: it spans {}, and they {}".format(*spans)
-        )
-    return inside, shapely.to_wkt(polygon, rounding_precision=-1, output_dimension=2)
-
-
-def _span(bounds: Floats) -> str:
-    return "{:.8g},{:.8g} to {:.8g},{:.8g}".format(*bounds)

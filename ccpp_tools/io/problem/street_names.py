@@ -1,12 +1,17 @@
-"""Each street's name, which a town's file may spread over several columns."""
+"""Each street's name, which a town's file may spread over several columns, and its kind."""
 
 from __future__ import annotations
 
 from collections.abc import Collection
 
+import numpy as np
+
+from ccpp_tools.io.geo.osm_access import ROADS
+from ccpp_tools.io.geo.osm_tags import IMPLIED_ONE_WAY, class_column
+from ccpp_tools.io.geo.tags import Tags
 from ccpp_tools.io.table import columns
 from ccpp_tools.io.table.edge_table import EdgeTable
-from ccpp_tools.io.table.values import each_distinct, texts
+from ccpp_tools.io.table.values import each_distinct, folded_texts, texts
 
 _WHOLE_NAMES = ("fullname", "fullstreetname", "stlabel")
 _OF_STREET = ("", "st", "str", "street", "rd", "road", "name", "f", "fe")
@@ -19,8 +24,44 @@ _TYPES = {
 }
 _COMPASS = {"n", "s", "e", "w", "ne", "nw", "se", "sw", "north", "south", "east", "west"}
 
+ROUNDABOUT, SLIP_ROAD = "roundabout", "slip road"
+_KINDS = {
+    **{highway: SLIP_ROAD for highway in ROADS if highway.endswith("_link")},
+    **dict.fromkeys(("trunk", "primary", "secondary"), "main road"),
+    **dict.fromkeys(("footway", "path"), "path"),
+    "motorway": "motorway",
+    "service": "service road",
+    "track": "track",
+    "cycleway": "cycle path",
+    "pedestrian": "pedestrian street",
+    "steps": "steps",
+}
 
-def street_names(table: EdgeTable) -> list[str] | None:
+
+def street_kinds(table: EdgeTable) -> list[str] | None:
+    """What a driver would call each street, by OpenStreetMap's tags; "" for an ordinary one."""
+    tags = Tags(table.attributes, len(table.sources))
+    if (key := class_column(tags, is_expected=False)) is None:
+        return None
+    kinds = np.array(
+        each_distinct(lambda cell: _KINDS.get(folded_texts(cell)[0], ""), tags.values(key)), object
+    )
+    kinds[tags.among("bridge", {"yes", "viaduct", "t"})] = "bridge"
+    kinds[tags.among("tunnel", {"yes", "t"})] = "tunnel"
+    kinds[tags.among("junction", IMPLIED_ONE_WAY["junction"])] = ROUNDABOUT
+    return kinds.tolist()
+
+
+def street_names(table: EdgeTable, is_from_osm: bool) -> list[str] | None:
+    """On OpenStreetMap, a road with no name goes by its number."""
+    names, ref = _names(table), columns.find(table.attributes, "ref") if is_from_osm else None
+    if ref is None:
+        return names
+    numbers = _cells(table, ref)
+    return [name or number for name, number in zip(names or numbers, numbers, strict=True)]
+
+
+def _names(table: EdgeTable) -> list[str] | None:
     name = columns.find(table.attributes, *columns.STREET_NAMES)
     if name is None:
         return None

@@ -42,6 +42,8 @@ class EdgeTable:
     is_map: bool = False  # whether the records are lines, whose order and sense may mean nothing
     is_graph: bool = False  # whether the two ends of an undirected record are in no order
     units: dict[str, str] = field(default_factory=dict)  # that a column's cells were written with
+    way_ids: Ints | None = None  # by record, if they are pieces of OpenStreetMap's ways
+    map_rules: Any = None  # that map's `MapRules`
 
     @classmethod
     def from_rows(

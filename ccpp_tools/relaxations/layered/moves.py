@@ -23,7 +23,7 @@ class Moves:
     """An instance reduced to its M tasks and S stops.
 
     The stops are the depot, the ends of tasks, and a last one that stands for a free start or
-    end, at distance 0 from all. If U-turns cost time, tasks that meet at a vertex do not share a
+    end, at distance 0 from all. If turns matter, tasks that meet at a vertex do not share a
     stop there. Move v·S + w is the link from v to w, and move S² + a serves the task arc a.
     Lengths are divided by `unit`, so that a better route is better by at least 1.
 
@@ -56,11 +56,12 @@ class Moves:
         """
         tasks, transit = instance.tasks, transit_of(instance, instance.start or 0)
         arcs, servable = (tasks.arcs[:, :1] ^ [0, 1]).ravel(), tasks.either_arc.ravel()
-        stops = (_ends_of_tasks if instance.u_turn else _vertices)(instance, transit, arcs)
+        turns_matter = instance.roads.turns_matter
+        stops = (_ends_of_tasks if turns_matter else _vertices)(instance, transit, arcs)
         distance, crossed, may_discover = _links(instance, transit, stops, budget or Budget())
         free = len(stops.vertex)
         follows = np.tile(arcs == servable, (free + 1, 1))
-        if instance.u_turn:
+        if turns_matter:
             follows[np.arange(len(arcs)), np.arange(len(arcs))] = False
         if next_services is not None:
             follows[:free] &= next_services[stops.vertex][:, arcs]
@@ -68,7 +69,7 @@ class Moves:
         junction = np.unique(stops.vertex, return_inverse=True)[1]
         source = free if instance.start is None else stops.depot
         # Of parallel twins, links cross only the first, unless that would take a U-turn.
-        twins = [] if instance.u_turn else twin_arcs(instance, instance.start)
+        twins = [] if turns_matter else twin_arcs(instance, instance.start)
         return cls(
             arcs,
             stops.of_arc,
@@ -141,7 +142,7 @@ class Moves:
 def count_stops(instance: Instance) -> int:
     """At most this many, the free one included."""
     ends = instance.ends[instance.required.repeat(2)]
-    return 2 + (2 * instance.task_count if instance.u_turn else len(np.unique(ends)))
+    return 2 + (2 * instance.task_count if instance.roads.turns_matter else len(np.unique(ends)))
 
 
 def prompt_tasks(instance: Instance) -> Flags:
@@ -201,7 +202,7 @@ def _links(
         targets = np.flatnonzero((stops.reached_at != node) & (np.arange(free) != stop))
         at = stops.reached_at[targets]
         distance[stop, targets] = reach[at] - transit.overlap[at]
-        if instance.u_turn:  # the last arc of such a path is the service
+        if instance.roads.turns_matter:  # the last arc of such a path is the service
             at = graph.ends[via[at]]
         may_discover[stop, targets] = (via[at] < 0) | (task_on[via[at]] == NONE)
         while (walking := via[at] >= 0).any():

@@ -19,6 +19,7 @@ Read in this order:
 
 - `phases.py`: what each phase asks for and costs.
 - `columns.py`: the unknowns.
+- `junctions.py`: more of them, and their rows, where turns take time or are banned.
 - `cuts.py`: how one stored cut stands for a row in every lane.
 - `connectivity.py`: cuts that say that a task must be reached before it is served.
 - `parity.py`: cuts that say that a closed walk crosses each border an even number of times.

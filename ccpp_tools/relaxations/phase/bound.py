@@ -43,6 +43,7 @@ _LAST_VIOLATION = 0.015
 # A column's step. A longer one moves it faster, and the duals of its rows more slowly.
 _ARC_STEP = 0.15
 _TASK_STEP = 0.2
+_TURN_STEP = 0.15
 _TIME_POWER = -0.5  # the duals of a short arc are small
 _LANE_POWER = -0.5  # and so are those of a late lane
 
@@ -59,10 +60,9 @@ class PhaseProgram:
         streets = self.columns.streets
         self._separator = PhaseSeparator(streets, self.phases, budget)
         self._program, self._unit = self._scaled()
-        width = streets.arcs + streets.tasks
-        duals = PhaseDuals(
-            *(table(rows, lanes) for rows in (1, streets.vertices, width, streets.tasks, 0))
-        )
+        width, junction_rows = len(self._program.times), len(self.columns.junctions.arc)
+        sizes = 1, streets.vertices, width, streets.tasks, junction_rows, 0
+        duals = PhaseDuals(*(table(rows, lanes) for rows in sizes))
         by_column = (table(width, lanes) for _ in range(4))
         self._state = Iterate._make([*by_column, duals, *[table(0, lanes)] * 3])
         self._renew_cuts([self._separator.first_cuts(self.columns.dead_ends)])
@@ -88,28 +88,38 @@ class PhaseProgram:
     def prices(self) -> PhasePrices:
         duals = self._state.duals
         weight = numbers(duals.weight)[0]
-        return PhasePrices(weight, numbers(duals.balance), numbers(duals.cut), self._unit)
+        return PhasePrices(
+            weight, numbers(duals.balance), numbers(duals.junction), numbers(duals.cut), self._unit
+        )
 
     def bound(self, prices: PhasePrices) -> int:
         return proved_bound(self._instance, self.columns, self.phases, self.cuts, prices)
 
     def service_estimates(self) -> tuple[Floats, Floats]:
         """By task, the weight's share served before it, and how far its first arc serves it."""
-        columns, cost, centre = self.columns, self.phases.cost, numbers(self._state.centre)
+        columns, cost, centre = self.columns, self.phases.cost, self._arcs_and_tasks()
         lateness = 1 - dot(centre[columns.streets.arcs :], cost / (cost.sum() or 1))
         arcs = columns.arc_of[self._instance.tasks.arcs[:, 0]]
         own, opposite = centre[arcs, -1], centre[arcs ^ 1, -1]
         share = (1 + (own - opposite).clip(-1, 1).astype(np.float64)) / 2
         return lateness[columns.task_of], share
 
+    def _arcs_and_tasks(self) -> np.ndarray:
+        """The solution, less its turns."""
+        streets = self.columns.streets
+        return numbers(self._state.centre)[: streets.arcs + streets.tasks]
+
     def _scaled(self) -> tuple[ScaledPhaseProgram, float]:
         columns, phases, streets = self.columns, self.phases, self.columns.streets
         is_open = columns.crossing != CLOSED
-        times = np.append(columns.crossing * is_open, columns.surcharges.min(axis=1))
+        times = np.concatenate(
+            [columns.crossing * is_open, columns.surcharges.min(axis=1), columns.turn_times]
+        )
         time = float(columns.crossing[is_open].mean()) or 1.0
         cost = float(phases.cost.mean()) or 1.0
         steps = _ARC_STEP * is_open * (columns.crossing / time).clip(0.1, 10) ** _TIME_POWER
-        steps = np.append(steps, np.full(streets.tasks, _TASK_STEP))
+        turn_steps = _TURN_STEP * (columns.turn_times / time).clip(1, 10) ** _TIME_POWER
+        steps = np.concatenate([steps, np.full(streets.tasks, _TASK_STEP), turn_steps])
         waiting = phases.cost[::-1].cumsum()[::-1] / (cost * self._lanes)
         by_lane = [
             phases.cost / cost,
@@ -125,13 +135,16 @@ class PhaseProgram:
         # An edge lies with its later end.
         later_ends = np.append(streets.tail.reshape(-1, 2).max(axis=1), streets.vertices)
         vertices = later_ends[arcs // 2] * (arcs > 0)
+        rows = columns.junctions.vertex.searchsorted(vertices)
+        turns = streets.arcs + streets.tasks + columns.turn_vertex.searchsorted(vertices)
         program = ScaledPhaseProgram(
             streets,
+            columns.junctions,
             self.cuts,
             (times / time).astype(np.float32),
             steps.astype(np.float32),
             table_of(np.array(by_lane)),
-            np.column_stack([arcs, tasks, vertices, 0 * arcs]),
+            np.column_stack([arcs, tasks, vertices, rows, turns, 0 * arcs]),
         )
         return program, time * cost
 
@@ -158,7 +171,7 @@ class PhaseProgram:
     def _violated(self, violation: float, threads: int) -> list[PhaseCuts]:
         if len(self.cuts.column) >= _MOST_ENTRIES_PER_EDGE * self._instance.edge_count:
             return []
-        return self._separator.violated(numbers(self._state.centre), violation, threads)
+        return self._separator.violated(self._arcs_and_tasks(), violation, threads)
 
     def _renew_cuts(self, new: list[PhaseCuts]) -> None:
         """Add these, and drop the old ones that have no price."""

@@ -4,6 +4,7 @@ Between two lanes lies a *stretch*. A task is served in at most one, and the veh
 somewhere after each. In a stretch, an arc is deadheaded or not, which is all that the cuts need to
 count. *Further* deadheads change a cut only through the vehicles that they leave standing in its
 set. So what pulls on them is a potential on the vertices, which a Bellman-Ford pass can repair.
+At a split vertex each node has a potential of its own, and a turn is a step that no cut pulls on.
 
 The duals are cut off to integers, in a unit so fine that they just fit 64 bits. So no reduced cost
 is rounded upwards, and only the last sums need a margin.
@@ -22,12 +23,13 @@ from ccpp_tools.instance import Instance
 from ccpp_tools.jit.kernels import hot_helper, int64, kernel
 from ccpp_tools.relaxations.phase.columns import ROOT, Columns, Streets
 from ccpp_tools.relaxations.phase.cuts import PARITY, PROGRESS, PhaseCuts
+from ccpp_tools.relaxations.phase.junctions import Steps
 from ccpp_tools.relaxations.phase.phases import Phases
 
 _EPSILON = 2.0**-52  # twice the largest relative error of one rounding
 _MARGIN = 64 * _EPSILON  # relative, for a product and the short sums before it
 _ROOM = 2.0**58  # for all duals together; a reduced cost or a lift is at most a few times that
-_LIFTS_PER_VERTEX = 200  # ends a slow repair; what is left only weakens the bound
+_LIFTS_PER_NODE = 200  # ends a slow repair; what is left only weakens the bound
 
 
 class PhasePrices(NamedTuple):
@@ -38,6 +40,7 @@ class PhasePrices(NamedTuple):
 
     weight: np.ndarray  # (lanes,)
     balance: np.ndarray
+    junction: np.ndarray
     cut: np.ndarray
     unit: float
 
@@ -47,17 +50,20 @@ class _Stretches(NamedTuple):
 
     cost: Floats  # of a unit of time, rounded down
     reward: Floats  # for a unit of weight, rounded up
-    potential: Ints  # (vertices, stretches) from the balance rows
+    potential: Ints  # (nodes, stretches) from the balance rows and those of junctions
     pull: Ints  # (columns, stretches) of the cuts
-    further_pull: Ints  # (arcs, stretches) the same on further deadheads
+    further_pull: Ints  # (steps, stretches) the same on further deadheads
 
 
 def proved_bound(
     instance: Instance, columns: Columns, phases: Phases, cuts: PhaseCuts, prices: PhasePrices
 ) -> int:
-    streets, lanes = columns.streets, len(phases.cost)
-    longest = max(int(columns.crossing.max()), int(columns.service.max()))
-    size = float(prices.cut.sum(dtype=np.float64)) + lanes * float(np.abs(prices.balance).max())
+    streets, steps, lanes = columns.streets, columns.steps, len(phases.cost)
+    longest = max(int(steps.time.max()), int(columns.service.max()))
+    by_node = np.vstack(
+        [prices.balance, prices.balance[columns.junctions.vertex] + prices.junction]
+    )
+    size = float(prices.cut.sum(dtype=np.float64)) + lanes * float(np.abs(by_node).max())
     size += float(prices.weight.sum()) * float(streets.weight.max())
     size += longest * float(phases.cost.sum()) / prices.unit
     if not 0 < size < math.inf:
@@ -67,23 +73,27 @@ def proved_bound(
     stretches = _Stretches(
         _from_each_lane_on(phases.cost) * (scale / prices.unit * (1 - _MARGIN)),
         _from_each_lane_on(weight) * (1 + _MARGIN),
-        _from_each_lane_on((prices.balance * np.float64(scale)).astype(np.int64)),
+        _from_each_lane_on((by_node * np.float64(scale)).astype(np.int64)),
         np.zeros((streets.arcs + streets.tasks, lanes), np.int64),
-        np.zeros((streets.arcs, lanes), np.int64),
+        np.zeros((len(steps.time), lanes), np.int64),
     )
     gains, losses = _add_cuts(cuts, prices.cut, scale, phases, stretches)
-    queue, is_queued = np.zeros(streets.vertices, np.int64), np.zeros(streets.vertices, np.bool_)
-    _repair(streets, columns.crossing, stretches, queue, is_queued)
-    first, further = _savings(streets, columns.crossing, columns.service, stretches)
+    queue, is_queued = np.zeros(len(by_node), np.int64), np.zeros(len(by_node), np.bool_)
+    _repair(steps, stretches, queue, is_queued)
+    first, further = _savings(streets, steps, columns.service, stretches)
     balance = -np.diff(stretches.potential, append=0)
     standing = (balance[ROOT] - balance.min(axis=0)).astype(np.float64) @ ~phases.is_home
     gains += float(weight @ phases.share) * streets.tasks
-    losses += first + further * (streets.tasks + streets.vehicles) + streets.vehicles * standing
+    visits = (streets.tasks + streets.vehicles) * (
+        instance.turns.most_visits if instance.turns else 1
+    )
+    losses += first + further * visits + streets.vehicles * standing
 
-    tasks = instance.tasks
-    halves = float(dot(tasks.service[tasks.either_arc].min(axis=1), tasks.priority / 2))
+    halves = float(dot(columns.service.min(axis=1)[columns.task_of], instance.tasks.priority / 2))
     gains, losses = gains * prices.unit / scale + halves, losses * prices.unit / scale
-    terms = lanes * (cuts.size + len(stretches.pull) + 8)  # no sum has more
+    terms = lanes * (
+        cuts.size + len(stretches.pull) + len(columns.turn_vertex) + 8
+    )  # no sum has more
     return max(0, math.ceil(gains - losses - (gains + losses) * terms * _EPSILON))
 
 
@@ -133,62 +143,60 @@ def _add_cuts(
 
 
 @hot_helper
-def _step_cost(streets: Streets, stretches: _Stretches, arc: int, time: int, stretch: int) -> int:
-    """The reduced cost of a step along an arc, without the cuts."""
-    tail, head = streets.tail[arc], streets.tail[arc ^ 1]
+def _step_cost(steps: Steps, stretches: _Stretches, step: int, time: int, stretch: int) -> int:
+    """The reduced cost of a step, without the cuts."""
+    tail, head = steps.tail[step], steps.head[step]
     gain = stretches.potential[head, stretch] - stretches.potential[tail, stretch]
     return int64(time * stretches.cost[stretch]) - gain
 
 
 @kernel
-def _repair(
-    streets: Streets, crossing: Ints, stretches: _Stretches, queue: Ints, is_queued: Flags
-) -> None:
+def _repair(steps: Steps, stretches: _Stretches, queue: Ints, is_queued: Flags) -> None:
     """Lift the potentials until no further deadhead saves anything.
 
-    The queue is a ring of the vertices whose entering arcs must be checked, in all stretches.
+    The queue is a ring of the nodes whose entering steps must be checked, in all stretches.
     """
     n = waiting = len(queue)
-    for vertex in range(n):
-        queue[vertex], is_queued[vertex] = vertex, True
-    for turn in range(_LIFTS_PER_VERTEX * n):
+    for node in range(n):
+        queue[node], is_queued[node] = node, True
+    for taken in range(_LIFTS_PER_NODE * n):
         if waiting == 0:
             return
-        head, waiting = queue[turn % n], waiting - 1
+        head, waiting = queue[taken % n], waiting - 1
         is_queued[head] = False
-        for slot in range(streets.first[head], streets.first[head + 1]):
-            arc = int64(streets.leaving[slot] ^ 1)
-            tail = streets.tail[arc]
-            for stretch in range(len(stretches.cost) if crossing[arc] != CLOSED else 0):
-                cost = _step_cost(streets, stretches, arc, crossing[arc], stretch)
-                if cost < stretches.further_pull[arc, stretch]:
+        for slot in range(steps.first[head], steps.first[head + 1]):
+            step = int64(steps.entering[slot])
+            tail = steps.tail[step]
+            for stretch in range(len(stretches.cost)):
+                cost = _step_cost(steps, stretches, step, steps.time[step], stretch)
+                if cost < stretches.further_pull[step, stretch]:
                     stretches.potential[tail, stretch] += (
-                        stretches.further_pull[arc, stretch] - cost
+                        stretches.further_pull[step, stretch] - cost
                     )
                     if not is_queued[tail]:
                         waiting, is_queued[tail] = waiting + 1, True
-                        queue[(turn + waiting) % n] = tail
+                        queue[(taken + waiting) % n] = tail
 
 
 @kernel
 def _savings(
-    streets: Streets, crossing: Ints, service: Ints, stretches: _Stretches
+    streets: Streets, steps: Steps, service: Ints, stretches: _Stretches
 ) -> tuple[float, float]:
-    """The most that all services and first deadheads save, and one further deadhead of each arc."""
-    pull, first, further = stretches.pull, 0.0, 0.0
-    for arc in range(len(crossing)):
-        for stretch in range(len(stretches.cost) if crossing[arc] != CLOSED else 0):
-            cost = _step_cost(streets, stretches, arc, crossing[arc], stretch)
-            first += max(pull[arc, stretch] - cost, 0)
-            further += max(stretches.further_pull[arc, stretch] - cost, 0)
+    """The most that all services and first deadheads save, and one more of each step."""
+    pull, arcs, first, further = stretches.pull, len(streets.tail), 0.0, 0.0
+    for step in range(len(steps.time)):
+        for stretch in range(len(stretches.cost) if steps.time[step] != CLOSED else 0):
+            cost = _step_cost(steps, stretches, step, steps.time[step], stretch)
+            first += max(pull[step, stretch] - cost, 0) if step < arcs else 0
+            further += max(stretches.further_pull[step, stretch] - cost, 0)
     for task in range(len(service)):
         most = int64(0)
         for way in range(2):
             arc = int64(streets.task_arcs[task, way])
             for stretch in range(len(stretches.cost)):
                 reward = int64(np.ceil(streets.weight[task] * stretches.reward[stretch]))
-                reward += pull[arc, stretch] + pull[len(crossing) + task, stretch]
-                cost = _step_cost(streets, stretches, arc, service[task, way], stretch)
+                reward += pull[arc, stretch] + pull[arcs + task, stretch]
+                cost = _step_cost(steps, stretches, arc, service[task, way], stretch)
                 most = max(most, reward - cost)
         first += most
     return first, further

@@ -2,7 +2,7 @@
 
 There is a column for each arc, which counts its crossings, and then one for each task, which says
 whether it has been served. A crossing that serves pays the task's *surcharge* too: its service time
-less its crossing time.
+less its crossing time. The columns of turns come last.
 
 Everything is numbered in depth-first order, so that neighbours in the graph are mostly neighbours
 in memory. The vehicles start at vertex 0, the *root*. For a free start the root is a new vertex,
@@ -21,6 +21,12 @@ from ccpp_tools.graph.dead_ends import dead_end_arcs
 from ccpp_tools.graph.paths import Graph
 from ccpp_tools.graph.trails import depth_first_walk
 from ccpp_tools.instance import Instance
+from ccpp_tools.relaxations.phase.junctions import (
+    JunctionRows,
+    Steps,
+    split_junctions,
+    turn_columns,
+)
 
 ROOT = 0
 ROUNDED_UP = 1 + 2.0**-22  # a factor after which single precision does not round below a number
@@ -64,7 +70,9 @@ class Streets(NamedTuple):
 
 class Columns(NamedTuple):
     streets: Streets
-    crossing: Ints  # by arc, its time or CLOSED
+    junctions: JunctionRows
+    steps: Steps
+    turn_vertex: Ints  # by turn, rising
     service: Ints  # like `task_arcs`, the time to serve a task by each of its arcs
     arc_of: Ints  # by arc of the instance, its number here
     task_of: Ints  # by task of the instance, likewise
@@ -79,6 +87,7 @@ class Columns(NamedTuple):
             visited = np.append(n, visited)
             tails = np.append(tails, np.column_stack([np.full(n, n), np.arange(n)]))
             crossing = np.append(crossing, np.tile([0, CLOSED], n))
+        turns, least_turn = turn_columns(instance, tails, crossing)
         first_visit = np.zeros(int(visited.max()) + 1, np.int64)
         first_visit[visited[::-1]] = np.arange(len(visited))[::-1]
         tails = _ranks(first_visit)[tails]
@@ -88,10 +97,24 @@ class Columns(NamedTuple):
         task_of = _ranks(arc_of[arcs[:, 0]])
         task_arcs, weights = _placed(arc_of[arcs], task_of), _placed(_weights(instance), task_of)
         vehicles = instance.useful_vehicles
-        streets = Streets.of(_placed(tails, arc_of), len(first_visit), task_arcs, weights, vehicles)
-        service = _placed(instance.tasks.service[arcs], task_of)
+        tails, crossing = _placed(tails, arc_of), _placed(crossing + least_turn, arc_of)
+        streets = Streets.of(tails, len(first_visit), task_arcs, weights, vehicles)
+        service = _placed(instance.tasks.service[arcs] + least_turn[arcs], task_of)
+        turns = turns.renumbered(arc_of, tails)
+        junctions, steps = split_junctions(turns, tails, crossing, streets.arcs + streets.tasks)
         dead_ends = arc_of[dead_end_arcs(graph)] >> 1
-        return cls(streets, _placed(crossing, arc_of), service, arc_of, task_of, dead_ends)
+        return cls(
+            streets, junctions, steps, tails[turns.onto], service, arc_of, task_of, dead_ends
+        )
+
+    @property
+    def crossing(self) -> Ints:
+        """By arc, its time or CLOSED."""
+        return self.steps.time[: self.streets.arcs]
+
+    @property
+    def turn_times(self) -> Ints:
+        return self.steps.time[self.streets.arcs :]
 
     @property
     def surcharges(self) -> Ints:

@@ -14,6 +14,7 @@ Besides the cuts and the columns' limits, the rows say:
 
 - *weight:* the mean prefix has served its share.
 - *balance:* no more vehicles leave a vertex than have entered it or started there.
+- *junction:* the same for each node of a vertex that is split for its turns.
 - *rise:* a column does not fall from one lane to the next.
 - *cover:* nor does the count of a task's crossings, less its service.
 
@@ -33,6 +34,7 @@ from ccpp_tools.jit.kernels import float32, hot_helper, kernel, uint64
 from ccpp_tools.jit.lanes import earlier, larger, later, load, smaller, store, zeros
 from ccpp_tools.relaxations.phase.columns import ROOT, Streets
 from ccpp_tools.relaxations.phase.cuts import PREFIX, PROGRESS, PhaseCuts
+from ccpp_tools.relaxations.phase.junctions import JunctionRows
 
 # The rows of `ScaledPhaseProgram.by_lane`.
 COST, WANTED, END, SPAN, LEAST_BALANCE, STARTED, LANE_STEP = range(7)
@@ -50,11 +52,13 @@ class ScaledPhaseProgram(NamedTuple):
     """The LP as the kernels take it: in single precision, with costs near 1."""
 
     streets: Streets
+    junctions: JunctionRows
     cuts: PhaseCuts
     times: np.ndarray  # by column
     steps: np.ndarray  # by column; 0 for a closed arc
     by_lane: np.ndarray  # a table
-    blocks: Ints  # (blocks + 1, 4) where the arcs, tasks, vertices and cuts of each begin
+    # (blocks + 1, 6) where the arcs, tasks, vertices, junction rows, turns and cuts of each begin
+    blocks: Ints
 
 
 class PhaseDuals(NamedTuple):
@@ -64,6 +68,7 @@ class PhaseDuals(NamedTuple):
     balance: np.ndarray
     rise: np.ndarray
     cover: np.ndarray
+    junction: np.ndarray
     cut: np.ndarray
 
 
@@ -82,7 +87,8 @@ class Iterate(NamedTuple):
     response: np.ndarray
 
 
-_ARCS, _TASKS, _VERTICES, _CUTS = range(4)  # the columns of `ScaledPhaseProgram.blocks`
+# The columns of `ScaledPhaseProgram.blocks`.
+_ARCS, _TASKS, _VERTICES, _JUNCTIONS, _TURNS, _CUTS = range(6)
 
 
 @kernel
@@ -91,7 +97,7 @@ def begin_round(program: ScaledPhaseProgram, state: Iterate, shares: Ints) -> No
     streets, duals, arcs = program.streets, state.duals, len(program.streets.tail)
     for column in range(len(state.point)):
         centre, rise = load(state.centre, column), load(duals.rise, column)
-        moves = smaller(smaller(centre, _limit(column, arcs) - centre) * (1 / _RESTING), 1.0)
+        moves = smaller(smaller(centre, _limit(streets, column) - centre) * (1 / _RESTING), 1.0)
         step = (moves * (1 - _RESTING_STEP) + _RESTING_STEP) * program.steps[column]
         store(state.step, column, step * load(program.by_lane, LANE_STEP))
         store(state.point, column, centre)
@@ -102,12 +108,14 @@ def begin_round(program: ScaledPhaseProgram, state: Iterate, shares: Ints) -> No
         _pull_cover(streets, state, task, load(duals.cover, task))
     for vertex in range(len(duals.balance)):
         _pull_balance(streets, state, vertex, load(duals.balance, vertex))
+    for row in range(len(duals.junction)):
+        _pull_junction(program.junctions, state, row, load(duals.junction, row))
     for cut in range(len(duals.cut)):
         _pull_cut(program.cuts, state, cut, load(duals.cut, cut))
         store(state.cut_step, cut, 1.0 / _cut_response(program, state, cut))
     for column in range(len(state.point)):
         free = load(state.point, column)
-        point = smaller(larger(free, 0.0), _limit(column, arcs))
+        point = smaller(larger(free, 0.0), _limit(streets, column))
         store(state.point, column, point)
         store(state.clipped, column, point - free)
     for thread in range(len(shares) - 1):
@@ -155,10 +163,14 @@ def _sweep_block(program: ScaledPhaseProgram, state: Iterate, block: int, change
         _move_cover(streets, state, task)
     for vertex in range(uint64(first[_VERTICES]), uint64(end[_VERTICES])):
         _move_balance(program, state, vertex)
+    for row in range(uint64(first[_JUNCTIONS]), uint64(end[_JUNCTIONS])):
+        _move_junction(program.junctions, state, row)
     for cut in range(uint64(first[_CUTS]), uint64(end[_CUTS])):
         _move_cut(program, state, cut)
     for arc in range(uint64(first[_ARCS]), uint64(end[_ARCS])):
         _move_column(state, arc, float32(_UNLIMITED))
+    for turn in range(uint64(first[_TURNS]), uint64(end[_TURNS])):
+        _move_column(state, turn, float32(_UNLIMITED))
     for task in range(uint64(first[_TASKS]), uint64(end[_TASKS])):
         point = _move_column(state, arcs + task, float32(1))
         served = served + point * streets.weight[task]
@@ -166,8 +178,9 @@ def _sweep_block(program: ScaledPhaseProgram, state: Iterate, block: int, change
 
 
 @hot_helper
-def _limit(column: int, arcs: int) -> float:
-    return float32(_UNLIMITED if column < arcs else 1)
+def _limit(streets: Streets, column: int) -> float:
+    is_task = 0 <= column - len(streets.tail) < len(streets.weight)
+    return float32(1 if is_task else _UNLIMITED)
 
 
 @hot_helper
@@ -236,6 +249,26 @@ def _pull_balance(streets: Streets, state: Iterate, vertex: int, dual: Any) -> N
     for slot in range(uint64(streets.first[vertex]), uint64(streets.first[after])):
         _pull(state, streets.leaving[slot] ^ 1, dual)
         _pull(state, streets.leaving[slot], 0.0 - dual)
+
+
+@hot_helper
+def _move_junction(rows: JunctionRows, state: Iterate, row: int) -> None:
+    value, response = load(state.point, rows.arc[row]), load(state.step, rows.arc[row]) + _TINY
+    for slot in range(uint64(rows.first[row]), uint64(rows.first[row + uint64(1)])):
+        value = value - load(state.point, rows.column[slot])
+        response = response + load(state.step, rows.column[slot])
+    old = load(state.duals.junction, row)
+    new = larger(old - value * rows.sign[row] / response, 0.0)
+    store(state.duals.junction, row, new)
+    _pull_junction(rows, state, row, new - old)
+
+
+@hot_helper
+def _pull_junction(rows: JunctionRows, state: Iterate, row: int, dual: Any) -> None:
+    pull = dual * rows.sign[row]
+    _pull(state, rows.arc[row], pull)
+    for slot in range(uint64(rows.first[row]), uint64(rows.first[uint64(row) + uint64(1)])):
+        _pull(state, rows.column[slot], 0.0 - pull)
 
 
 @hot_helper

@@ -82,6 +82,8 @@ class Priced(NamedTuple):
         return 16 * terms * self.legs.vehicles * float(size) * 2.0**-52
 
     def bound(self, ceiling: int) -> int:
+        if self.value == math.inf:  # banned turns leave no route from this depot
+            return ceiling
         return math.ceil(min(self.value - self.margin(ceiling), ceiling))
 
     def cheapest_walks(self, count: int) -> tuple[CheapWalks, Ints]:

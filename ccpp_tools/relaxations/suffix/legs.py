@@ -8,11 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.arrays import Flags, Floats, Ints, adjacency
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.graph.paths import FAR, shortest_path_tree
-from ccpp_tools.graph.transit import NEXT_VEHICLE, Transit, route_from_order, transit_of
+from ccpp_tools.graph.transit import (
+    NEXT_VEHICLE,
+    Transit,
+    route_from_states,
+    served_states,
+    serves_in_any_order,
+    serving_states,
+    transit_of,
+)
 from ccpp_tools.graph.twins import twin_arcs
 from ccpp_tools.instance import Instance
 from ccpp_tools.jit.bitsets import BITS, pack
@@ -21,16 +29,20 @@ from ccpp_tools.route import Route
 MAX_FREE_DEPOTS = 5000  # each takes a table of links, a bound, and perhaps a search of its own
 _RIVAL_DEPOTS = 100  # a depot is compared with at most so many, or the work would be quadratic
 FIRST_SERVICE = -1  # as a depot: the walk begins with its first service, wherever that is
+NO_LINK = FAR // 4  # in place of a time, where banned turns leave no way
 
 
 class Legs(NamedTuple):
     """The A arcs that can be served, numbered from 0. Times are divided by `unit`.
 
+    An arc that has copies in the graph of turns is listed once for each of its states.
+
     If a link could serve a task at no delay, and that gains time, then no optimal route serves that
-    task later. `passes` lists those tasks.
+    task later. `passes` lists those tasks. A link that does not exist is ruled out in the same way:
+    it lists the task that it leads to.
     """
 
-    arcs: Ints  # (A,) in the instance
+    states: Ints  # (A,) rising
     task: Ints  # (A,)
     service: Ints  # (A,)
     link: Ints  # (A, A)
@@ -69,7 +81,7 @@ def without_idle_tasks(instance: Instance) -> Instance:
 
     Those have no priority, and to serve them is no faster than to cross them.
     """
-    if instance.weight_of_return:
+    if instance.weight_of_return or not serves_in_any_order(instance):
         return instance
     tasks = instance.tasks
     is_faster = (tasks.of_arc != NONE) & (tasks.service < instance.roads.crossing)
@@ -85,32 +97,46 @@ def measure_legs(problem: Instance, budget: Budget | None = None) -> tuple[Legs,
     """
     instance, unit, budget = without_idle_tasks(problem), problem.time_unit, budget or Budget()
     tasks, roads = instance.tasks, instance.roads
-    arcs, vertices = np.flatnonzero(tasks.of_arc != NONE), _depot_choices(instance)
+    vertices = _depot_choices(instance)
     transit = transit_of(problem, max(int(vertices[0]), 0))
-    measured = [_from_and_to(instance, transit, a, arcs, vertices, budget) for a in arcs.tolist()]
-    link, outward, homeward = (np.array(part) // unit for part in zip(*measured, strict=True))
-    np.fill_diagonal(link, FAR // 4)
+    states = serving_states(instance, transit)
+    arcs = transit.arcs_of(states)
+    measured = [_from_and_to(instance, transit, s, states, vertices, budget) for s in states]
+    link, outward, homeward = (
+        np.where(times < FAR // 2, times // unit, NO_LINK)
+        for times in map(np.array, zip(*measured, strict=True))
+    )
+    np.fill_diagonal(link, NO_LINK)
 
     task, service = tasks.of_arc[arcs], tasks.service[arcs] // unit
     gains = tasks.priority > 0
     gains[task[(service == 0) | (tasks.service < roads.crossing)[arcs]]] = False
-    own_arcs = np.searchsorted(arcs, tasks.either_arc)
+    first_of_task, by_task = adjacency(task, len(tasks.priority))
+
+    def for_any_state(holds: Flags) -> Flags:
+        return np.logical_or.reduceat(holds[by_task], first_of_task[:-1])
 
     def passed(first_links: Ints) -> Ints:
         budget.check()
         is_free = (first_links + service)[:, None] + link <= first_links
-        return pack(is_free[own_arcs].any(axis=1).T & gains)
+        is_passed = for_any_state(is_free).T & gains
+        is_passed[np.arange(len(task)), task] |= first_links == NO_LINK
+        return pack(is_passed)
 
     weight = instance.weight_of_return
     vehicles = instance.useful_vehicles
     passes = np.stack([passed(row) for row in link], axis=1)
     parity = _parity(instance, arcs)
-    legs = Legs(arcs, task, service, link, passes, *parity, tasks.priority, weight, vehicles, unit)
-    if not weight:  # the way home is free, so it must not tell depots apart
-        homeward = np.zeros_like(homeward)
+    legs = Legs(
+        states, task, service, link, passes, *parity, tasks.priority, weight, vehicles, unit
+    )
+    if not weight:  # the way home is free, so only the lack of one may tell depots apart
+        homeward = np.where((homeward == NO_LINK) & problem.return_to_depot, NO_LINK, 0)
+    can_work = for_any_state(np.maximum(outward, homeward) < NO_LINK).all(axis=0)
+    choices = _undominated(vertices[can_work], outward.T[can_work], homeward.T[can_work])
     return legs, [
-        Depot(vertex, out.copy(), passed(out), home.copy(), *_twins(instance, arcs, vertex))
-        for vertex, out, home in _undominated(vertices, outward.T, homeward.T)
+        Depot(vertex, out.copy(), passed(out), home.copy(), *_twins(instance, states, vertex))
+        for vertex, out, home in choices
     ]
 
 
@@ -157,16 +183,17 @@ def route_on_legs(rival: Route, legs: Legs, depot: Depot, walks: list[list[int]]
             while legs.task[arc] in served:
                 arc = depot.next_twin[arc]
             served.add(legs.task[arc])
-            order.append(legs.arcs[arc])
+            order.append(legs.states[arc])
         order.append(NEXT_VEHICLE)
-    idle = rival.arcs[rival.serves & ~np.isin(rival.arcs, legs.arcs)]
+    states = served_states(rival)
+    idle = states[~np.isin(states, legs.states)]
     vertex = None if depot.vertex == FIRST_SERVICE else depot.vertex
-    return route_from_order(rival.instance, np.append(order[:-1], idle), vertex)
+    return route_from_states(rival.instance, np.append(order[:-1], idle), vertex)
 
 
 def _tries_every_vertex(instance: Instance) -> bool:
-    """A tour that begins with a deadhead can begin later instead, unless that adds a U-turn."""
-    turning_tour = instance.u_turn > 0 and instance.return_to_depot
+    """A tour that begins with a deadhead can begin later instead, unless that adds a turn."""
+    turning_tour = instance.roads.turns_matter and instance.return_to_depot
     return instance.start is None and (instance.vehicles > 1 or turning_tour)
 
 
@@ -181,18 +208,22 @@ def _depot_choices(instance: Instance) -> Ints:
 
 
 def _from_and_to(
-    instance: Instance, transit: Transit, arc: int, arcs: Ints, depots: Ints, budget: Budget
+    instance: Instance, transit: Transit, state: int, states: Ints, depots: Ints, budget: Budget
 ) -> tuple[Ints, Ints, Ints]:
-    """The links from an arc to the arcs, from each depot to it, and from it to each depot."""
-    ahead, _ = shortest_path_tree(transit.forward, transit.after[arc], budget.halt)
-    behind, _ = shortest_path_tree(transit.backward, transit.before[arc], budget.halt)
+    """The links from a state to the states, from each depot to it, and from it to each depot."""
+    ahead, _ = shortest_path_tree(transit.forward, transit.after[state], budget.halt)
+    behind, _ = shortest_path_tree(transit.backward, transit.before[state], budget.halt)
     budget.check()
-    links = (ahead - transit.overlap)[transit.before[arcs]]
-    if depots[0] == FIRST_SERVICE:
-        return links, 0 * depots, 0 * depots
-    streets = np.flatnonzero(instance.roads.is_open)
+    links = (ahead - transit.overlap)[transit.before[states]]
+    if depots[0] == FIRST_SERVICE:  # no walk begins in a copy
+        return links, np.array([FAR * (state >= len(instance.ends))]), 0 * depots
+    is_open = instance.roads.is_open
+    streets, lasts = (
+        np.flatnonzero(is_open),
+        np.flatnonzero(np.append(is_open, is_open[transit.copied])),
+    )
     first = transit.before[streets]
     outward, homeward = np.full((2, instance.vertex_count), FAR)
     np.minimum.at(outward, instance.ends[streets], transit.overlap[first] + behind[first])
-    np.minimum.at(homeward, instance.ends[streets ^ 1], ahead[transit.after[streets]])
-    return links, outward[depots] - transit.overlap[transit.before[arc]], homeward[depots]
+    np.minimum.at(homeward, instance.ends[transit.arcs_of(lasts) ^ 1], ahead[transit.after[lasts]])
+    return links, outward[depots] - transit.overlap[transit.before[state]], homeward[depots]
