@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 _DESCRIPTIVE_FIELDS = {
     *("name", "depot_origin", "notes", "options", "streets", "classes", "priority_unit"),
     *("coordinates", "shapes", "geographic", "crs", "metres", "in_seconds"),
-    *("input_files", "attribution", "street_kinds", "left_out"),
+    *("input_files", "attribution", "street_kinds", "left_out", "barriers"),
 }
 
 
@@ -117,6 +117,8 @@ class Instance:
         Each edge's kind, such as "roundabout" or "slip road", by OpenStreetMap's tags.
     left_out
         The streets that are closed or cannot be served, each with its `name` and `reason`.
+    barriers
+        By the name of its vertex, each barrier that `legal` obeys, such as "bollard".
     """
 
     vertices: Sequence[Hashable]
@@ -152,6 +154,7 @@ class Instance:
     turns: Turns | None = None
     street_kinds: Sequence[str] | None = None
     left_out: Sequence[LeftOut] = ()
+    barriers: Mapping[Hashable, str] = field(default_factory=dict)
 
     @classmethod
     @documents(ReadOptions)

@@ -32,6 +32,7 @@ from ccpp_tools.errors import InputError
 FilePath = str | os.PathLike[str]
 Network = Literal["drive", "walk", "bike", "all"]
 UTurnPlace = Literal["anywhere", "junctions", "dead-ends"]
+Units = Literal["metric", "miles"]
 # Version 1 of the saved route knew only these.
 _TextFormat = Literal[
     "csv", "edges", "carp", "graphml", "gml", "json", "pajek", "dimacs", "tntp", "mtx", "geojson"
@@ -640,6 +641,18 @@ class SweepOptions(OptionGroup):
     resume: bool = switch("Skip the results that -o has already written.")
 
 
+@dataclass(frozen=True, kw_only=True)
+class OutputOptions(OptionGroup):
+    """How the page and the sheets read."""
+
+    units: Units = option(
+        "metric",
+        _one_of(Units),
+        "NAME",
+        "Distances on sheets and pages: metric, or miles and feet as 'miles'.",
+    )
+
+
 # Type checkers and editors cannot see fields through `**options`, so these name them again.
 # tests/test_options.py holds them to the fields. Jedi reads no TypedDict, but follows `**options`
 # into a call, so a public function passes them straight to their class.
@@ -743,7 +756,12 @@ def with_flags(message: str) -> str:
     >>> with_flags("try `one_way=True`, `depot='Elm St'` or another `weight`")
     "try --one-way, --depot 'Elm St' or another --weight"
     """
-    groups: tuple[type[OptionGroup], ...] = ReadOptions, SearchOptions, SweepOptions
+    groups: tuple[type[OptionGroup], ...] = (
+        ReadOptions,
+        SearchOptions,
+        SweepOptions,
+        OutputOptions,
+    )
 
     def reword(setting: re.Match[str]) -> str:
         keyword, literal = setting.groups()

@@ -11,6 +11,7 @@ from ccpp_tools.options import (
     FileOptions,
     MapOptions,
     OptionGroup,
+    OutputOptions,
     ProblemOptions,
     ReadOptions,
     SearchOptions,
@@ -26,6 +27,7 @@ PANELS: dict[type[OptionGroup], str] = {
     FileOptions: "Reading the file",
     SearchOptions: "Search",
     SweepOptions: "Sweeps",
+    OutputOptions: "Options",
 }
 
 

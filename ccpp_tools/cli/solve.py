@@ -12,6 +12,7 @@ from ccpp_tools.core.stop import Stop
 from ccpp_tools.errors import InputError
 from ccpp_tools.options import (
     BoundsOptions,
+    OutputOptions,
     ProblemOptions,
     ReadOptions,
     SearchOptions,
@@ -40,6 +41,7 @@ def _command(
             bool, own_flag("Print a line for each stage as it ends.", NO_VALUE, "--verbose", "-v")
         ] = False,
         output: Annotated[list[str] | None, own_flag(_OUTPUTS, "FILE", "--output", "-o")] = None,
+        writing: Annotated[Given, Flags(OutputOptions)],
         reading: Annotated[Given, Flags(ReadOptions, without=["vehicles"])],
         vehicles: Annotated[
             str | None, own_flag(_VEHICLES, "K", panel=PANELS[ProblemOptions])
@@ -63,6 +65,7 @@ def _command(
             is_range=bool(re.search(r"\d\D+\d", vehicles or "")),
             start=start,
             outputs=output or (),
+            writing=OutputOptions(**writing),
             began=context.obj,
             logging=terminal.showing_stages if verbose else None,
         )

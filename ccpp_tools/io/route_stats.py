@@ -9,11 +9,13 @@ import numpy as np
 from ccpp_tools.core.arrays import Floats, Ints
 from ccpp_tools.core.wording import counted
 from ccpp_tools.instance import Instance
+from ccpp_tools.options import Units
 from ccpp_tools.route import Route
 
 _MOST_CLASSES = 8  # lines in a summary
 _BANDS = 4  # of priority, where there are more classes than that
 _MOST_NAMES = 3  # on one such line
+_FOOT, _FEET_PER_MILE = 0.3048, 5280
 
 
 class StreetClass(NamedTuple):
@@ -128,14 +130,21 @@ def clock_text(seconds: float) -> str:
     return "{}:{:02}".format(*_hours_and_minutes(seconds))
 
 
-def metres_text(metres: float) -> str:
+def distance_text(metres: float, units: Units) -> str:
     """
-    >>> metres_text(7.4), metres_text(342), metres_text(998), metres_text(12_345)
-    ('7 m', '340 m', '1.0 km', '12.3 km')
+    >>> [distance_text(metres, "metric") for metres in (7.4, 342, 998, 12_345)]
+    ['7 m', '340 m', '1.0 km', '12.3 km']
+    >>> [distance_text(metres, "miles") for metres in (7.4, 100, 342, 12_345)]
+    ['24 ft', '330 ft', '0.2 mi', '7.7 mi']
     """
-    if metres >= 995:
-        return f"{metres / 1000:,.1f} km"
-    return f"{round(metres, -1 if metres >= 100 else 0):.0f} m"
+    if units == "miles":
+        feet = metres / _FOOT
+        return f"{feet / _FEET_PER_MILE:,.1f} mi" if feet >= 995 else f"{_short(feet)} ft"
+    return f"{metres / 1000:,.1f} km" if metres >= 995 else f"{_short(metres)} m"
+
+
+def _short(length: float) -> str:
+    return f"{round(length, -1 if length >= 100 else 0):.0f}"
 
 
 def rounded(number: float) -> float:

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
+from typing import Any
 
 import numpy as np
 
 from ccpp_tools.core.arrays import Floats, Ints
+from ccpp_tools.core.normal_form import CLOSED
 from ccpp_tools.errors import InputError
 from ccpp_tools.instance import Instance
+from ccpp_tools.io.problem.left_out import LeftOut
 from ccpp_tools.io.table.crs import DEGREES, CoordinateSystem
 
 
@@ -49,6 +53,66 @@ def in_degrees(instance: Instance) -> Instance:
     if not np.array_equal(degrees, points):
         instance = with_points(instance, degrees.round(8))
     return dataclasses.replace(instance, **DEGREES._asdict())
+
+
+def whole_map(instance: Instance) -> Instance:
+    """For drawing: the streets that were left out follow the edges, if they have a place.
+
+    See `map_edges` for their numbers.
+    """
+    streets = [street for street in instance.left_out if _is_added(street)]
+    if not (streets and is_placed(instance)):
+        return instance
+    assert instance.coordinates is not None
+    number, points = {name: v for v, name in enumerate(instance.vertices)}, [instance.coordinates]
+    for street in streets:
+        assert street.line is not None
+        for name, point in zip(street.ends, street.line[[0, -1]], strict=True):
+            if name not in number:
+                number[name] = len(number)
+                points.append(point)
+
+    def extended(by_edge: Any, field: str) -> tuple[Any, ...] | None:
+        return None if by_edge is None else (*by_edge, *(getattr(s, field) for s in streets))
+
+    nothing, metres = np.zeros(len(streets), np.int64), extended(instance.metres, "metres")
+    return dataclasses.replace(
+        instance,
+        vertices=list(number),
+        coordinates=np.vstack(points),
+        ends=np.append(instance.ends, [number[name] for s in streets for name in s.ends]),
+        costs=np.append(instance.costs, nothing),
+        crossing=np.append(
+            instance.roads.crossing, np.where([s.directions for s in streets], 0, CLOSED)
+        ),
+        required=np.append(instance.required, nothing > 0),
+        edge_ids=np.append(instance.edge_ids, [street.edge for street in streets]),
+        priorities=None if instance.priorities is None else np.append(instance.priorities, nothing),
+        service=None,
+        streets=extended(instance.streets, "name"),
+        street_kinds=extended(instance.street_kinds, "kind"),
+        shapes=extended(instance.shapes or [None] * instance.edge_count, "line"),
+        metres=None if metres is None else np.array(metres),
+        left_out=(),
+    )
+
+
+def map_edges(instance: Instance) -> list[int | None]:
+    """The edge of `whole_map` that stands for each street that was left out, if any does."""
+    added = itertools.count(instance.edge_count) if is_placed(instance) else itertools.repeat(None)
+    return [
+        int(instance.edge_ids.searchsorted(street.edge))
+        if street.may_be_driven
+        else next(added)
+        if _is_added(street)
+        else None
+        for street in instance.left_out
+    ]
+
+
+def _is_added(street: LeftOut) -> bool:
+    has_place = street.line is not None and not np.isnan(street.line).any()
+    return has_place and not street.may_be_driven
 
 
 def all_points(instance: Instance) -> Floats:

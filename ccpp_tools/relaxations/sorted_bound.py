@@ -81,11 +81,15 @@ def _earliest(instance: Instance) -> tuple[Ints, int, Ints]:
     arcs = instance.tasks.either_arc
     service, way = instance.tasks.service[arcs], np.zeros_like(arcs)
     if instance.start is not None:
-        # The way may serve other tasks, and serving can be faster than crossing.
-        roads, tasks = instance.roads, instance.tasks
-        times = np.minimum(roads.crossing, np.where(tasks.of_arc == NONE, FAR, tasks.service))
-        streets = np.flatnonzero(roads.is_open)
-        tails, heads = roads.ends[streets], roads.ends[streets ^ 1]
-        graph = Graph.directed(tails, heads, times[streets], instance.vertex_count)
-        way = shortest_path_tree(graph, instance.start)[0][roads.ends[arcs]]
+        way = earliest_arrivals(instance, instance.start)[instance.ends[arcs]]
     return service.min(axis=1), int(way.min()), (way + service).min(axis=1)
+
+
+def earliest_arrivals(instance: Instance, depot: int) -> Ints:
+    """By vertex. The way there may serve tasks, and serving can be faster than crossing."""
+    roads, tasks = instance.roads, instance.tasks
+    times = np.minimum(roads.crossing, np.where(tasks.of_arc == NONE, FAR, tasks.service))
+    streets = np.flatnonzero(roads.is_open)
+    tails, heads = roads.ends[streets], roads.ends[streets ^ 1]
+    graph = Graph.directed(tails, heads, times[streets], instance.vertex_count)
+    return shortest_path_tree(graph, depot)[0]

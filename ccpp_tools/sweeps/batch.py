@@ -7,7 +7,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple, Protocol
 
@@ -19,7 +19,7 @@ from ccpp_tools.io.read import read_instance
 from ccpp_tools.io.saved_route import SavedRoute
 from ccpp_tools.io.table.source_file import recording_content
 from ccpp_tools.io.write.save import check_output, describe_written, write_output
-from ccpp_tools.options import ReadOptions, SearchOptions, SweepOptions
+from ccpp_tools.options import OutputOptions, ReadOptions, SearchOptions, SweepOptions
 from ccpp_tools.result import Progress, Result, run_notes
 from ccpp_tools.sweeps import fleet_table
 from ccpp_tools.sweeps.checkpoints import Checkpoint, route_in
@@ -69,6 +69,7 @@ class Batch:
     is_range: bool = False  # whether the sizes are to be compared in a table
     start: str | None = None  # the path of a saved route
     outputs: Sequence[str] = ()  # paths, as in `OutputPaths`
+    writing: OutputOptions = field(default_factory=OutputOptions)
     began: float | None = None  # when the process did, since start-up counts for the first graph
     # Shows the log of stages in its block, behind a prefix. It must pickle.
     logging: Callable[[str], AbstractContextManager[Any]] | None = None
@@ -202,7 +203,11 @@ class _Job:
         keys, known = dict[int, str](), dict[int, Result]()
         for fleet in fleets if log is not None else ():
             size, paths = fleet.vehicles, self.paths.for_size(fleet.vehicles)
-            reading = {**fleet.options, "depot": batch.reading.get("depot")}
+            reading = {
+                **fleet.options,
+                "depot": batch.reading.get("depot"),
+                **batch.writing.given(),
+            }
             keys[size] = fingerprint(content, reading, batch.search, batch.sweep.seeds)
             if batch.sweep.resume and log and (logged := log.cost_and_bound(paths, keys[size])):
                 if not batch.is_range:
@@ -233,14 +238,14 @@ class _Job:
         paths, failed = self.paths.for_size(instance.vehicles), []
         for path in paths:
             try:
-                files = write_output(result, path)
+                files = write_output(result, path, self.batch.writing.units)
             except CcppError as error:
                 observer.error(str(error))
                 failed.append(path)
                 continue
             if log and solved.key and not result.interrupted:
                 log.add(path, files, solved.key, result)
-            observer.note(describe_written(instance, files))
+            observer.note(describe_written(instance, files, self.batch.writing.units))
         if solved.checkpoint and paths:
             has_route = any(OutputPaths.is_whole_route(p) for p in paths if p not in failed)
             solved.checkpoint.close(result, is_saved=has_route or not failed)

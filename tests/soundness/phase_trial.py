@@ -14,6 +14,7 @@ from ccpp_tools.relaxations import skeleton as skeletons
 from ccpp_tools.relaxations.phase.bound import PhaseProgram
 from ccpp_tools.relaxations.phase.certificate import PhasePrices
 from ccpp_tools.relaxations.phase.cuts import CONNECTIVITY, PARITY, PREFIX, PROGRESS
+from ccpp_tools.relaxations.phase.head_starts import head_starts
 from ccpp_tools.relaxations.sorted_bound import sorted_bound
 from tests.soundness import general_oracle
 
@@ -35,6 +36,7 @@ def phase_lp(case, rounds=12):
     counts["cuts on prefixes"] += int(((kind == CONNECTIVITY) & (lag == PREFIX)).sum())
     counts["cuts on windows"] += int((lag < PREFIX).sum())
     counts["phase LPs with priced turns"] += bool(program.prices().junction.any())
+    counts["fleets with head starts"] += bool(head_starts(instance).any())
     counts["parity cuts"] += int((kind == PARITY).sum())
     counts["cuts on progress"] += int((kind == PROGRESS).sum())
 

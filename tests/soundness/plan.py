@@ -207,7 +207,9 @@ PLANS = {
         tree_trials.long_suffixes, (64, 80), 6, 1, ("suffixes beyond one word",), long_line
     ),
     "circuit-model": Plan(trials.cpsat_circuit, (1, 5), 150, 40, _CPSAT_PATHS[:2], general_graph),
-    "phase-lp": Plan(phase_lp, (1, 13), 250, 140, _PHASE_PATHS, general_graph),
+    "phase-lp": Plan(
+        phase_lp, (1, 13), 250, 140, ("fleets with head starts", *_PHASE_PATHS), general_graph
+    ),
     "plain-phase-lp": Plan(phase_lp, (1, 18), 150, 90, _PHASE_PATHS),
     "phase-lp-on-lines": Plan(phase_lp, (3, 13), 100, 40, _PHASE_PATHS, weighted_line),
     "large-phase-lp": Plan(phase_lp, (30, 90), 20, 5, _PHASE_PATHS[1:], general_graph),

@@ -31,7 +31,7 @@ def headings_and_lengths(lines: Lines, geographic: bool) -> tuple[np.ndarray, Fl
     return np.column_stack([forwards, backwards]).ravel(), lengths
 
 
-def turn_angles(headings: np.ndarray, into: Ints | int, onto: Ints | int) -> Floats:
+def turn_angles(headings: np.ndarray, into: Ints, onto: Ints) -> Floats:
     """Degrees to the left. A street of no length is passed straight on."""
     turn = headings[onto] * -headings[into ^ 1].conjugate()
     return np.where(turn == 0, 0.0, np.angle(turn, deg=True))

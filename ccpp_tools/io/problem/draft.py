@@ -68,6 +68,13 @@ class Draft:
         is_open[list(self.closed)] = False
         return is_open
 
+    @property
+    def barriers(self) -> dict[Hashable, str]:
+        """As in `Instance`."""
+        if not (self.map_rules and self.map_rules.options.legal):
+            return {}
+        return {str(node): kind.replace("_", " ") for node, kind in self.map_rules.barriers.items()}
+
     def lines(self, keyword: str) -> Lines:
         """The edges' shapes, for an option that needs them all."""
         if self.coordinates is None:

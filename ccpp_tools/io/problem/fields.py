@@ -108,6 +108,7 @@ def fields_of_draft(
         "in_seconds": draft.in_seconds,
         "turns": times.turns and times.turns.on_edges(edges, count),
         "street_kinds": draft.street_kinds and _select(draft.street_kinds, edges),
+        "barriers": draft.barriers,
         "left_out": left_out_streets(draft, reasons, chosen, edges),
     }
 

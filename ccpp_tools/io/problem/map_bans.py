@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 import numpy as np
 
@@ -32,22 +32,23 @@ def map_bans(draft: Draft, is_obeyed: bool) -> list[tuple[Rule, Walks]]:
         else:
             text = f"the restriction {restriction.value} (relation {restriction.relation})"
             bans.append((Rule(BanKind.RESTRICTION, text), walks))
-    found = (
-        f"{counted(len(bans), 'turn restriction')} and {counted(len(rules.barriers), 'barrier')}"
-    )
+    counts = {"turn restriction": len(bans), "barrier": len(rules.barriers)}
+    found = " and ".join(counted(count, what) for what, count in counts.items() if count)
     if not is_obeyed:
-        if bans or rules.barriers:
-            draft.notes.append(f"the map's {found} are ignored; --legal obeys them")
+        if found:
+            draft.notes.append(f"the map has {found}, which only --legal obeys")
         return []
-    draft.notes.append(f"the map's {found} are obeyed")
+    draft.notes.append(
+        f"obeying {found}" if found else "the map has no turn restriction or barrier"
+    )
     if skipped:
         what = counted(len(skipped), "restriction that is", "restrictions that are")
         draft.notes.append(
             f"skipped {what} broken or partly outside the extract: "
             f"relation {first_few(list(map(str, skipped)), 5)}"
         )
-    for node, kind in rules.barriers.items():
-        rule = Rule(BanKind.BARRIER, f"the {kind.replace('_', ' ')} at node {node}")
+    for node, kind in draft.barriers.items():
+        rule = Rule(BanKind.BARRIER, f"the {kind} at node {node}")
         bans.append((rule, ways.through(node)))
     return bans
 
@@ -64,7 +65,7 @@ class _Ways:
         for edge in np.flatnonzero(np.isin(draft.way_ids, named)).tolist():
             self._edges.setdefault(int(draft.way_ids[edge]), []).append(edge)
 
-    def through(self, node: int) -> Walks:
+    def through(self, node: Hashable) -> Walks:
         """Each turn at a node, other than back."""
         vertex = self._at.vertex(str(node))
         arcs = [] if vertex is None else self._at.leaving(vertex)

@@ -104,8 +104,7 @@ def _no_turning_back(draft: Draft, u_turn_at: str | None) -> Ints:
     allows = np.bincount(ends[is_open.ravel()], minlength=len(draft.vertices)) == 1
     if u_turn_at == "junctions":
         allows |= _is_junction(draft)
-    if draft.map_rules and draft.map_rules.options.legal:
-        barriers = set(map(str, draft.map_rules.barriers))
+    if barriers := draft.barriers:
         allows |= np.array([name in barriers for name in draft.vertices])
     arcs = np.flatnonzero(is_open.all(axis=1).repeat(2))
     return arcs[is_u_turn(ends, arcs, arcs ^ 1) & ~allows[ends[arcs ^ 1]]]

@@ -19,27 +19,27 @@ from ccpp_tools.io.write.driver_sheets import directions_text
 from ccpp_tools.io.write.map_layers import route_geojson, route_geopackage, route_gpx
 from ccpp_tools.io.write.page import route_page
 from ccpp_tools.io.write.step_table import steps_csv
-from ccpp_tools.options import FilePath
+from ccpp_tools.options import FilePath, OutputOptions, Units
 from ccpp_tools.result import Result, route_of
 from ccpp_tools.route import Route
 
-# A writer gets the result, and the part of its route to write: all, or one vehicle's.
-WRITERS: dict[str, Callable[[Result | Route, Route], str | bytes]] = {
+# A writer gets the result, the part of its route to write (all, or one vehicle's), and the units.
+WRITERS: dict[str, Callable[[Result | Route, Route, Units], str | bytes]] = {
     ".html": route_page,
-    ".txt": lambda _, part: directions_text(part),
-    ".json": route_json,
-    ".csv": lambda _, part: steps_csv(part),
-    ".geojson": lambda _, part: route_geojson(part),
-    ".gpkg": lambda _, part: route_geopackage(part),
-    ".gpx": lambda _, part: route_gpx(part),
-    ".png": lambda result, part: picture_bytes(result, part, "png"),
-    ".svg": lambda result, part: picture_bytes(result, part, "svg"),
+    ".txt": lambda _, part, units: directions_text(part, units),
+    ".json": lambda result, part, _: route_json(result, part),
+    ".csv": lambda _, part, __: steps_csv(part),
+    ".geojson": lambda _, part, __: route_geojson(part),
+    ".gpkg": lambda _, part, __: route_geopackage(part),
+    ".gpx": lambda _, part, __: route_gpx(part),
+    ".png": lambda result, part, _: picture_bytes(result, part, "png"),
+    ".svg": lambda result, part, _: picture_bytes(result, part, "svg"),
 }
 _LIBRARIES = {".gpkg": "pyogrio", ".png": "matplotlib", ".svg": "matplotlib"}
 VEHICLE = "{vehicle}"
 
 
-def save(result: Result | Route, path: FilePath) -> None:
+def save(result: Result | Route, path: FilePath, *, units: Units = "metric") -> None:
     """Write a result in the format that the path's extension names.
 
     Parameters
@@ -50,6 +50,8 @@ def save(result: Result | Route, path: FilePath) -> None:
         .html is a live map, .txt holds directions for drivers, and .json is the saved route that
         `load_route` opens. The others are .csv, .geojson, .gpkg, .gpx, .png and .svg.
         `{vehicle}` in the path gives each vehicle that moves a file.
+    units
+        With "miles", the page and the directions give distances in miles and feet.
 
     Raises
     ------
@@ -57,10 +59,10 @@ def save(result: Result | Route, path: FilePath) -> None:
         If the file cannot be written, or the instance was read from it, or its format needs
         coordinates or a library that is missing.
     """
-    write_output(result, path)
+    write_output(result, path, OutputOptions(units=units).units)
 
 
-def write_output(result: Result | Route, path: FilePath) -> list[str]:
+def write_output(result: Result | Route, path: FilePath, units: Units = "metric") -> list[str]:
     """Save, and return the paths written."""
     route = route_of(result)
     write, pattern = WRITERS[check_output(route.instance, path)], os.fspath(path)
@@ -68,7 +70,7 @@ def write_output(result: Result | Route, path: FilePath) -> list[str]:
     files = {pattern.replace(VEHICLE, str(number)): part for number, part in parts.items()}
     for target, part in files.items():
         try:
-            write_atomically(target, write(result, part))
+            write_atomically(target, write(result, part, units))
         except MemoryError:
             raise InputError(f"cannot write {target}: the machine ran out of memory") from None
         except OSError as fault:  # some libraries write through a temporary file
@@ -111,11 +113,19 @@ def check_output(instance: Instance, path: FilePath) -> str:
     return extension
 
 
-def describe_written(instance: Instance, paths: Sequence[str]) -> str:
+def describe_written(instance: Instance, paths: Sequence[str], units: Units) -> str:
     """A note on what one call of `write_output` wrote."""
     names = (
         ", ".join(paths) if len(paths) <= 3 else f"{len(paths)} files, {paths[0]} to {paths[-1]}"
     )
     if Path(paths[0]).suffix.lower() == ".geojson" and not in_degrees(instance).geographic:
         return f"wrote {names}, in the coordinates of the input, whose system is unknown"
+    is_sheet = Path(paths[0]).suffix.lower() in (".txt", ".html")
+    if (
+        is_sheet
+        and units == "miles"
+        and instance.metres is None
+        and not in_degrees(instance).geographic
+    ):
+        return f"wrote {names}, with no miles, as the unit of the input's lengths is unknown"
     return f"wrote {names}"

@@ -20,6 +20,7 @@ Read in this order:
 - `phases.py`: what each phase asks for and costs.
 - `columns.py`: the unknowns.
 - `junctions.py`: more of them, and their rows, where turns take time or are banned.
+- `head_starts.py`: a change of times that raises the bound for a fleet.
 - `cuts.py`: how one stored cut stands for a row in every lane.
 - `connectivity.py`: cuts that say that a task must be reached before it is served.
 - `parity.py`: cuts that say that a closed walk crosses each border an even number of times.

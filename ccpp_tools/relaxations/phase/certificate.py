@@ -89,7 +89,7 @@ def proved_bound(
     )
     losses += first + further * visits + streets.vehicles * standing
 
-    halves = float(dot(columns.service.min(axis=1)[columns.task_of], instance.tasks.priority / 2))
+    halves = float(dot(columns.own_times, instance.tasks.priority / 2))
     gains, losses = gains * prices.unit / scale + halves, losses * prices.unit / scale
     terms = lanes * (
         cuts.size + len(stretches.pull) + len(columns.turn_vertex) + 8

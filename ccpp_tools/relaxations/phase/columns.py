@@ -21,6 +21,7 @@ from ccpp_tools.graph.dead_ends import dead_end_arcs
 from ccpp_tools.graph.paths import Graph
 from ccpp_tools.graph.trails import depth_first_walk
 from ccpp_tools.instance import Instance
+from ccpp_tools.relaxations.phase.head_starts import head_starts
 from ccpp_tools.relaxations.phase.junctions import (
     JunctionRows,
     Steps,
@@ -74,6 +75,7 @@ class Columns(NamedTuple):
     steps: Steps
     turn_vertex: Ints  # by turn, rising
     service: Ints  # like `task_arcs`, the time to serve a task by each of its arcs
+    own_times: Ints  # by task of the instance; it pays half of this outside the phases
     arc_of: Ints  # by arc of the instance, its number here
     task_of: Ints  # by task of the instance, likewise
     dead_ends: Ints  # the edges of dead-end trees, each after all those behind it
@@ -88,6 +90,7 @@ class Columns(NamedTuple):
             tails = np.append(tails, np.column_stack([np.full(n, n), np.arange(n)]))
             crossing = np.append(crossing, np.tile([0, CLOSED], n))
         turns, least_turn = turn_columns(instance, tails, crossing)
+        added, own_times = _added_times(instance, least_turn)
         first_visit = np.zeros(int(visited.max()) + 1, np.int64)
         first_visit[visited[::-1]] = np.arange(len(visited))[::-1]
         tails = _ranks(first_visit)[tails]
@@ -97,14 +100,22 @@ class Columns(NamedTuple):
         task_of = _ranks(arc_of[arcs[:, 0]])
         task_arcs, weights = _placed(arc_of[arcs], task_of), _placed(_weights(instance), task_of)
         vehicles = instance.useful_vehicles
-        tails, crossing = _placed(tails, arc_of), _placed(crossing + least_turn, arc_of)
+        tails, crossing = _placed(tails, arc_of), _placed(crossing + added, arc_of)
         streets = Streets.of(tails, len(first_visit), task_arcs, weights, vehicles)
-        service = _placed(instance.tasks.service[arcs] + least_turn[arcs], task_of)
+        service = _placed(instance.tasks.service[arcs] + added[arcs], task_of)
         turns = turns.renumbered(arc_of, tails)
         junctions, steps = split_junctions(turns, tails, crossing, streets.arcs + streets.tasks)
         dead_ends = arc_of[dead_end_arcs(graph)] >> 1
         return cls(
-            streets, junctions, steps, tails[turns.onto], service, arc_of, task_of, dead_ends
+            streets,
+            junctions,
+            steps,
+            tails[turns.onto],
+            service,
+            own_times,
+            arc_of,
+            task_of,
+            dead_ends,
         )
 
     @property
@@ -120,6 +131,15 @@ class Columns(NamedTuple):
     def surcharges(self) -> Ints:
         """Like `service`."""
         return self.service - self.crossing[self.streets.task_arcs]
+
+
+def _added_times(instance: Instance, least_turn: Ints) -> tuple[Ints, Ints]:
+    """What turns and head starts add to each arc, and `Columns.own_times`."""
+    at_ends, arcs = head_starts(instance)[instance.ends].reshape(-1, 2), instance.tasks.either_arc
+    added = least_turn.copy()
+    added[: len(instance.ends)] += (at_ends - at_ends[:, ::-1]).ravel() * instance.roads.is_open
+    own = instance.tasks.service[arcs] + least_turn[arcs]
+    return added, own.min(axis=1) + at_ends[arcs[:, 0] >> 1].sum(axis=1)
 
 
 def _ranks(keys: Ints) -> Ints:

@@ -11,6 +11,7 @@ function start(plan) {
   const map = new MapView(plan, state);
   const curve = new Curve(byId("curve"), plan, state, seek);
   const directions = new Directions(plan, state, chooseVehicle, chooseLine);
+  showLeftOut(plan, chooseStreets);
   const slider = byId("time"), playButton = byId("play");
   const longestWalk = plan.vehicles.reduce((most, { steps }) => Math.max(most, steps), 0);
   const playSeconds = clamp(longestWalk / 3, 6, 60);
@@ -22,7 +23,7 @@ function start(plan) {
     slider.value = plan.end ? slider.max * (state.time / plan.end) : slider.max;
     slider.setAttribute("aria-valuetext", clock);
     byId("clock").textContent = plan.inSeconds ? clock : `time ${clock}`;
-    const total = element("span", "total", ` of ${numberText(curve.times.length)}`);
+    const total = element("span", "total", ` of ${numberText(curve.times.length + plan.servicesLeftOut)}`);
     byId("progress").replaceChildren(numberText(served), total, " served");
     map.timeChanged();
     curve.draw();
@@ -81,6 +82,12 @@ function start(plan) {
     byId("map").scrollIntoView({ block: "nearest" });
   }
 
+  function chooseStreets(streets) {
+    map.mark(streets.map((street) => 2 * street));
+    map.drawVehicles();
+    byId("map").scrollIntoView({ block: "nearest" });
+  }
+
   slider.oninput = () => seek(plan.end * (slider.value / slider.max));
   slider.onkeydown = (event) => {
     const way = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key];
@@ -105,6 +112,7 @@ function start(plan) {
     map.redraw();
   };
   byId("one-way-key").hidden = !plan.streets.oneWay.some(Boolean);
+  byId("left-out-key").hidden = !plan.reasons.size;
   byId("print").onclick = () => window.print();
   map.fit();
   refresh();

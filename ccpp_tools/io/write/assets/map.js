@@ -34,6 +34,7 @@ class MapView {
     this.tiles.redraw(camera, atRest);
     this.streets.redraw(camera);
     drawLabels(byId("label-layer"), this.plan, camera, this.streets.widthAt(camera));
+    drawSigns(byId("label-layer").getContext("2d"), this.plan, camera);
     for (const layer of this.stretched) layer.style.transform = "";
     this.drawVehicles();
     this.drawTime = performance.now() - began;
@@ -117,10 +118,11 @@ class MapView {
       return `${at ? "The other way" : "Served"} at ${plan.timeText(times[step])}${who}`;
     });
     const isRequired = plan.streets.required[street];
-    if (!steps.length) facts.push(isRequired ? "Served by another vehicle" : "Needs no service");
+    if (plan.reasons.has(street)) facts.push(`Left out: ${plan.reasons.get(street)}`);
+    else if (!steps.length) facts.push(isRequired ? "Served by another vehicle" : "Needs no service");
     if (plan.priorities && isRequired) facts.push(`Priority ${numberText(plan.priority(street))}`);
     if (plan.streets.oneWay[street]) facts.push("One-way");
-    return [plan.streetName(street), ...facts];
+    return [plan.streetName(street), ...facts, ...describeSigns(plan, street)];
   }
 }
 

@@ -1,6 +1,7 @@
 // The figures and the directions beside the map. Names enter the page as text, never as HTML.
 
 const LINES_PER_BLOCK = 50;
+const MOST_LISTED_OPEN = 12; // streets that were left out; more would push the directions out of sight
 
 function element(tag, className, ...children) {
   const made = document.createElement(tag);
@@ -26,6 +27,24 @@ function showFigures(plan) {
   for (const cells of plan.classes) {
     byId("classes").lastElementChild.append(element("tr", "", ...cells.map((cell) => element("td", "", cell))));
   }
+}
+
+/** `onChoice` gets the streets of an entry. */
+function showLeftOut({ leftOut }, onChoice) {
+  byId("left-out").hidden = !leftOut;
+  if (!leftOut) return;
+  const [title, groups] = leftOut;
+  byId("left-out").firstElementChild.textContent = title;
+  for (const [reason, entries] of groups) {
+    const items = entries.map(([text, streets]) => {
+      const item = element(streets.length ? "button" : "span", "", text);
+      item.onclick = () => onChoice(streets);
+      return element("li", "", item);
+    });
+    byId("left-out").append(element("p", "remark", `${reason}:`), element("ul", "", ...items));
+  }
+  byId("left-out").open = groups.flatMap(([, entries]) => entries).length <= MOST_LISTED_OPEN;
+  addEventListener("beforeprint", () => (byId("left-out").open = true));
 }
 
 class Directions {

@@ -23,6 +23,7 @@ class Plan {
   constructor(content) {
     Object.assign(this, content);
     this.streetCount = content.sizes.length;
+    this.reasons = new Map(content.reasons); // by street that was left out
     this.readLines(content.moves, content.sizes);
     this.readSteps(content.steps);
   }

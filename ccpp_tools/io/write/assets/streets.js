@@ -1,6 +1,6 @@
 // The layer of streets. As time moves, it repaints only those whose state changes.
 
-const WAITING = "#b4bcc7", OPTIONAL = "#dcdfe4";
+const WAITING = "#b4bcc7", OPTIONAL = "#dcdfe4", WARNING = "#c62828";
 const TIME_COLOURS = [[68, 1, 84], [62, 74, 137], [40, 126, 142], [46, 177, 125], [170, 214, 40]];
 const SHADES = 48;
 const STREETS_PER_STROKE = 64; // a path of thousands of streets is slow to fill
@@ -38,9 +38,10 @@ class StreetLayer {
     const { plan, state } = this;
     this.camera = camera;
     this.pen = cleared(this.canvas, camera.width, camera.height);
-    const view = camera.view(12), optional = [], waiting = [];
+    const view = camera.view(12), optional = [], waiting = [], leftOut = [];
     for (let street = 0; street < plan.streetCount; street++) {
       if (!plan.touches(street, view)) continue;
+      if (plan.reasons.has(street)) leftOut.push(2 * street);
       const way = plan.streets.oneWay[street], hasLanes = this.hasLanes(street);
       for (const arc of hasLanes ? [2 * street, 2 * street + 1] : [2 * street + (way < 0)]) {
         const step = hasLanes ? plan.servedBy[arc] : Math.max(plan.servedBy[arc], plan.servedBy[arc ^ 1]);
@@ -50,6 +51,7 @@ class StreetLayer {
     }
     this.stroke(optional, OPTIONAL, 0.8);
     this.stroke(waiting, WAITING);
+    this.strokeDashed(leftOut, WARNING, 0.4, [0.6, 1.1]);
     this.drawLinks(new Set(optional.map((arc) => arc >> 1)));
     this.painted = 0;
     this.catchUp();
@@ -57,15 +59,19 @@ class StreetLayer {
 
   /** With one vehicle in view, dashes show which of the other streets it drives along. */
   drawLinks(others) {
-    const { plan, pen } = this, vehicle = this.state.only ?? plan.vehicles[0];
+    const { plan } = this, vehicle = this.state.only ?? plan.vehicles[0];
     const isAlone = this.state.only || plan.vehicles.length === 1;
     const driven = isAlone ? plan.steps.arcs.slice(vehicle.first, vehicle.stop) : [];
     const links = driven.filter((arc) => others.delete(arc >> 1));
     byId("link-key").hidden = !links.length;
-    const width = this.widthAt(this.camera);
-    pen.setLineDash([width, 1.5 * width]);
-    this.stroke(links, plan.isFleet ? vehicle.colour : "#5c6675", 0.5);
-    pen.setLineDash([]);
+    this.strokeDashed(links, plan.isFleet ? vehicle.colour : "#5c6675", 0.5, [1, 1.5]);
+  }
+
+  /** The dash and the gap are in widths of a street. */
+  strokeDashed(arcs, colour, thinning, pattern) {
+    this.pen.setLineDash(pattern.map((length) => length * this.widthAt(this.camera)));
+    this.stroke(arcs, colour, thinning);
+    this.pen.setLineDash([]);
   }
 
   /** Returns whether it painted over colours, which leaves fringes until the next `redraw`. */
