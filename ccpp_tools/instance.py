@@ -595,6 +595,9 @@ def _keywords(instance: Instance, columns: dict[str, list[Any]]) -> dict[str, An
         keywords["service_factor"] = instance.options["service_factor"]
     if instance.u_turn:
         keywords["u_turn"] = instance.in_user_unit(instance.u_turn)
+    keywords |= {
+        name: instance.options[name] for name in ("turns", "u_turn_at") if name in instance.options
+    }
     if instance.vehicles > 1:
         keywords["vehicles"] = instance.vehicles
     return keywords

@@ -1,4 +1,7 @@
 import re
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,6 +10,8 @@ from hypothesis import given
 import ccpp_tools as ccpp
 from ccpp_tools.io.write.driver_sheets import directions_text, sheets
 from tests.io.general import driven, posed, wandering
+
+CASES = Path(__file__).parents[1] / "cases"
 
 #        E       F
 #        |       |
@@ -42,8 +47,8 @@ def test_steps_along_a_street_make_one_line():
     assert [line[:4] for line in sheets(route)[1].lines] == [
         ("0:00", "serve", "300 m", "Head east on Main, to the end"),
         ("0:03", "drive", "100 m", "Turn around on Main, to the junction"),
-        ("0:04", "serve", "100 m", "Turn right onto an unnamed street, to the end"),
-        ("0:05", "drive", "100 m", "Turn around on an unnamed street"),
+        ("0:04", "serve", "100 m", "Turn right onto the dead-end street, to the end"),
+        ("0:05", "drive", "100 m", "Turn around on the street towards Main"),
         ("0:06", "drive", "100 m", "Turn right onto Main"),
         ("0:07", "serve", "100 m", "Turn right onto North, to the end"),
         ("0:08", "drive", "100 m", "Turn around on North"),
@@ -113,3 +118,120 @@ def test_the_lines_cover_each_step_once_with_its_action(route):
         assert told == part.serves.tolist()
         for line in sheet.lines[:-1]:
             assert len({streets[arc >> 1] for arc in part.arcs[line.first : line.stop]}) == 1
+
+
+@pytest.mark.filterwarnings("error")
+@given(wandering())
+def test_lines_that_join_several_streets_hide_no_service_and_invent_no_long_one(route):
+    random, instance = np.random.default_rng(len(route)), route.instance
+    mapped = posed(
+        instance,
+        streets=tuple(random.choice(["", "a", "b"], instance.edge_count).tolist()),
+        street_kinds=tuple(random.choice(["", "", "roundabout"], instance.edge_count).tolist()),
+        coordinates=random.integers(0, 3, (instance.vertex_count, 2)).astype(float),
+        metres=random.choice([5.0, 30.0, 100.0], instance.edge_count),
+    )
+    route = ccpp.Route.replay(mapped, route.arcs, route.serves, route.vehicles)
+    for number, sheet in sheets(route).items():
+        part = route.by_vehicle[number]
+        assert [at for line in sheet.lines for at in range(*line[4:])] == list(range(len(part)))
+        for line in sheet.lines[:-1]:
+            edges, serves = part.arcs[line.first : line.stop] >> 1, part.serves[slice(*line[4:])]
+            assert (line.action == "serve") == serves.any()
+            long = [
+                e for e in edges[~serves] if mapped.metres[e] > 40 and not mapped.street_kinds[e]
+            ]
+            assert not (long and serves.any()) or "serve only the" in line.text
+
+
+def on_map(name, *walk, **options):
+    """The lines for a walk through a case's nodes, on which every step serves if it can."""
+    instance = ccpp.read(CASES / name, "1", network="drive", one_way=True, **options)
+    arcs = {
+        (u, v): 2 * e + back
+        for e, (*pair, _) in reversed(list(enumerate(instance.edges)))
+        for back, (u, v) in enumerate((pair, pair[::-1]))
+    }
+    steps = np.array([arcs[step] for step in pairwise(map(str, walk))])
+    required = np.isin(np.arange(instance.edge_count), steps >> 1)
+    route = ccpp.Route.replay(replace(instance, required=required), steps)
+    return [(line.action, line.text) for line in sheets(route)[1].lines[:-1]]
+
+
+def test_a_roundabout_is_one_line_with_its_exit():
+    assert on_map("roundabout.osm", 1, 10, 13, 16, 3, 16, 19, 10, 13, 2, 13, 16, 19, 4) == [
+        ("serve", "Head north on South Road"),
+        ("serve", "At the roundabout, take the 2nd exit onto B 12, to the end"),
+        ("drive", "Turn around on B 12"),
+        ("serve", "At the roundabout, take the 3rd exit onto East Road, to the end"),
+        ("drive", "Turn around on East Road"),
+        ("serve", "At the roundabout, take the 2nd exit onto West Road, to the end"),
+    ]
+
+
+def test_a_full_circle_is_told_and_so_is_a_roundabout_that_is_served_on_the_way():
+    assert on_map("roundabout.osm", 1, 10, 13, 16, 19, 10, 13, 2)[1] == (
+        "serve",
+        "At the roundabout, go all the way round, and take the 1st exit onto East Road, to the end",
+    )
+    assert on_map("roundabout.osm", 1, 10, 13, 16, 19, 10, 1)[1] == (
+        "serve",
+        "At the roundabout, take the 4th exit onto South Road, to the end "
+        "(serve only the roundabout)",
+    )
+
+
+def test_an_exit_that_is_closed_still_counts():
+    lines = on_map("roundabout.osm", 1, 10, 13, 16, 3, avoid="name=East Road")
+    assert lines[1][1].startswith("At the roundabout, take the 2nd exit onto B 12")
+
+
+def test_a_turn_through_the_gap_of_a_dual_carriageway_is_one_u_turn():
+    assert on_map("via_way_ban.osm", 1, 2, 3, 4) == [
+        ("serve", "Head north on Long Avenue"),
+        ("serve", "Make a U-turn to stay on Long Avenue, to Foot Street"),
+    ]
+
+
+def test_a_link_of_a_few_metres_joins_the_line_beside_it():
+    places = PLACES | {"E": (1, 0.1), "F": (2, 0.1), "H": (1, 1)}
+    offset = town({"AB": "Main", "BC": "Main", "BE": "", "EF": "Side", "EH": "North"}, places)
+    offset = posed(offset, required=[True, False, True, False, False])
+    assert texts(driven(posed(offset, required=[True, False, True, True, False]), "ABEF"))[1:] == [
+        "Turn left, then at once turn right onto Side, to the end",
+        "Finish",
+    ]
+    straight = driven(posed(offset, required=[True, False, True, False, True]), "ABEH")
+    assert texts(straight)[1] == "Turn left onto North, to the end"
+
+
+def test_an_unnamed_street_is_told_by_its_kind_and_where_it_leads():
+    slip = town({"AB": "Main", "BE": "", "EF": "High"}, street_kinds=("", "slip road", ""))
+    assert texts(driven(slip, "ABEF"))[1] == "Turn left onto the slip road towards High"
+
+
+def test_miles_and_feet(tmp_path):
+    far = town({"AB": "Main", "BE": "North"}, PLACES | {"A": (-15, 0)})
+    ccpp.save(driven(far, "ABE"), tmp_path / "route.txt", units="miles")
+    assert re.findall(r"[\d.]+ (?:mi|ft|k?m)\b", (tmp_path / "route.txt").read_text()) == [
+        "1.1 mi",
+        "1.0 mi",
+        "330 ft",
+    ]
+    with pytest.raises(ccpp.InputError, match="`units` takes one of metric, miles"):
+        ccpp.save(driven(far, "ABE"), tmp_path / "route.txt", units="leagues")
+
+
+def test_each_sheet_lists_the_streets_that_were_left_out():
+    instance = ccpp.read(
+        CASES / "left_out.geojson",
+        one_way=True,
+        reachable_only=True,
+        avoid="name=Birch",
+        vehicles=2,
+    )
+    listed = (
+        "Left out: 2 of 5 streets\n  Closed (name=Birch):\n    Birch (100 m)\n"
+        "  Closed or one-way streets leave no way there, or no way back:\n    Hospital Road (100 m)"
+    )
+    assert directions_text(ccpp.solve(instance).route).count(listed) == 2

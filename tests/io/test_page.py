@@ -3,6 +3,7 @@
 import io
 import math
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -21,6 +22,8 @@ pytestmark = pytest.mark.skipif(BROWSER is None, reason="the page's tests need C
 
 HOSTILE = "</script><b>$data <!-- <img src=x onerror=alert(1)>"
 BLUE, ORANGE, GREY = (31, 111, 208), (232, 113, 10), (180, 188, 199)
+WARNING = (198, 40, 40)
+CASES = Path(__file__).parents[1] / "cases"
 # A cross whose west and east arms fall to vehicle 1, and whose north and south arms to vehicle 2.
 ARMS = {"W": (-1, 0), "E": (1, 0), "N": (0, 1), "S": (0, -1)}
 CROSS = posed(
@@ -207,3 +210,37 @@ def test_a_large_town_repaints_only_what_changes(show):
     assert 200 <= page.evaluate(count, 990) < 250
     assert 100 <= page.evaluate(count, 995) < 150
     assert page.evaluate(count, "zoom") < 50
+
+
+def is_red(page):
+    area = np.array(pixels(page).crop((0, 0, 700, 680)), int)
+    return bool((np.abs(area - WARNING).sum(axis=2) < 40).any())
+
+
+def test_a_street_that_was_left_out_is_drawn_counted_and_listed(show, tmp_path):
+    text = (CASES / "left_out.geojson").read_text().replace("Hospital Road", HOSTILE)
+    (tmp_path / "map.geojson").write_text(text)
+    page = show(ccpp.solve(ccpp.read(tmp_path / "map.geojson", one_way=True, reachable_only=True)))
+    expect(page.locator("#subtitle")).to_have_text("4 streets served by 1 vehicle, and 1 left out")
+    expect(page.locator("#progress")).to_have_text("4 of 5 served")
+    expect(page.locator("#left-out")).to_have_text(
+        "Left out: 1 of 5 streetsOne-way streets leave no way there, or no way back:"
+        f"{HOSTILE} (100 m)"
+    )
+    assert is_red(page) and page.locator("b, img").count() == 0
+
+
+@pytest.mark.parametrize(("name", "key"), [("turn_ban.osm", "ban"), ("bollard.osm", "barrier")])
+def test_banned_turns_and_barriers_are_marked_when_zoomed_in(show, name, key):
+    page = show(ccpp.solve(ccpp.read(CASES / name, legal=True)))
+    expect(page.locator(f"#{key}-key")).to_be_visible()
+    page.locator("#time").fill("0")
+    assert is_red(page)
+
+
+def test_from_afar_no_sign_hides_the_streets(show):
+    page = show(ccpp.solve(ccpp.read(CASES / "turn_ban.osm", legal=True)))
+    for _ in range(9):
+        page.locator("#zoom-out").click()
+    expect(page.locator("#ban-key")).to_be_hidden()
+    assert not is_red(page)

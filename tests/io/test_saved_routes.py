@@ -58,12 +58,12 @@ def test_the_first_fault_is_named(write, damage, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('{"version": 3, "walk": []}', "upgrade"),
+        ('{"version": 4, "walk": []}', "upgrade"),
         ('{"walk": [], "options": {"within": "area.geojson"}}', "must hold a polygon"),
         ("step,from,to\n", "not a saved route"),
         ('{"walk": [], "options": {"vehicles": [2]}}', '"vehicles" cannot be'),
         ('{"version": 1, "walk": [], "options": {"one_way": true}}', "may hold only"),
-        ('{"walk": [], "options": {"nodes": "elsewhere"}}', '"options" may hold only'),
+        ('{"walk": [], "options": {"nodes": "elsewhere"}}', '"nodes" cannot be'),
     ],
 )
 def test_a_file_that_is_no_route_is_bad_input(write, text, message):

@@ -79,9 +79,13 @@ def general_graph(random, edges, shape=None, costs=None, priorities=None, share=
 
 
 def graph_with_turns(random, edges, longest_ban=4, **fixed):
-    """With any options, costs for some turns, and as many bans as leave a part with every task."""
     costs = random.choice(["streets", "ties", "zeros", "mixed"])
-    instance = general_graph(random, edges, costs=costs, **fixed)
+    return with_turns(random, general_graph(random, edges, costs=costs, **fixed), longest_ban)
+
+
+def with_turns(random, instance, longest_ban=4):
+    """Costs for some turns, and as many bans as still leave a part with every task."""
+    edges = instance.edge_count
     ends, is_open = instance.ends, instance.roads.is_open
     arcs = np.flatnonzero(is_open)
     arrival, onto = turns_after(arcs, ends, is_open)

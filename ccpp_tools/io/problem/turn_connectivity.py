@@ -94,24 +94,21 @@ class TurnParts:
         origins = goals = np.flatnonzero(is_working)
         if not len(origins):
             depot = int(graph.ends[2 * is_lost.argmax()]) if start is None else start
-            origins, goals = graph.leaving(depot), graph.entering(depot)
+            origins = graph.leaving(depot)
+            goals = graph.entering(depot)
         way_in, rule_in = self._first_bans(graph.into, graph.onto, origins)
         way_out, rule_out = self._first_bans(graph.onto, graph.into, goals)
+        if not is_working.any():  # a walk that can be made only once is stopped where it ends
+            at_depot = graph.banned_by[np.isin(graph.into, goals)].max(initial=ALLOWED)
+            rule_out[rule_out == ALLOWED] = at_depot
         states = np.flatnonzero(is_lost_arc[graph.arc] & graph.is_open)
         reasons = dict.fromkeys(np.flatnonzero(is_lost).tolist(), _NO_WAY)
-        for state in states[np.argsort(-(way_in + way_out)[states], kind="stable")].tolist():
-            side, rule = (
-                ("in", rule_in[state]) if rule_in[state] != ALLOWED else ("out", rule_out[state])
-            )
-            if (
-                rule == ALLOWED
-                and (bans := graph.banned_by[(graph.into == state)].max(initial=ALLOWED)) != ALLOWED
-            ):
-                rule = bans
+        # The last state of an edge wins: that with fewest rules in its way, and then in its way in.
+        for state in states[np.lexsort((-way_in[states], -(way_in + way_out)[states].round(3)))]:
+            side, rule = ("in", rule_in[state]) if way_in[state] >= 1 else ("out", rule_out[state])
             if rule != ALLOWED:
-                reasons[int(graph.arc[state]) >> 1] = (
-                    f"no legal way {side}, because of {self._rules[rule].text}"
-                )
+                reason = f"no legal way {side}, because of {self._rules[rule].text}"
+                reasons[int(graph.arc[state]) >> 1] = reason
         return reasons
 
     def _first_bans(self, tails: Ints, heads: Ints, sources: Ints) -> tuple[np.ndarray, Ints]:

@@ -184,8 +184,10 @@ class _Walk:
         name = junctions.names[arc >> 1]
         if not (street := name or self._unnamed(move)) or move.verb == "take":
             return street
+        if move.verb.endswith("exit"):
+            return f"onto {street}"
         if not move.first or move.verb == TURN_AROUND:
-            return f"{'onto' if move.verb.endswith('exit') else 'on'} {street}"
+            return f"on {street}"
         if name != junctions.names[self._arcs[move.first - 1] >> 1]:
             return f"onto {street}"
         return f"{'on' if move.verb == CONTINUE else 'to stay on' if name else 'onto'} {street}"

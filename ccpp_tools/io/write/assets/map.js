@@ -22,11 +22,15 @@ class MapView {
     this.redraw();
   }
 
-  /** Frame what the vehicles in view drive. */
+  /** Frame what the vehicles in view drive, and for the whole plan what it leaves out nearby. */
   fit() {
     const { plan, state } = this;
     const arcs = plan.steps.arcs.filter((_, step) => state.shows(plan.vehicleOf[step]));
-    this.camera.frame(plan.boxOf(arcs.map((arc) => arc >> 1)));
+    const driven = arcs.map((arc) => arc >> 1), box = plan.boxOf(driven);
+    const margin = 0.15 * Math.max(box[2] - box[0], box[3] - box[1]);
+    const around = box.map((side, at) => side + (at < 2 ? -margin : margin));
+    const leftOut = state.only ? [] : [...plan.reasons.keys()].filter((street) => plan.touches(street, around));
+    this.camera.frame(plan.boxOf(driven.concat(leftOut)));
   }
 
   redraw(atRest = true) {

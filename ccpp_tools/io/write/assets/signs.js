@@ -1,7 +1,10 @@
 // Banned turns and barriers, once the zoom leaves room for them.
 
-const LEAST_SPAN_FOR_SIGNS = 28; // pixels of a typical street
-const SIGN_RADIUS = 8;
+// Either is room enough. A map that splits its streets finely has a short typical one.
+const LEAST_SPAN_FOR_SIGNS = 40; // pixels of a typical street
+const LEAST_PIXELS_PER_METRE = 0.8;
+const EQUATOR = 40075017; // metres
+const SIGN_RADIUS = 9;
 // Each arrow is drawn for a driver who heads along the x axis.
 const ARROWS = {
   "left turn": [[-4.5, 2], [1.5, 2], [1.5, -4.5]],
@@ -11,7 +14,9 @@ const ARROWS = {
 };
 
 function drawSigns(pen, plan, camera) {
-  const isNear = plan.typicalSpan * camera.scale >= LEAST_SPAN_FOR_SIGNS, view = camera.view();
+  const { world } = plan, metres = world && (world.unit * EQUATOR) / Math.cosh(Math.PI * (1 - 2 * world.top));
+  const hasRoom = plan.typicalSpan * camera.scale >= LEAST_SPAN_FOR_SIGNS;
+  const isNear = hasRoom || (world && camera.scale / metres >= LEAST_PIXELS_PER_METRE), view = camera.view();
   const inView = (arc) => isNear && plan.touches(arc >> 1, view);
   const onScreen = (arc) => plan.line(arc).map((point) => camera.toScreen(point));
   const bans = plan.bans.filter(([arc]) => inView(arc)), barriers = plan.barriers.filter(([arc]) => inView(arc));
@@ -41,7 +46,8 @@ function drawBan(pen, move, rank) {
   Object.assign(pen, { fillStyle: "white", strokeStyle: WARNING, lineWidth: 2 }).fill();
   pen.stroke();
   pen.beginPath();
-  trace(pen, [[0.7 * SIGN_RADIUS, -0.7 * SIGN_RADIUS], [-0.7 * SIGN_RADIUS, 0.7 * SIGN_RADIUS]]);
+  const corner = 0.7 * SIGN_RADIUS, side = move === "left turn" ? 1 : -1; // the bar crosses the arrow
+  trace(pen, [[corner, side * corner], [-corner, -side * corner]]);
   Object.assign(pen, { lineWidth: 1.2 }).stroke();
   const { tip, heading } = partOf(ARROWS[move], 1);
   pen.beginPath();

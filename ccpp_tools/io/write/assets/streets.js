@@ -51,7 +51,8 @@ class StreetLayer {
     }
     this.stroke(optional, OPTIONAL, 0.8);
     this.stroke(waiting, WAITING);
-    this.strokeDashed(leftOut, WARNING, 0.4, [0.6, 1.1]);
+    const thickening = Math.max(1, 3.5 / this.widthAt(camera)); // so that it shows from afar
+    this.strokeDashed(leftOut, WARNING, 0.45 * thickening, [0.6 * thickening, 1.1 * thickening]);
     this.drawLinks(new Set(optional.map((arc) => arc >> 1)));
     this.painted = 0;
     this.catchUp();
