@@ -9,7 +9,7 @@ from benchmarks.combinations import COLUMNS, prove_all, random_problem
 from benchmarks.data import Data
 from benchmarks.measure import in_new_process
 from benchmarks.report import Table, above, seconds
-from ccpp_tools.graph.transit import route_from_order
+from ccpp_tools.graph.linking import route_from_order
 
 _PART_SECONDS = 6  # for improving all the parts of a cut route
 

@@ -4,8 +4,8 @@ import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from ccpp_tools import Instance, Route
+from ccpp_tools.graph.linking import route_from_order
 from ccpp_tools.graph.paths import Graph, all_pairs
-from ccpp_tools.graph.transit import route_from_order
 
 
 def routing_solver_route(instance: Instance, seconds: int) -> Route:

@@ -106,10 +106,12 @@ class TurnGraph(NamedTuple):
         distinct = np.unique(parts[counts] * len(task_of_arc) + task[counts])
         return np.bincount(distinct // len(task_of_arc), minlength=len(parts))
 
-    def working_part(self, task_of_arc: Ints, depot: int | None) -> Flags:
-        """The states of the part with most tasks, of those with a way from the depot and back."""
+    def working_part(self, task_of_arc: Ints, depot: int | None, returns: bool) -> Flags:
+        """The states of the part with most tasks, of those in which the depot's vehicles can work."""
         parts = self.parts()
         if depot is not None:
-            parts[~(self.after(self.leaving(depot)) & self.before(self.entering(depot)))] = NONE
+            parts[~self.after(self.leaving(depot))] = NONE
+            if returns:
+                parts[~self.before(self.entering(depot))] = NONE
         work = self.tasks_in(parts, task_of_arc)
         return (parts == work.argmax()) & work.any()

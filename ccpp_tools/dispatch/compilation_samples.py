@@ -12,10 +12,11 @@ from ccpp_tools.exact.equal_cost.search import search_equal_costs
 from ccpp_tools.exact.labels import search_labels
 from ccpp_tools.exact.suffix.partition import best_partition
 from ccpp_tools.exact.suffix.walks import list_walks
+from ccpp_tools.graph.linking import order_of, route_from_order
 from ccpp_tools.graph.paths import FAR, Dijkstra, Graph, all_pairs, shortest_path_tree
 from ccpp_tools.graph.rings import Rings
 from ccpp_tools.graph.trails import depth_first_walk, euler_trail
-from ccpp_tools.graph.transit import order_of, route_from_order, transit_of
+from ccpp_tools.graph.transit import transit_of
 from ccpp_tools.heuristics.annealing import Annealer
 from ccpp_tools.heuristics.atlas import build_atlas
 from ccpp_tools.heuristics.districts import District

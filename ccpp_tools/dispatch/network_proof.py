@@ -12,7 +12,7 @@ from ccpp_tools.dispatch.cpsat_turn import MEMORY_SHARE as CPSAT_SHARE
 from ccpp_tools.dispatch.scheduler import Activity
 from ccpp_tools.dispatch.stage import PROOF_SHARE, Run
 from ccpp_tools.exact.labels import search_labels, widest_search
-from ccpp_tools.graph.transit import route_from_order
+from ccpp_tools.graph.linking import route_from_order
 from ccpp_tools.incumbent import Incumbent, StageLog
 from ccpp_tools.relaxations.layered import succession
 from ccpp_tools.relaxations.layered.moves import Moves

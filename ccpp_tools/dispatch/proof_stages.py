@@ -15,9 +15,9 @@ from ccpp_tools.dispatch.stage import PROOF_SHARE, SKIP, Run
 from ccpp_tools.exact.chains.search import ChainSearch
 from ccpp_tools.exact.equal_cost import search as equal_cost
 from ccpp_tools.exact.suffix import search as suffix
-from ccpp_tools.graph.transit import serves_in_any_order
 from ccpp_tools.incumbent import StageLog
 from ccpp_tools.relaxations.layered import reduction
+from ccpp_tools.relaxations.layered.moves import takes_turns
 from ccpp_tools.relaxations.suffix import legs
 from ccpp_tools.special import scope
 from ccpp_tools.special.classes import CHAIN_SEARCH
@@ -117,11 +117,7 @@ def wants_network(run: Run) -> bool:
     Where it applies, it proves far larger graphs than they do.
     """
     instance = run.instance
-    if COUNTED_WEIGHT not in instance.traits:
-        return False
-    if instance.turns is not None and (
-        instance.turns.long_bans or not serves_in_any_order(instance)
-    ):
+    if COUNTED_WEIGHT not in instance.traits or not takes_turns(instance):
         return False
     is_plain = instance.traits == PLAIN
     is_small = instance.task_count <= suffix.FEW_SERVICES

@@ -14,8 +14,9 @@ from ccpp_tools.core.budget import Budget, OutOfTimeError
 from ccpp_tools.core.wording import counted
 from ccpp_tools.dispatch.scheduler import Activity
 from ccpp_tools.dispatch.stage import SKIP, SURE_ROUTE_EDGES, Run
+from ccpp_tools.graph.linking import route_from_order
 from ccpp_tools.graph.paths import FAR
-from ccpp_tools.graph.transit import reaches_working_part, route_from_order, transit_of
+from ccpp_tools.graph.transit import reaches_working_part, transit_of
 from ccpp_tools.heuristics.annealing import Annealer
 from ccpp_tools.heuristics.atlas import Atlas, build_atlas
 from ccpp_tools.heuristics.depth_first import MOST_VEHICLES, depth_first_route

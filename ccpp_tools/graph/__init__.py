@@ -21,7 +21,8 @@ In the order of reading:
 
 - `paths.py`: `Graph`, and a Dijkstra search that its caller advances one vertex at a time.
 - `landmarks.py`: single shortest paths on large graphs.
-- `transit.py`: the transit graph, and the way from an order to a route and back.
+- `transit.py`: the transit graph.
+- `linking.py`: the way from an order to a route, and back.
 - `near_streets.py`: the few streets of a dense graph that say what is near.
 - `rings.py`: breadth-first search.
 - `dead_ends.py`: the trees that hang from a graph.

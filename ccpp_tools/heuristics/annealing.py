@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ccpp_tools.core.budget import Budget
-from ccpp_tools.graph.transit import Transit, order_of
+from ccpp_tools.graph.linking import order_of
+from ccpp_tools.graph.transit import Transit
 from ccpp_tools.heuristics.atlas import Atlas
 from ccpp_tools.heuristics.contests import Contests
 from ccpp_tools.heuristics.cooling import Cooler

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ccpp_tools.graph.transit import order_of
+from ccpp_tools.graph.linking import order_of
 from ccpp_tools.heuristics.cooling import Cooler, Progress, Work
 from ccpp_tools.heuristics.guided import Starts
 from ccpp_tools.heuristics.polishing import log_uniform

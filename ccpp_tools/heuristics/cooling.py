@@ -15,8 +15,9 @@ from ccpp_tools.core.arrays import Ints
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.normal_form import FREE_TURNS, Trait
 from ccpp_tools.core.threads import in_parts
+from ccpp_tools.graph.linking import route_from_order
 from ccpp_tools.graph.near_streets import near_streets
-from ccpp_tools.graph.transit import NEXT_VEHICLE, Transit, route_from_order
+from ccpp_tools.graph.transit import NEXT_VEHICLE, Transit
 from ccpp_tools.heuristics.atlas import Atlas
 from ccpp_tools.heuristics.groups import Groups
 from ccpp_tools.heuristics.merging import merged

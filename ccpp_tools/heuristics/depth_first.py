@@ -3,9 +3,10 @@
 import numpy as np
 
 from ccpp_tools.core.normal_form import NONE
+from ccpp_tools.graph.linking import route_from_order
 from ccpp_tools.graph.paths import Graph
 from ccpp_tools.graph.trails import depth_first_walk
-from ccpp_tools.graph.transit import NEXT_VEHICLE, route_from_order
+from ccpp_tools.graph.transit import NEXT_VEHICLE
 from ccpp_tools.instance import Instance
 from ccpp_tools.route import Route
 

@@ -14,8 +14,8 @@ import numpy as np
 from ccpp_tools.core.arrays import Flags, Floats, Ints
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.normal_form import NONE
+from ccpp_tools.graph.linking import order_of
 from ccpp_tools.graph.paths import Dijkstra, Graph, restart, settle_next
-from ccpp_tools.graph.transit import order_of
 from ccpp_tools.jit.kernels import kernel
 from ccpp_tools.route import Route
 

@@ -13,7 +13,7 @@ from itertools import takewhile
 import numpy as np
 
 from ccpp_tools.core.arrays import Ints
-from ccpp_tools.graph.transit import order_of
+from ccpp_tools.graph.linking import order_of
 from ccpp_tools.heuristics.cooling import Cooler
 from ccpp_tools.heuristics.guided import Starts
 from ccpp_tools.heuristics.polishing import log_uniform

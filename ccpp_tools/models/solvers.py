@@ -19,7 +19,7 @@ from ccpp_tools.core.arrays import Ints
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.cpsat_parameters import safe_parameters
 from ccpp_tools.errors import InputError
-from ccpp_tools.graph.transit import route_from_order
+from ccpp_tools.graph.linking import route_from_order
 from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.instance import Instance
 from ccpp_tools.models.catalogue import build

@@ -17,7 +17,7 @@ from ccpp_tools.exact.cpsat import search
 from ccpp_tools.exact.cpsat.direct_model import direct_model
 from ccpp_tools.exact.cpsat.network_model import network_model
 from ccpp_tools.exact.suffix import search as suffix
-from ccpp_tools.graph.transit import order_of, route_from_order
+from ccpp_tools.graph.linking import order_of, route_from_order
 from ccpp_tools.graph.twins import twin_arcs
 from ccpp_tools.models import solvers
 from ccpp_tools.relaxations.layered.moves import Moves

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.exact.labels import search_labels
-from ccpp_tools.graph.transit import route_from_order
+from ccpp_tools.graph.linking import route_from_order
 from ccpp_tools.relaxations.layered import reduction as reductions
 from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.reduction import Reduction

@@ -7,8 +7,8 @@ import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget, OutOfTimeError
 from ccpp_tools.graph import landmarks
 from ccpp_tools.graph.landmarks import Landmarks
+from ccpp_tools.graph.linking import route_from_order
 from ccpp_tools.graph.paths import FAR, Graph, shortest_path_tree
-from ccpp_tools.graph.transit import route_from_order
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.graph import transit
-from ccpp_tools.graph.transit import route_from_order, transit_of
+from ccpp_tools.graph.linking import route_from_order
+from ccpp_tools.graph.transit import transit_of
 from ccpp_tools.heuristics.enumeration import cheapest_first, enumerate_order
 from ccpp_tools.heuristics.ratio import ratio_order
 from ccpp_tools.relaxations.sorted_bound import sorted_bound

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.normal_form import FREE_TURNS, NONE, Trait
+from ccpp_tools.graph.linking import route_from_order
 from ccpp_tools.graph.paths import Graph
-from ccpp_tools.graph.transit import NEXT_VEHICLE, route_from_order, transit_of
+from ccpp_tools.graph.transit import NEXT_VEHICLE, transit_of
 from ccpp_tools.heuristics.atlas import build_atlas
 from ccpp_tools.heuristics.districts import District
 from ccpp_tools.heuristics.groups import Groups

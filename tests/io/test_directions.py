@@ -141,7 +141,9 @@ def test_lines_that_join_several_streets_hide_no_service_and_invent_no_long_one(
             long = [
                 e for e in edges[~serves] if mapped.metres[e] > 40 and not mapped.street_kinds[e]
             ]
-            assert not (long and serves.any()) or "serve only the" in line.text
+            assert not (long and serves.any()) or re.search(
+                "(roundabout|U-turn).*serve only the", line.text
+            )
 
 
 def on_map(name, *walk, **options):

@@ -141,6 +141,16 @@ def test_an_edge_that_is_cut_off_may_still_be_the_way_out_of_the_depot():
     assert ccpp.solve(instance).cost == 3 + 6 + 10
 
 
+def test_only_the_return_needs_a_way_back_to_the_depot():
+    ring = [("D", "A", 1, False), ("A", "B", 2, True), ("B", "C", 3, True), ("C", "A", 4, True)]
+    options = {"turns": [(v, "A", "D", None) for v in "BCD"], "required_only": True}
+    assert ccpp.solve(ccpp.Instance.from_edges(ring, **options)).cost == 3 + 6 + 10
+    with pytest.raises(
+        ccpp.InputError, match=r"trap the depot 'D'.*no legal way out.*`turns`, row"
+    ):
+        ccpp.Instance.from_edges(ring, return_to_depot=True, **options)
+
+
 def test_left_and_right_turns_take_their_own_time_and_add_to_the_others():
     instance = crossroads(left_turn=7, right_turn=2, u_turn=30, turns=[("W", "O", "N", 0.5)])
     assert [turn_time(instance, "W", "O", arm) for arm in "NESW"] == [7.5, 0, 2, 30]

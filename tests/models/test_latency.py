@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 import ccpp_tools as ccpp
 from ccpp_tools.cli.app import app
-from ccpp_tools.graph.transit import route_from_order
+from ccpp_tools.graph.linking import route_from_order
 from ccpp_tools.models import export
 from ccpp_tools.strategies import graphs
 from tests.graphs import TRIANGLE

@@ -10,8 +10,10 @@ from ccpp_tools.core.normal_form import NONE, PLAIN
 from ccpp_tools.core.turn_graph import TurnGraph
 from ccpp_tools.core.turns import ALLOWED, Ban, BanKind, Rule, Turns, turn_codes, turns_after
 from ccpp_tools.generators import subdivide
-from ccpp_tools.graph.transit import order_of, route_from_order, serves_in_any_order, transit_of
+from ccpp_tools.graph.linking import order_of, route_from_order
+from ccpp_tools.graph.transit import transit_of
 from ccpp_tools.heuristics.tour import Services
+from ccpp_tools.relaxations.layered.moves import takes_turns
 
 COSTS = {
     "mixed": lambda random, m: random.choice([1, 2, 100, 10**7], m),
@@ -117,7 +119,7 @@ def with_turns(random, instance, longest_ban=4):
 
 def _has_working_part(instance):
     graph, task = TurnGraph.of(instance.roads).allowed(), instance.tasks.of_arc
-    served = task[graph.arc[graph.working_part(task, instance.start)]]
+    served = task[graph.arc[graph.working_part(task, instance.start, instance.return_to_depot)]]
     return len(set(served.tolist()) - {NONE}) == instance.task_count
 
 
@@ -125,9 +127,8 @@ def counted_turns(random, edges):
     """With the turns that the layered network takes."""
     while True:
         instance = graph_with_turns(random, edges, longest_ban=2, priority=None, vehicles=1)
-        if serves_in_any_order(instance := _for_the_network(instance)) and _has_working_part(
-            instance
-        ):
+        instance = _for_the_network(instance)
+        if _has_working_part(instance) and takes_turns(instance):
             return instance
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.exact.suffix.walks import list_walks
-from ccpp_tools.graph.transit import served_states
+from ccpp_tools.graph.linking import served_states
 from ccpp_tools.jit.bitsets import BITS
 from ccpp_tools.relaxations.suffix.legs import NO_LINK
 

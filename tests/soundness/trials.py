@@ -22,7 +22,8 @@ from ccpp_tools.exact.cpsat.search import search_model
 from ccpp_tools.exact.equal_cost import search as equal_cost
 from ccpp_tools.exact.suffix import partition
 from ccpp_tools.exact.suffix import search as suffix
-from ccpp_tools.graph.transit import route_from_order, served_states, transit_of
+from ccpp_tools.graph.linking import route_from_order, served_states
+from ccpp_tools.graph.transit import transit_of
 from ccpp_tools.graph.twins import twin_arcs
 from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.models import solve_l8

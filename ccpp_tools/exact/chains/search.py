@@ -14,7 +14,7 @@ from ccpp_tools.exact.chains.estimate import Workspace
 from ccpp_tools.exact.chains.expansion import PARENT, PLACE, TASKS_LEFT, WAITING, Packing, expand
 from ccpp_tools.exact.chains.layout import Chains
 from ccpp_tools.exact.layers import Beam, Labels
-from ccpp_tools.graph.transit import route_from_order
+from ccpp_tools.graph.linking import route_from_order
 from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.special.classes import CHAIN_SEARCH
 

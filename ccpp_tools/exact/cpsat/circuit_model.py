@@ -15,7 +15,7 @@ import numpy as np
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.exact.cpsat.model import LP_FIRST, Model, Term, Variable, ones, weighted
 from ccpp_tools.exact.cpsat.parts import PartOfLegs, Walks
-from ccpp_tools.graph.transit import served_states
+from ccpp_tools.graph.linking import served_states
 from ccpp_tools.relaxations.suffix.legs import NO_LINK, Depot, Legs, measure_legs, route_on_legs
 from ccpp_tools.route import Route
 

@@ -9,7 +9,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ccpp_tools.core.budget import Budget, OutOfTimeError
-from ccpp_tools.graph.transit import route_from_order
+from ccpp_tools.graph.linking import route_from_order
 from ccpp_tools.instance import Instance
 from ccpp_tools.route import Route
 

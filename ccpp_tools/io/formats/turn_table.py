@@ -39,6 +39,8 @@ def read_turn_table(source: Source, table: Any, encoding: str | None) -> list[Tu
     else:
         rows = _listed(table)
         places = [f"`turns`, row {number}" for number in range(1, len(rows) + 1)]
+    if not rows:
+        source.notes.append("the table of --turns has no rows")
     costs = [None if is_blank(cost) or as_float(cost) < 0 else cost for *_, cost in rows]
     exact = exact_values(
         [0 if cost is None else cost for cost in costs], places.__getitem__, "cost"

@@ -59,15 +59,14 @@ def fields_of_draft(
     if not required.any():
         raise draft.error("every edge to serve is closed by `avoid` or `truck`")
     turns, parts = draft_turns(draft, options), Parts.of(draft, required)
-    legal = turns.bans and TurnParts(draft, turns.bans, required, options.both_ways)
-    start, origin, depot_notes = find_depot(
-        draft, legal.by_vertex(parts) if legal else parts, options
-    )
+    turn_parts = turns.bans and TurnParts(draft, turns.bans, required, options.both_ways)
+    for_depot = turn_parts.by_vertex(parts) if turn_parts else parts
+    start, origin, depot_notes = find_depot(draft, for_depot, options)
     times = scale_times(draft, required, turns, options)
     edges, reach_notes = parts.reachable_edges(start, options.reachable_only)
     reasons = parts.reasons(edges)
-    if legal:
-        edges, cut_off, turn_notes = legal.drivable(edges, start, options.reachable_only)
+    if turn_parts:
+        edges, cut_off, turn_notes = turn_parts.drivable(edges, start, options)
         required[list(cut_off)] = False
         reasons, reach_notes = reasons | cut_off, reach_notes + turn_notes
     weights = scale_priorities(draft, edges, required, times, options)
@@ -115,18 +114,14 @@ def fields_of_draft(
 
 def _saved_options(draft: Draft, options: ReadOptions, format: str | None) -> dict[str, Any]:
     """What other files gave stands in place of their names, so that `verify` opens none."""
-    rows = [[*row.vertices, row.cost] for row in draft.turn_rows] or None
-    needs_nodes = options.nodes is not None and (
-        options.left_turn or options.right_turn or draft.closed_area
-    )
     contents: dict[str, Any] = {
         "within": draft.area,
         "avoid": options.avoid_rule or draft.closed_area,
-        "turns": rows,
-        "nodes": nodes_to_save(draft.vertices, draft.coordinates, draft.geographic)
-        if needs_nodes
-        else None,
+        "turns": [[*row.vertices, row.cost] for row in draft.turn_rows] or None,
+        "nodes": None,
     }
+    if options.nodes is not None and (options.left_turn or options.right_turn or draft.closed_area):
+        contents["nodes"] = nodes_to_save(draft.vertices, draft.coordinates, draft.geographic)
     return replace(options, **contents).saved(format, draft.keep_all_matters)
 
 

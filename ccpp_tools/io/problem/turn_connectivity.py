@@ -13,6 +13,7 @@ from ccpp_tools.core.turns import ALLOWED, BanKind, Turns
 from ccpp_tools.core.wording import counted
 from ccpp_tools.io.problem.connectivity import Parts, name_edges
 from ccpp_tools.io.problem.draft import Draft
+from ccpp_tools.options import ReadOptions
 
 _NAMED_RULES = 3  # in an error
 # In the search for the fewest rules that are in the way. A sign is a likelier cause than the rule
@@ -34,9 +35,8 @@ class TurnParts:
         roads = Roads(draft.ends, np.where(draft.open_arcs.ravel(), 0, CLOSED), 0, bans)
         self._with_bans = TurnGraph.of(roads)
         self._graph = self._with_bans.allowed()
-        self._task = Tasks.on(
-            roads, required, roads.crossing, required.astype(np.int64), both_ways
-        ).of_arc
+        times, priorities = roads.crossing, required.astype(np.int64)  # neither matters here
+        self._task = Tasks.on(roads, required, times, priorities, both_ways).of_arc
 
     def by_vertex(self, parts: Parts) -> Parts:
         """For the choice of a depot: each vertex joins the largest part that leaves it."""
@@ -50,12 +50,12 @@ class TurnParts:
         is_first = of_vertex == np.arange(count)
         return parts._replace(of_vertex=of_vertex, work=is_first * (rank // len(work)))
 
-    def drivable(self, edges: Ints, start: int | None, reachable_only: bool) -> Drivable:
+    def drivable(self, edges: Ints, start: int | None, options: ReadOptions) -> Drivable:
         """Of the `edges`, which one-way streets alone do not cut off."""
         graph, is_inside = self._graph, np.zeros(len(self._required), np.bool_)
         is_inside[edges] = True
         task = np.where(is_inside.repeat(2), self._task, NONE)
-        is_working = graph.working_part(task, start)
+        is_working = graph.working_part(task, start, options.return_to_depot)
         is_done = np.zeros(task.max() + 2, np.bool_)  # NONE indexes the last entry
         is_done[task[graph.arc[is_working]]] = is_done[NONE] = True
         is_lost = ~(is_done[task[0::2]] & is_done[task[1::2]])
@@ -66,10 +66,9 @@ class TurnParts:
         if not is_served.any():
             depot = "any depot" if start is None else f"the depot {self._draft.vertices[start]!r}"
             raise self._draft.error(
-                f"banned turns trap {depot}, so that no edge can be served with a way back: "
-                f"{self._listed(unserved)}"
+                f"banned turns trap {depot}, so no edge can be served: {self._listed(unserved)}"
             )
-        if unserved and not reachable_only:
+        if unserved and not options.reachable_only:
             raise self._draft.error(
                 f"banned turns cut off {counted(len(unserved), 'edge')} to serve: "
                 f"{self._listed(unserved)}; `reachable_only=True` serves the other "
@@ -137,9 +136,6 @@ class TurnParts:
             f"for {name_edges(self._draft, np.array(own))} there is {reason}"
             for reason, own in list(edges.items())[:_NAMED_RULES]
         ]
-        more = (
-            [f"{counted(len(edges) - len(told), 'more rule cuts', 'more rules cut')} off others"]
-            if len(edges) > len(told)
-            else []
-        )
-        return "; ".join(told + more)
+        if more := len(edges) - len(told):
+            told.append(f"and {counted(more, 'more rule cuts', 'more rules cut')} off others")
+        return "; ".join(told)

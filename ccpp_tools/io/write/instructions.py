@@ -55,7 +55,7 @@ class _Walk:
         lines: list[list[_Move]] = []
         for move in self._moves():
             line = lines[-1] if lines else []
-            if line and self._goes_without_saying(line[-1], move):
+            if line and self._goes_without_saying(line, move):
                 line[-1] = line[-1]._replace(stop=move.stop)
             elif not (line and self._may_share(line, move)):
                 lines.append([move])
@@ -75,10 +75,8 @@ class _Walk:
         phrases = (
             f"{move.verb} {street}".strip() for move, street in zip(moves, streets, strict=True)
         )
-        text, following = (
-            ", then at once ".join(phrases),
-            arcs[last.stop] if last.stop < len(arcs) else None,
-        )
+        text = ", then at once ".join(phrases)
+        following = arcs[last.stop] if last.stop < len(arcs) else None
         landmark = self._junctions.landmark(arcs[last.stop - 1], following)
         if landmark and not text.endswith(f"towards {landmark}"):
             text += f", to {landmark}"
@@ -92,15 +90,12 @@ class _Walk:
 
         def goes_on(at: int) -> bool:
             last, arc = arcs[at - 1], arcs[at]
-            if junctions.is_roundabout(last) or junctions.is_roundabout(arc):
-                return junctions.kinds[last >> 1] == junctions.kinds[
-                    arc >> 1
-                ] and not junctions.is_u_turn(last, arc)
+            if on_ring := junctions.is_roundabout(last) + junctions.is_roundabout(arc):
+                return on_ring == 2 and not junctions.is_u_turn(last, arc)
             return serves[at] == serves[at - 1] and junctions.leads_on(last, arc)
 
-        return list(
-            pairwise([0, *(at for at in range(1, len(arcs)) if not goes_on(at)), len(arcs)])
-        )
+        starts = [at for at in range(1, len(arcs)) if not goes_on(at)]
+        return list(pairwise([0, *starts, len(arcs)]))
 
     def _moves(self) -> Iterator[_Move]:
         junctions, arcs = self._junctions, self._arcs
@@ -117,20 +112,17 @@ class _Walk:
                     yield _Move(verb, first, next(served, first), stop)
             elif waiting and self._crosses_gap(first, stop):
                 yield _Move(_U_TURN, first, *waiting.pop())
+            elif self._crosses_gap(first, first):
+                yield _Move(_U_TURN, first, first, stop)
             else:
-                yield _Move(
-                    _U_TURN if self._crosses_gap(first, first) else verb, first, first, stop
-                )
+                yield _Move(verb, first, first, stop)
 
     def _roundabout(self, verb: str, first: int, stop: int) -> str:
         circles, number = self._junctions.exits_passed(self._arcs[first:stop], self._arcs[stop])
-        start = (
-            "at the roundabout," if first and verb != TURN_AROUND else f"{verb} on the roundabout,"
-        )
-        rounds = {0: "", 1: " go all the way round, and"}.get(
-            circles, f" go round {circles} times, and"
-        )
-        return f"{start}{rounds} take the {ordinal(number)} exit"
+        start = "at" if first and verb != TURN_AROUND else f"{verb} on"
+        rounds = "all the way round" if circles == 1 else f"round {circles} times"
+        circling = f" go {rounds}, and" if circles else ""
+        return f"{start} the roundabout,{circling} take the {ordinal(number)} exit"
 
     def _crosses_gap(self, first: int, stop: int) -> bool:
         """Whether these steps, or none, lead from one side of a dual carriageway to the other."""
@@ -147,12 +139,15 @@ class _Walk:
         turns = junctions.angle(*path[:2]) * junctions.angle(*path[-2:])
         return turns > 0 and abs(junctions.angle(path[0], path[-1])) >= SHARP
 
-    def _goes_without_saying(self, before: _Move, move: _Move) -> bool:
+    def _goes_without_saying(self, line: list[_Move], move: _Move) -> bool:
         """A few more metres straight on, or the rest of a street whose service they broke."""
+        before = line[-1]
         if move.verb != CONTINUE or self._junctions.is_roundabout(self._arcs[move.first]):
             return False
-        old, new = (self._junctions.names[self._arcs[one.street] >> 1] for one in (before, move))
         was_serving, serves = self._serves[before.street], self._serves[move.street]
+        if not was_serving and any(self._serves[line[0].first : move.first]):
+            return False
+        old, new = (self._junctions.names[self._arcs[one.street] >> 1] for one in (before, move))
         if self._is_link(move):
             return new in ("", old) and (was_serving or not serves)
         return new == old != "" and was_serving == serves
@@ -210,10 +205,8 @@ class _Walk:
         """That of the next street on the route that has one, if it comes soon."""
         junctions, arcs = self._junctions, self._arcs
         for at in range(first, len(arcs) if self._along and junctions.has_names else 0):
-            if (
-                junctions.is_u_turn(arcs[at - 1], arcs[at])
-                or self._metres(first, at) > _TOWARDS_METRES
-            ):
+            is_far = self._metres(first, at) > _TOWARDS_METRES
+            if is_far or junctions.is_u_turn(arcs[at - 1], arcs[at]):
                 break
             if name := junctions.names[arcs[at] >> 1]:
                 return name

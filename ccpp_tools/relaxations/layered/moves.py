@@ -12,7 +12,7 @@ from ccpp_tools.core.arrays import Flags, Ints
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.normal_form import NONE
 from ccpp_tools.graph.paths import shortest_path_tree
-from ccpp_tools.graph.transit import Transit, transit_of
+from ccpp_tools.graph.transit import Transit, reaches_working_part, serves_in_any_order, transit_of
 from ccpp_tools.graph.twins import twin_arcs
 from ccpp_tools.instance import Instance
 from ccpp_tools.route import Route
@@ -137,6 +137,14 @@ class Moves:
     def to_beat(self, route: Route) -> int:
         """The most that a better route can cost."""
         return route.units // self.unit - 1
+
+
+def takes_turns(instance: Instance) -> bool:
+    """Whether the rules for turns leave one link from each stop to each other one."""
+    if instance.turns is None or not instance.turns.has_bans:
+        return True
+    has_way_home = instance.start is None or reaches_working_part(instance, instance.start)
+    return has_way_home and not instance.turns.long_bans and serves_in_any_order(instance)
 
 
 def count_stops(instance: Instance) -> int:

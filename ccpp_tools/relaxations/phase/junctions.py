@@ -50,7 +50,8 @@ def turn_columns(instance: Instance, tails: Ints, crossing: Ints) -> tuple[TurnC
 
     is_allowed, least = rule == ALLOWED, np.full_like(crossing, time.max())
     np.minimum.at(least, onto[is_allowed], time[is_allowed])
-    least[(crossing == CLOSED) | (np.arange(len(least)) >= len(instance.ends))] = 0
+    may_be_first = (tails == instance.start) | (np.arange(len(least)) >= len(instance.ends))
+    least[may_be_first | (crossing == CLOSED)] = 0
     time -= least[onto]
     is_split = np.zeros(tails.max() + 1, np.bool_)
     is_split[tails[onto[~is_allowed | (time > 0)]]] = True

@@ -11,12 +11,11 @@ import numpy as np
 from ccpp_tools.core.arrays import Flags, Floats, Ints, adjacency
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.normal_form import NONE
+from ccpp_tools.graph.linking import route_from_states, served_states
 from ccpp_tools.graph.paths import FAR, shortest_path_tree
 from ccpp_tools.graph.transit import (
     NEXT_VEHICLE,
     Transit,
-    route_from_states,
-    served_states,
     serves_in_any_order,
     serving_states,
     transit_of,
@@ -218,10 +217,8 @@ def _from_and_to(
     if depots[0] == FIRST_SERVICE:  # no walk begins in a copy
         return links, np.array([FAR * (state >= len(instance.ends))]), 0 * depots
     is_open = instance.roads.is_open
-    streets, lasts = (
-        np.flatnonzero(is_open),
-        np.flatnonzero(np.append(is_open, is_open[transit.copied])),
-    )
+    streets = np.flatnonzero(is_open)
+    lasts = np.flatnonzero(np.append(is_open, is_open[transit.copied]))
     first = transit.before[streets]
     outward, homeward = np.full((2, instance.vertex_count), FAR)
     np.minimum.at(outward, instance.ends[streets], transit.overlap[first] + behind[first])
