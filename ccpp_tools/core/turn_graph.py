@@ -107,7 +107,7 @@ class TurnGraph(NamedTuple):
         return np.bincount(distinct // len(task_of_arc), minlength=len(parts))
 
     def working_part(self, task_of_arc: Ints, depot: int | None, returns: bool) -> Flags:
-        """The states of the part with most tasks, of those in which the depot's vehicles can work."""
+        """The states of the part with most tasks, of those that the depot can work in."""
         parts = self.parts()
         if depot is not None:
             parts[~self.after(self.leaving(depot))] = NONE

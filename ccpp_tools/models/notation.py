@@ -113,7 +113,7 @@ class Notation:
 
     def route(self, timing: np.ndarray) -> Route:
         """The best route that serves the edges by rising `timing`, each in either direction."""
-        from ccpp_tools.graph.transit import route_from_order  # late, since it loads numba
+        from ccpp_tools.graph.linking import route_from_order  # late, since it loads numba
 
         # For each direction of the last edge: the least cost, the vertex reached, and the arcs.
         options: list[tuple[int, int, list[int]]] = [(0, self.depot, [])]

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 import ccpp_tools as ccpp
 from ccpp_tools.core.budget import Budget
-from ccpp_tools.graph import transit
+from ccpp_tools.graph import linking
 from ccpp_tools.graph.linking import route_from_order
-from ccpp_tools.graph.transit import transit_of
+from ccpp_tools.graph.transit import NEXT_VEHICLE, transit_of
 from ccpp_tools.heuristics.enumeration import cheapest_first, enumerate_order
 from ccpp_tools.heuristics.ratio import ratio_order
 from ccpp_tools.relaxations.sorted_bound import sorted_bound
@@ -105,9 +105,9 @@ def test_the_first_route_of_a_complete_graph_takes_little_work_and_is_nearly_opt
 
 def test_a_fleets_route_is_kept_if_time_runs_out_while_it_is_linked_again(monkeypatch):
     instance, budget = replace(ccpp.generate("streets", 40), vehicles=2), Budget()
-    order = np.insert(instance.tasks.arcs[:, 0], 20, transit.NEXT_VEHICLE)
-    order_of = transit.order_of
-    monkeypatch.setattr(transit, "order_of", lambda route: budget.stop() or order_of(route))
+    order = np.insert(instance.tasks.arcs[:, 0], 20, NEXT_VEHICLE)
+    served = linking.served_states
+    monkeypatch.setattr(linking, "served_states", lambda route: budget.stop() or served(route))
     route = route_from_order(instance, order, budget=budget)
     assert budget.expired
     assert route.units >= route_from_order(instance, order).units
