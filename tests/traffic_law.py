@@ -31,6 +31,10 @@ def _spot(longitude, latitude):
     return round(longitude * 1e7), round(latitude * 1e7)
 
 
+def _access(tags):
+    return tags.get("motorcar", tags.get("motor_vehicle", tags.get("access")))
+
+
 class _Law:
     def __init__(self, path):
         self.node_at, self.barriers, self.restrictions, spots = {}, set(), [], {}
@@ -40,8 +44,7 @@ class _Law:
             tags = dict(item.tags)
             if item.is_node():
                 spots[item.id] = _spot(item.lon, item.lat)
-                leave = tags.get("motorcar", tags.get("motor_vehicle", tags.get("access")))
-                if tags.get("barrier", "kerb") not in _NO_OBSTACLE and leave != "yes":
+                if tags.get("barrier", "kerb") not in _NO_OBSTACLE and _access(tags) != "yes":
                     self.barriers.add(item.id)
             elif item.is_way():
                 self._add_way(item.id, [node.ref for node in item.nodes if node.ref in spots], tags)
@@ -59,6 +62,8 @@ class _Law:
         for tail, head in pairwise(nodes):
             self.neighbours[tail].add(head)
             self.neighbours[head].add(tail)
+            if _access(tags) in ("no", "private"):
+                continue
             if one_way != "-1":
                 self.ways_along[tail, head].add(way)
             if one_way not in ("yes", "1", "true"):
@@ -66,7 +71,7 @@ class _Law:
 
     def check(self, nodes):
         found, ways = Counter(), [self.ways_along[pair] for pair in pairwise(nodes)]
-        found["one-way street"] = sum(not along for along in ways)
+        found["one-way or closed street"] = sum(not along for along in ways)
         for before, node, after in zip(nodes, nodes[1:], nodes[2:], strict=False):
             found["barrier"] += node in self.barriers and before != after
             if before == after and len(self.neighbours[node]) == 2 and node not in self.barriers:
