@@ -4,25 +4,23 @@ import heapq
 
 
 def optimum(instance):
-    """The least cost in the inner unit, by Dijkstra over (served edges, vertex, home)."""
+    """The least cost in the inner unit, by Dijkstra over (vertex, home, edges left)."""
     ends, costs = instance.ends.tolist(), instance.costs.tolist()
-    required = frozenset(e for e in range(len(costs)) if instance.required[e])
+    required = sum(1 << edge for edge in range(len(costs)) if instance.required[edge])
     starts = range(instance.vertex_count) if instance.start is None else [instance.start]
-    queue = [(0, start, start, frozenset()) for start in starts]
+    queue = [(0, start, start if instance.return_to_depot else None, required) for start in starts]
     seen = set()
     while True:
-        cost, at, home, served = heapq.heappop(queue)
-        if served == required and (at == home or not instance.return_to_depot):
+        cost, at, home, left = heapq.heappop(queue)
+        if not left and home in (at, None):
             return cost
-        if (at, home, served) in seen:
+        if (at, home, left) in seen:
             continue
-        seen.add((at, home, served))
-        waiting = len(required) - len(served) + instance.return_to_depot
+        seen.add((at, home, left))
+        waiting = left.bit_count() + instance.return_to_depot
         for arc, tail in enumerate(ends):
-            if tail == at:
-                edge = arc // 2
-                after = served | ({edge} & required)
-                heapq.heappush(queue, (cost + waiting * costs[edge], ends[arc ^ 1], home, after))
+            if tail == at and (state := (ends[arc ^ 1], home, left & ~(1 << arc // 2))) not in seen:
+                heapq.heappush(queue, (cost + waiting * costs[arc // 2], *state))
 
 
 def shortest_covering_walks(instance):

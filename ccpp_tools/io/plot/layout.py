@@ -133,13 +133,18 @@ class Strokes:
             float(np.ptp(self.vertices.real)), np.ptp(self.vertices.imag), self.typical
         )
         self._edges = list(tips)
-        twins = defaultdict(list)
-        for edge, pair in enumerate(np.sort(instance.ends.reshape(-1, 2), axis=1).tolist()):
-            shape = instance.shapes[edge] if instance.shapes else None
+        is_straight = np.ones(instance.edge_count, np.bool_)
+        for edge, shape in enumerate(instance.shapes or ()):
             if shape is not None and len(shape) > 2:
-                self._edges[edge] = shape @ (squeeze, 1j)
-            else:
-                twins[tuple(pair)].append(edge)
+                self._edges[edge], is_straight[edge] = shape @ (squeeze, 1j), False
+        pairs = np.sort(instance.ends.reshape(-1, 2), axis=1)
+        _, group, sizes = np.unique(
+            pairs @ (len(positions), 1), return_inverse=True, return_counts=True
+        )
+        may_overlap = is_straight & ((sizes[group] > 1) | (pairs[:, 0] == pairs[:, 1]))
+        twins = defaultdict(list)
+        for edge in np.flatnonzero(may_overlap).tolist():
+            twins[tuple(pairs[edge].tolist())].append(edge)
         for (u, v), edges in twins.items():
             if u == v or len(edges) > 1:
                 for rank, edge in enumerate(edges):

@@ -51,31 +51,30 @@ class _Walk:
         if junctions.metres is not None and junctions.has_headings:
             self._along = [0.0, *accumulate(junctions.metres[part.arcs >> 1].tolist())]
 
-    def lines(self) -> list[list[_Move]]:
-        lines: list[list[_Move]] = []
-        for move in self._moves():
-            line = lines[-1] if lines else []
-            if line and self._goes_without_saying(line, move):
+    def lines(self) -> Iterator[list[_Move]]:
+        moves = self._moves()
+        line = [next(moves)]
+        for move in moves:
+            may_share = self._is_link(line[-1]) and self._may_share(line, move)
+            if move.verb == CONTINUE and self._goes_without_saying(line, move):
                 line[-1] = line[-1]._replace(stop=move.stop)
-            elif not (line and self._may_share(line, move)):
-                lines.append([move])
-            elif move.verb == CONTINUE and not self._is_named(line[-1], move):
+            elif may_share and move.verb == CONTINUE and not self._is_named(line[-1], move):
                 line[-1] = line[-1]._replace(street=move.street, stop=move.stop)
-            elif len(line) < _MOST_MOVES:
+            elif may_share and len(line) < _MOST_MOVES:
                 line.append(move)
             else:
-                lines.append([move])
-        return lines
+                yield line
+                line = [move]
+        yield line
 
     def instruction(self, moves: list[_Move]) -> Instruction:
         """A line serves if any of its steps does, so that no work hides in a line to drive."""
         first, last, arcs = moves[0].first, moves[-1], self._arcs
-        streets = [self._street(a) * self._is_named(a, b) for a, b in pairwise(moves)]
-        streets.append(self._street(last))
-        phrases = (
-            f"{move.verb} {street}".strip() for move, street in zip(moves, streets, strict=True)
-        )
-        text = ", then at once ".join(phrases)
+        text = ""
+        for link, onward in pairwise(moves):
+            street = f" {self._street(link)}" if self._is_named(link, onward) else ""
+            text += f"{link.verb}{street}, then at once "
+        text += f"{last.verb} {self._street(last)}".rstrip()
         following = arcs[last.stop] if last.stop < len(arcs) else None
         landmark = self._junctions.landmark(arcs[last.stop - 1], following)
         if landmark and not text.endswith(f"towards {landmark}"):
@@ -88,9 +87,11 @@ class _Walk:
     def _stretches(self) -> list[tuple[int, int]]:
         junctions, arcs, serves = self._junctions, self._arcs, self._serves
 
+        is_ring = list(map(junctions.is_roundabout, arcs))
+
         def goes_on(at: int) -> bool:
             last, arc = arcs[at - 1], arcs[at]
-            if on_ring := junctions.is_roundabout(last) + junctions.is_roundabout(arc):
+            if on_ring := is_ring[at - 1] + is_ring[at]:
                 return on_ring == 2 and not junctions.is_u_turn(last, arc)
             return serves[at] == serves[at - 1] and junctions.leads_on(last, arc)
 
@@ -126,13 +127,14 @@ class _Walk:
 
     def _crosses_gap(self, first: int, stop: int) -> bool:
         """Whether these steps, or none, lead from one side of a dual carriageway to the other."""
-        junctions = self._junctions
-        if not (first and self._along) or self._metres(first, stop) > _GAP_METRES:
+        junctions, along = self._junctions, self._along
+        if not (first and along) or along[stop] - along[first] > _GAP_METRES:
             return False
         path = self._arcs[first - 1 : stop + 1]
-        before, after = (junctions.names[arc >> 1] for arc in (path[0], path[-1]))
+        if (name := junctions.names[path[0] >> 1]) != junctions.names[path[-1] >> 1]:
+            return False
         are_one_way = junctions.is_one_way(path[0]) and junctions.is_one_way(path[-1])
-        if before != after or not (are_one_way or (before and stop > first)):
+        if not (are_one_way or (name and stop > first)):
             return False
         if any(map(junctions.is_u_turn, path, path[1:])) or junctions.is_roundabout(path[-1]):
             return False
@@ -142,7 +144,7 @@ class _Walk:
     def _goes_without_saying(self, line: list[_Move], move: _Move) -> bool:
         """A few more metres straight on, or the rest of a street whose service they broke."""
         before = line[-1]
-        if move.verb != CONTINUE or self._junctions.is_roundabout(self._arcs[move.first]):
+        if self._junctions.is_roundabout(self._arcs[move.first]):
             return False
         was_serving, serves = self._serves[before.street], self._serves[move.street]
         if not was_serving and any(self._serves[line[0].first : move.first]):
@@ -153,8 +155,8 @@ class _Walk:
         return new == old != "" and was_serving == serves
 
     def _may_share(self, line: list[_Move], move: _Move) -> bool:
-        """Whether a line ends in a link, and would not make a longer drive look like work."""
-        if not self._is_link(line[-1]) or self._junctions.is_roundabout(self._arcs[move.first]):
+        """For a line that ends in a link: whether it would not make a drive look like work."""
+        if self._junctions.is_roundabout(self._arcs[move.first]):
             return False
         serves = any(self._serves[line[0].first : move.first])
         return not serves or self._serves[move.street] or self._is_link(move)
@@ -193,18 +195,19 @@ class _Walk:
         kind = junctions.kinds[arc >> 1]
         if junctions.is_roundabout(arc):
             return f"the {kind}"
-        if junctions.has_names and junctions.is_dead_end(last):
+        if not junctions.has_names:
+            edge = "" if junctions.has_headings else f"edge {junctions.instance.edge_ids[arc >> 1]}"
+            return f"the {kind}" if kind else edge
+        if junctions.is_dead_end(last):
             return f"the dead-end {kind or 'street'}"
         if goal := self._next_name(move.stop) or junctions.street_at_end(last):
             return f"the {kind or 'street'} towards {goal}"
-        if kind or junctions.has_names:
-            return f"the {kind}" if kind else "an unnamed street"
-        return "" if junctions.has_headings else f"edge {junctions.instance.edge_ids[arc >> 1]}"
+        return f"the {kind}" if kind else "an unnamed street"
 
     def _next_name(self, first: int) -> str:
         """That of the next street on the route that has one, if it comes soon."""
         junctions, arcs = self._junctions, self._arcs
-        for at in range(first, len(arcs) if self._along and junctions.has_names else 0):
+        for at in range(first, len(arcs) if self._along else 0):
             is_far = self._metres(first, at) > _TOWARDS_METRES
             if is_far or junctions.is_u_turn(arcs[at - 1], arcs[at]):
                 break

@@ -41,7 +41,7 @@ class Junctions:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance = whole_map(instance)
         blank = [""] * instance.edge_count
-        self.names = [one_line(name) for name in instance.streets or blank]
+        self.names = list(map(one_line, instance.streets)) if instance.streets else blank
         self.kinds = instance.street_kinds or blank
         self.has_names = any(self.names)
         self.metres = instance.metres
@@ -71,11 +71,12 @@ class Junctions:
             return False
         if not self._headings:
             return bool(name)
-        others = self._other_exits(last, arc)
         bend = abs(self.angle(last, arc))
+        if bend >= BEARING and not name:
+            return False
+        if not (others := self._other_exits(last, arc)):
+            return True
         namesakes = (other for other in others if self.names[other >> 1] == name)
-        if not others:
-            return bool(name) or bend < BEARING
         return bend < (BEARING if name else STRAIGHT) and all(
             abs(self.angle(last, other)) > bend + STRAIGHT / 2 for other in namesakes
         )
