@@ -137,19 +137,19 @@ class Strokes:
         for edge, shape in enumerate(instance.shapes or ()):
             if shape is not None and len(shape) > 2:
                 self._edges[edge], is_straight[edge] = shape @ (squeeze, 1j), False
-        pairs = np.sort(instance.ends.reshape(-1, 2), axis=1)
+        straight = np.flatnonzero(is_straight)
+        pairs = np.sort(instance.ends.reshape(-1, 2)[straight], axis=1)
         _, group, sizes = np.unique(
             pairs @ (len(positions), 1), return_inverse=True, return_counts=True
         )
-        may_overlap = is_straight & ((sizes[group] > 1) | (pairs[:, 0] == pairs[:, 1]))
+        needs_curve = (sizes[group] > 1) | (pairs[:, 0] == pairs[:, 1])
         twins = defaultdict(list)
-        for edge in np.flatnonzero(may_overlap).tolist():
-            twins[tuple(pairs[edge].tolist())].append(edge)
+        for edge, pair in zip(straight[needs_curve], pairs[needs_curve].tolist(), strict=True):
+            twins[tuple(pair)].append(edge)
         for (u, v), edges in twins.items():
-            if u == v or len(edges) > 1:
-                for rank, edge in enumerate(edges):
-                    curve = self._loop(u, rank) if u == v else self._bow(u, v, rank, len(edges))
-                    self._edges[edge] = curve if instance.ends[2 * edge] == u else curve[::-1]
+            for rank, edge in enumerate(edges):
+                curve = self._loop(u, rank) if u == v else self._bow(u, v, rank, len(edges))
+                self._edges[edge] = curve if instance.ends[2 * edge] == u else curve[::-1]
 
     def along(self, arc: int) -> np.ndarray:
         return self._edges[arc >> 1][:: -1 if arc & 1 else 1]

@@ -55,8 +55,8 @@ class _Walk:
         moves = self._moves()
         line = [next(moves)]
         for move in moves:
-            may_share = self._is_link(line[-1]) and self._may_share(line, move)
-            if move.verb == CONTINUE and self._goes_without_saying(line, move):
+            may_share = self._may_share(line, move)
+            if self._goes_without_saying(line, move):
                 line[-1] = line[-1]._replace(stop=move.stop)
             elif may_share and move.verb == CONTINUE and not self._is_named(line[-1], move):
                 line[-1] = line[-1]._replace(street=move.street, stop=move.stop)
@@ -86,7 +86,6 @@ class _Walk:
 
     def _stretches(self) -> list[tuple[int, int]]:
         junctions, arcs, serves = self._junctions, self._arcs, self._serves
-
         is_ring = list(map(junctions.is_roundabout, arcs))
 
         def goes_on(at: int) -> bool:
@@ -127,8 +126,8 @@ class _Walk:
 
     def _crosses_gap(self, first: int, stop: int) -> bool:
         """Whether these steps, or none, lead from one side of a dual carriageway to the other."""
-        junctions, along = self._junctions, self._along
-        if not (first and along) or along[stop] - along[first] > _GAP_METRES:
+        junctions = self._junctions
+        if not (first and self._along) or self._metres(first, stop) > _GAP_METRES:
             return False
         path = self._arcs[first - 1 : stop + 1]
         if (name := junctions.names[path[0] >> 1]) != junctions.names[path[-1] >> 1]:
@@ -144,7 +143,7 @@ class _Walk:
     def _goes_without_saying(self, line: list[_Move], move: _Move) -> bool:
         """A few more metres straight on, or the rest of a street whose service they broke."""
         before = line[-1]
-        if self._junctions.is_roundabout(self._arcs[move.first]):
+        if move.verb != CONTINUE or self._junctions.is_roundabout(self._arcs[move.first]):
             return False
         was_serving, serves = self._serves[before.street], self._serves[move.street]
         if not was_serving and any(self._serves[line[0].first : move.first]):
@@ -155,8 +154,8 @@ class _Walk:
         return new == old != "" and was_serving == serves
 
     def _may_share(self, line: list[_Move], move: _Move) -> bool:
-        """For a line that ends in a link: whether it would not make a drive look like work."""
-        if self._junctions.is_roundabout(self._arcs[move.first]):
+        """Whether a line ends in a link, and would not make a longer drive look like work."""
+        if not self._is_link(line[-1]) or self._junctions.is_roundabout(self._arcs[move.first]):
             return False
         serves = any(self._serves[line[0].first : move.first])
         return not serves or self._serves[move.street] or self._is_link(move)
