@@ -2,8 +2,9 @@
 
 From a depot, walk every edge of a graph so that the sum of the times at which edges are first
 served is least. `read` makes an `Instance` of a file, `solve` and `bounds` give a `Result`, and
-`save` writes it. `conjecture` tests claims about grids, `strategies` draws graphs for Hypothesis,
-and `models` has the programs of the thesis that defined the problem.
+`save` writes it. `check_certificate` confirms a lower bound. `conjecture` tests claims about grids,
+`strategies` draws graphs for Hypothesis, and `models` has the programs of the thesis that defined
+the problem.
 """
 
 from typing import TYPE_CHECKING
@@ -15,9 +16,10 @@ if TYPE_CHECKING:
     from ccpp_tools import models as models
     from ccpp_tools import strategies as strategies
     from ccpp_tools.dispatch.api import bounds, solve
-    from ccpp_tools.errors import CcppError, InputError, RouteError
+    from ccpp_tools.errors import CcppError, CertificateError, InputError, RouteError
     from ccpp_tools.generators import generate
     from ccpp_tools.instance import Instance
+    from ccpp_tools.io.certificate_file import check_certificate
     from ccpp_tools.io.plot.picture import plot
     from ccpp_tools.io.read import read
     from ccpp_tools.io.saved_route import load_route
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
 __version__ = "0.3.0"
 __all__ = [
     "CcppError",
+    "CertificateError",
     "Classification",
     "FleetSize",
     "FleetTable",
@@ -42,6 +45,7 @@ __all__ = [
     "RouteError",
     "Step",
     "bounds",
+    "check_certificate",
     "classify",
     "generate",
     "load_route",
@@ -55,9 +59,10 @@ __all__ = [
 
 _HOMES = {
     "dispatch.api": ("bounds", "solve"),
-    "errors": ("CcppError", "InputError", "RouteError"),
+    "errors": ("CcppError", "CertificateError", "InputError", "RouteError"),
     "generators": ("generate",),
     "instance": ("Instance",),
+    "io.certificate_file": ("check_certificate",),
     "io.plot.picture": ("plot",),
     "io.read": ("read",),
     "io.saved_route": ("load_route",),

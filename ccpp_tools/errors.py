@@ -25,6 +25,10 @@ class RouteError(CcppError, ValueError):
     """A walk that does not solve its instance. The message names the first fault."""
 
 
+class CertificateError(CcppError, ValueError):
+    """A certificate that does not prove its bound. The message names the first line at fault."""
+
+
 def notes_of(error: BaseException) -> list[str]:
     """What was assumed about an input before it was refused, which may explain the error."""
     return getattr(error, "__notes__", [])

@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Generator, Iterable, Iterator
 
+from ccpp_tools.certificate import Certificate
 from ccpp_tools.instance import Instance
 from ccpp_tools.result import Result
 from ccpp_tools.route import Route
@@ -23,6 +24,7 @@ class Incumbent:
         self.route_method = ""
         self.bound = -1  # below every offer, so that even a bound of 0 has a method
         self.bound_method = "sorted"
+        self.certificate: Certificate | None = None
         self._lock = threading.Lock()
 
     @property
@@ -55,6 +57,7 @@ class Incumbent:
                 seconds=seconds,
                 interrupted=interrupted,
                 notes=(*notes, *self.instance.notes),
+                certificate=self.certificate,
             )
 
     def offer_route(self, route: Route, method: str, replaces: bool = False) -> None:
@@ -69,6 +72,11 @@ class Incumbent:
             if bound > self.bound:
                 self._check(self.route, bound, method)
                 self.bound, self.bound_method = int(bound), method
+
+    def offer_certificate(self, certificate: Certificate) -> None:
+        self.offer_bound(certificate.bound, certificate.method)
+        if self.certificate is None or certificate.bound > self.certificate.bound:
+            self.certificate = certificate
 
     @staticmethod
     def _check(route: Route | None, bound: int, method: str) -> None:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from ccpp_tools.certificate import Certificate
 from ccpp_tools.errors import InputError
 from ccpp_tools.route import Route
 
@@ -63,6 +64,8 @@ class Result:
         Whether Ctrl-C or `stop` ended the run early.
     notes
         The run's notes, such as why there is no proof, and then the instance's.
+    certificate
+        The proof of `certified_bound`, in an inner form; or None.
     """
 
     status: Status
@@ -74,6 +77,7 @@ class Result:
     seconds: float
     interrupted: bool = False
     notes: tuple[str, ...] = ()
+    certificate: Certificate | None = field(default=None, compare=False)
 
     @property
     def cost(self) -> int | float:
@@ -84,6 +88,12 @@ class Result:
     def lower_bound(self) -> int | float:
         """No route costs less than this."""
         return self.route.instance.cost_in_user_unit(self.bound_units)
+
+    @property
+    def certified_bound(self) -> int | float | None:
+        """The part of the lower bound that the certificate proves, if the run was asked for one."""
+        proof = self.certificate
+        return None if proof is None else self.route.instance.cost_in_user_unit(proof.bound)
 
     @property
     def gap(self) -> float:

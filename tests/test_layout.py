@@ -18,7 +18,7 @@ SOURCES = {
 # A part may import those of the layers before its own.
 LAYERS = [
     ["errors"],
-    ["core"],
+    ["core", "certificate", "checker"],
     ["options"],
     ["io.extras", "io.files", "io.table"],
     ["io.geo"],
@@ -28,7 +28,7 @@ LAYERS = [
     ["replay", "io.read", "io.street_shapes", "io.saved_steps", "jit"],
     ["route"],
     ["result", "graph", "io.route_stats"],
-    ["incumbent", "generators", "io.saved_route", "io.plot"],
+    ["incumbent", "generators", "io.saved_route", "io.certificate_file", "io.plot"],
     ["io.write", "strategies", "special", "heuristics", "relaxations"],
     ["exact", "models"],
     ["dispatch"],

@@ -25,6 +25,10 @@ _OUTPUTS = (
     "{name} stands for the graph's name and {vehicles} for the fleet's size; "
     "{vehicle} gives each vehicle a file."
 )
+_CERTIFICATE = (
+    "Write a proof of the lower bound, which verify can check. "
+    "Its path takes {name} and {vehicles} too."
+)
 
 
 def _command(
@@ -41,6 +45,7 @@ def _command(
             bool, own_flag("Print a line for each stage as it ends.", NO_VALUE, "--verbose", "-v")
         ] = False,
         output: Annotated[list[str] | None, own_flag(_OUTPUTS, "FILE", "--output", "-o")] = None,
+        certificate: Annotated[str | None, own_flag(_CERTIFICATE, "FILE")] = None,
         writing: Annotated[Given, Flags(OutputOptions)],
         reading: Annotated[Given, Flags(ReadOptions, without=["vehicles"])],
         vehicles: Annotated[
@@ -65,6 +70,7 @@ def _command(
             is_range=bool(re.search(r"\d\D+\d", vehicles or "")),
             start=start,
             outputs=output or (),
+            certificate=certificate,
             writing=OutputOptions(**writing),
             began=context.obj,
             logging=terminal.showing_stages if verbose else None,

@@ -6,7 +6,7 @@ from ccpp_tools.core.wording import counted
 from ccpp_tools.instance import Instance
 from ccpp_tools.io import route_stats
 from ccpp_tools.io.route_stats import gap_text, moment_text
-from ccpp_tools.result import Result
+from ccpp_tools.result import Result, relative_gap
 from ccpp_tools.route import Route
 
 _ORIGINS = {
@@ -86,10 +86,18 @@ def describe_result(result: Result) -> str:
         cost=f"{result.cost:,}",
         lower_bound=f"{result.lower_bound:,} ({result.bound_method})",
         gap=gap_text(result.gap),
+        certified=(proof := result.certificate)
+        and describe_certified(result.route, proof.bound, proof.method),
         route=describe_route(result.route),
         walk=instance.vehicles == 1 and _opening(result.route),
         **route_details(result.route),
     )
+
+
+def describe_certified(route: Route, bound: int, source: str) -> str:
+    gap = relative_gap(route.units, bound)
+    verdict = f"a gap of at most {gap_text(gap)}" if gap else "that the route is optimal"
+    return f"{route.instance.cost_in_user_unit(bound):,} ({source}), which proves {verdict}"
 
 
 def table_header(width: int) -> str:

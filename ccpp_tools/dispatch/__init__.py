@@ -31,6 +31,7 @@ Read the files in this order:
 - `cpsat_turn.py`: one search by CP-SAT, within a time limit.
 - `cpsat_whole.py`: which model of the whole problem CP-SAT gets, and for how long.
 - `cpsat_parts.py`: which part of the best route CP-SAT tries to improve.
+- `certifying.py`: the certificate of a run's best bound that a checker can confirm.
 - `interim.py`: the results that a run hands out on the way.
 - `proof_notes.py`: the note that says why a run has no proof.
 - `compilation.py`: how a run's kernels are compiled before its clock starts.

@@ -16,7 +16,14 @@ from ccpp_tools.core.wording import counted
 from ccpp_tools.errors import InputError
 from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.instance import Instance, as_instance
-from ccpp_tools.options import DEFAULT_MEMORY_LIMIT, BoundsOptions, Method, SearchOptions, documents
+from ccpp_tools.options import (
+    DEFAULT_MEMORY_LIMIT,
+    BoundsOptions,
+    FilePath,
+    Method,
+    SearchOptions,
+    documents,
+)
 from ccpp_tools.result import Progress, Result
 from ccpp_tools.route import Route
 from ccpp_tools.special.classes import CHAIN_SEARCH, Classification, classify
@@ -43,6 +50,7 @@ def solve(
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
     progress: Listener | None = None,
     stop: threading.Event | None = None,
+    certificate: FilePath | None = None,
 ) -> Result:
     """Find the best route and the best proved bound that the time limit allows.
 
@@ -61,6 +69,8 @@ def solve(
         A function that gets a `Progress` a few times a second.
     stop
         Setting this event, from any thread, ends the run as soon as it has a route.
+    certificate
+        A file to write with a proof of the lower bound, which `check_certificate` confirms.
     method
         "auto" runs the algorithm of the graph's class, or else heuristics, bounds and proofs side
         by side. "special" runs only the first, and "enumeration" and "anneal" only a heuristic.
@@ -85,7 +95,7 @@ def solve(
     57
     """
     options = SearchOptions.among(locals())
-    return search(as_instance(instance), options, Stop.of(stop), start, progress)
+    return _answer(as_instance(instance), options, Stop.of(stop), start, progress, certificate)
 
 
 @documents(SearchOptions)
@@ -100,6 +110,7 @@ def bounds(
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
     progress: Listener | None = None,
     stop: threading.Event | None = None,
+    certificate: FilePath | None = None,
 ) -> Result:
     """Give a good route and a proved bound quickly: `solve` without a wide search for a proof.
 
@@ -116,6 +127,8 @@ def bounds(
         A function that gets a `Progress` a few times a second.
     stop
         Setting this event, from any thread, ends the run as soon as it has a route.
+    certificate
+        A file to write with a proof of the lower bound, which `check_certificate` confirms.
 
     Returns
     -------
@@ -130,7 +143,31 @@ def bounds(
         If `start` does not solve the instance.
     """
     options = BoundsOptions.among(locals())
-    return search(as_instance(instance), options, Stop.of(stop), start, progress)
+    return _answer(as_instance(instance), options, Stop.of(stop), start, progress, certificate)
+
+
+def _answer(
+    instance: Instance,
+    options: SearchOptions,
+    stop: Stop,
+    start: Route | None,
+    progress: Listener | None,
+    certificate: FilePath | None,
+) -> Result:
+    if certificate is None:
+        return search(instance, options, stop, start, progress)
+    from ccpp_tools.io.certificate_file import check_certificate_path, write_certificate
+    from ccpp_tools.io.write.save import rescue
+
+    check_certificate_path(certificate, instance.input_files)
+    result = search(instance, options, stop, start, progress, certifies=True)
+    if result.certificate is not None:  # otherwise a note says why, or it was interrupted
+        try:
+            write_certificate(result, certificate)
+        except InputError as error:
+            error.add_note(rescue(result))
+            raise
+    return result
 
 
 def search(
@@ -143,12 +180,14 @@ def search(
     held: int = 0,
     keep: Callable[[Result], None] | None = None,
     on_worker: bool = False,
+    certifies: bool = False,
 ) -> Result:
     """`spent` is the part of the time limit that the caller has already used.
 
     `held` is the part of the memory limit that the caller needs, in bytes.
     `keep` gets the best result now and then. A run `on_worker` is not charged for loading the
     solvers, so that a worker's first task gets as much time as its others.
+    If it `certifies`, the result holds a certificate.
     """
     budget = Budget(options.seconds(instance.edge_count), spent=spent)
     found = classify(instance)
@@ -162,7 +201,16 @@ def search(
     from ccpp_tools.dispatch.run import run_method  # it loads the compiler
 
     notes, interrupted = run_method(
-        incumbent, budget, stop, options, found, progress or _ignore, keep, on_worker, held
+        incumbent,
+        budget,
+        stop,
+        options,
+        found,
+        progress or _ignore,
+        keep,
+        on_worker,
+        held,
+        certifies,
     )
     return incumbent.result(
         found.graph_class,

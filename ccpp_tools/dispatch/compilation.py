@@ -29,8 +29,9 @@ GROUPS = {
     "trees": 3,
     "paths": 2,
     "special": 2,
+    "certificate": 1,
 }
-_NEEDS = {"large-lp": "phase-lp"}  # besides "paths", which every group needs
+_NEEDS = {"large-lp": "phase-lp", "certificate": "phase-lp"}  # and every group needs "paths"
 _lock = threading.Lock()
 _ready = set[str]()  # the groups that this process has compiled or loaded
 _PARENT_POLL_SECONDS = 0.2

@@ -34,6 +34,7 @@ from ccpp_tools.relaxations.layered.moves import Moves
 from ccpp_tools.relaxations.layered.reduction import Reduction
 from ccpp_tools.relaxations.passes import pass_rounds
 from ccpp_tools.relaxations.phase.bound import PhaseProgram
+from ccpp_tools.relaxations.phase.cut_sets import CutSets
 from ccpp_tools.relaxations.phase.cuts import Found
 from ccpp_tools.relaxations.phase.progress import Growth, progress_cuts
 from ccpp_tools.relaxations.skeleton import skeleton
@@ -130,6 +131,11 @@ def _large_lp() -> None:
         next(PhaseProgram(_general(), Budget(), lanes).rounds())
 
 
+def _certificate() -> None:
+    program = PhaseProgram(_general(), Budget())
+    CutSets.of(program.columns.streets, program.cuts)
+
+
 def _equal_cost() -> None:
     list(search_equal_costs(Incumbent(_line()), Budget(), _MEMORY))
 
@@ -165,6 +171,7 @@ SAMPLES = {
     "anneal": _anneal,
     "phase-lp": _phase_lp,
     "large-lp": _large_lp,
+    "certificate": _certificate,
     "equal-cost": _equal_cost,
     "network": _network,
     "suffix": _suffix,

@@ -211,11 +211,16 @@ METHODS: dict[str, _Stages] = {
     "bpc2": _THESIS,
 }
 _HUGE_TREE = (HORN_BOUND, TREE_ROUTE, PASSES, CHAINS)  # above the size that the methods take
+CERTIFIABLE = (PASSES, LARGE_PHASE_LP, PHASE_LP)  # besides Horn's bound, which takes no time
 
 
 def choose_stages(run: Run) -> list[Stage]:
-    """The stages of the run's method that apply to its instance and meet no obstacle, in order."""
-    candidates = (_first_that_applies(entry, run) for entry in _method_of(run))
+    return stages_among(_method_of(run), run)
+
+
+def stages_among(method: _Stages, run: Run) -> list[Stage]:
+    """Those that apply to the run's instance and meet no obstacle, in order."""
+    candidates = (_first_that_applies(entry, run) for entry in method)
     stages = [stage for stage in candidates if stage is not None]
     # Provers are judged first, since the obstacles of the others ask whether the run has one.
     for stage in sorted(stages, key=lambda stage: not stage.is_prover):

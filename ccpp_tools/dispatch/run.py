@@ -35,6 +35,7 @@ def run_method(
     keep: Callable[[Result], None] | None,
     on_worker: bool,
     held: int,
+    certifies: bool,
 ) -> tuple[list[str], bool]:
     """Return the run's notes, and whether `stop` ended it. `search` explains the arguments."""
     # Horn's rule and the chain search also serve other graphs, so they are stages of the methods.
@@ -44,7 +45,7 @@ def run_method(
     anneals = not is_huge and not (is_special and found.method != CHAIN_SEARCH)
     memory = plan_memory(incumbent.instance, options, held, anneals)
     scheduler = Scheduler(incumbent, budget, stop, options.workers)
-    run = Run(incumbent, budget, options, scheduler, found, memory)
+    run = Run(incumbent, budget, options, scheduler, found, memory, certifies)
     if options.workers < (options.threads or 0):
         run.note(f"--threads is lowered to {options.workers}, as this machine can use no more")
     if has_own_solver:
@@ -59,9 +60,12 @@ def run_method(
         if interim:
             interim.poll()
 
+    def announce() -> None:
+        report(_snapshot(run)._replace(compiling=True))
+
     with stop.catching_ctrl_c(), raising_ctrl_c():
         stop.pass_on_ctrl_c()  # if it came a moment ago
-        stages = _compile(run, stages, lambda: report(_snapshot(run)._replace(compiling=True)))
+        stages = _compile(run, stages, announce)
         if on_worker and stages and not incumbent.proved:
             with budget.paused():
                 load_kernels(stage.kernels for stage in stages)
@@ -69,6 +73,11 @@ def run_method(
         run.scheduler.run(poll)
     if incumbent.route is None:
         stop.pass_on_ctrl_c()
+    if certifies:
+        from ccpp_tools.dispatch.certifying import certify
+
+        with stop.catching_ctrl_c():
+            certify(run, stop, poll, announce)
     interrupted = stop.by_ctrl_c or (stop.is_requested and not incumbent.proved)
     notes = [*run.notes, *notes_on_the_proof(run, interrupted), run.memory.note]
     return list(filter(None, notes)), interrupted

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
+from ccpp_tools.certificate import Certificate
 from ccpp_tools.core.budget import Budget, OutOfTimeError
 from ccpp_tools.core.normal_form import ANY_PROBLEM, Trait
 from ccpp_tools.dispatch.memory import MemoryPlan
@@ -30,6 +31,13 @@ PROOF_SHARE = 3  # of the threads' time, as much as an annealer
 SURE_ROUTE_EDGES = 2000  # on more, a first route might not be finished in time
 
 
+class Certifiable(NamedTuple):
+    """A bound whose certificate is made only if it is the run's best."""
+
+    bound: int
+    certificate: Callable[[], Certificate]
+
+
 @dataclass
 class Run:
     incumbent: Incumbent
@@ -38,11 +46,14 @@ class Run:
     scheduler: Scheduler
     found: Classification
     memory: MemoryPlan
+    certifies: bool = False  # whether the caller wants a certificate
+    certifiable: dict[str, Certifiable] = field(default_factory=dict)  # the best of each method
     notes: list[str] = field(default_factory=list)
     has_prover: bool = False  # whether the stages include an exact search
     has_network: bool = False  # whether that is on the layered network
     has_searched: bool = False  # whether the chain search or the equal-cost search has begun
     labels_have_ended: bool = False
+    phase_lp_has_ended: bool = False
     obstacle_to_proof: str = ""  # why they include none
     out_of_memory: str | None = None  # the search that reached the limit
     linking_seconds: float = 0.0  # to make a route of the newest order from enumeration
@@ -81,6 +92,18 @@ class Run:
         if self.instance.edge_count <= SURE_ROUTE_EDGES:
             return nullcontext(Budget())
         return self.scheduler.with_grace(grace)
+
+    def wants_certifiable(self, bound: int, method: str) -> bool:
+        known = self.certifiable.get(method)
+        return self.certifies and (known is None or bound > known.bound)
+
+    def offer_certifiable(
+        self, bound: int, method: str, certificate: Callable[[str], Certificate]
+    ) -> None:
+        """Offer a bound that a checker can confirm. `certificate` takes the method's name."""
+        if self.wants_certifiable(bound, method):
+            self.certifiable[method] = Certifiable(bound, partial(certificate, method))
+        self.incumbent.offer_bound(bound, method)
 
     def note(self, text: str) -> None:
         if text not in self.notes:

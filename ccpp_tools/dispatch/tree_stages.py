@@ -27,7 +27,7 @@ def tree_obstacle(run: Run) -> str | None:
 
 def horn(run: Run) -> None:
     with StageLog(HORN, run.incumbent) as stage:
-        run.incumbent.offer_bound(run.horn.cost, HORN)
+        run.offer_certifiable(run.horn.cost, HORN, run.horn.certificate)
         stage.sizes = counted(len(run.horn.order), "block")
 
 
@@ -52,7 +52,7 @@ def _offer_passes(run: Run) -> Iterator[str]:
             return
         for rounds, found in enumerate(pass_rounds(run.horn, count, run.budget), 1):
             if instance.start is not None:
-                run.incumbent.offer_bound(found.bound, _PASSES)
+                run.offer_certifiable(found.bound, _PASSES, found.certificate)
             if rounds % _ROUNDS_PER_ROUTE == 0:
                 route = Route.trimmed(instance, walk_in_passes(tree, found.passes))
                 run.incumbent.offer_route(route, _PASSES)

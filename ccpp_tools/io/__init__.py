@@ -15,5 +15,6 @@ Each part imports only from those before it:
 - `read.py`: `read`, which joins those steps.
 - `street_shapes.py`, `route_stats.py`: the shapes and the figures that every output shows.
 - `saved_steps.py`, `saved_route.py`: the JSON file of a route, written and checked.
+- `certificate_file.py`: the file of a certificate, written and handed to the checker.
 - `plot/`: pictures. `write/`: `save`, and a writer for each other format.
 """

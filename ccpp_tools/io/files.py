@@ -20,9 +20,9 @@ from ccpp_tools.options import FilePath
 
 
 def check_writable(
-    path: FilePath, extensions: Collection[str], inputs: Collection[str] = ()
+    path: FilePath, extensions: Collection[str] | None, inputs: Collection[str] = ()
 ) -> str:
-    """Return the extension, or say why the file cannot be written."""
+    """Return the extension, or say why the file cannot be written. None allows any extension."""
     if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path):
         raise InputError(f"expected the path of a file to write, not {path!r:.60}")
     try:
@@ -30,7 +30,7 @@ def check_writable(
     except OSError:
         raise InputError(f"cannot write {path}: the current folder no longer exists") from None
     extension = Path(path).suffix.lower()
-    if extension not in extensions:
+    if extensions is not None and extension not in extensions:
         cause = f"its extension should be one of {', '.join(extensions)}"
     elif os.path.isdir(target):
         cause = "it is a folder"
@@ -70,13 +70,14 @@ def _ignores_case(folder: Path) -> bool:
     return False
 
 
-def write_atomically(path: FilePath, content: str | bytes) -> None:
+def write_atomically(path: FilePath, content: str | bytes | Iterator[bytes]) -> None:
     """A failure or an interruption leaves the old file as it was."""
     target = Path(os.path.realpath(path))
     partial = target.with_name(f".ccpp-{os.urandom(6).hex()}.partial")
+    content = content.encode(errors="replace") if isinstance(content, str) else content
     try:
         with partial.open("xb") as file:
-            file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+            file.writelines([content] if isinstance(content, bytes) else content)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

@@ -62,6 +62,7 @@ def route_json(result: Result | Route, part: Route | None = None) -> str:
 
 
 def _run_fields(result: Result) -> dict[str, Any]:
+    certified = {} if result.certificate is None else {"certified_bound": result.certified_bound}
     return {
         "status": result.status,
         "class": result.graph_class,
@@ -69,6 +70,7 @@ def _run_fields(result: Result) -> dict[str, Any]:
         "cost": result.cost,
         "lower_bound": result.lower_bound,
         "bound_method": result.bound_method,
+        **certified,
         "gap": result.gap,
         "seconds": round(result.seconds, 3),
         "interrupted": result.interrupted,

@@ -19,7 +19,16 @@ from numba.core.codegen import get_host_cpu_features
 
 _PACKAGE = Path(__file__).parents[1]
 # No kernel lives in these or calls into them, so editing them compiles nothing.
-WITHOUT_KERNELS = ("cli", "conjecture", "dispatch", "io", "models", "options.py", "sweeps")
+WITHOUT_KERNELS = (
+    "checker",
+    "cli",
+    "conjecture",
+    "dispatch",
+    "io",
+    "models",
+    "options.py",
+    "sweeps",
+)
 # Characters in the path of one of numba's files, within the folder. Windows allows 260 in all.
 _LONGEST_ENTRY = 125
 

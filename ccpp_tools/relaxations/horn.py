@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ccpp_tools.certificate import Certificate
 from ccpp_tools.core.arrays import Ints
 from ccpp_tools.graph.paths import FAR, Graph
 from ccpp_tools.graph.rooted_tree import RootedTree
@@ -48,6 +49,10 @@ class HornBound(NamedTuple):
     tree: RootedTree  # from the depot; with a free start, from the most promising one
     first_blocks: Ints  # (nodes, 2) the time and the weight of the block that begins at each node
     order: Ints  # the nodes whose blocks are part of no other, in Smith's order
+    depots: tuple[int, ...] = ()  # that were tried for a free start
+
+    def certificate(self, method: str) -> Certificate:
+        return Certificate(self.cost, method, {"proof": "horn", "depots": list(self.depots)})
 
 
 def horn_bound(instance: Instance, graph: Graph) -> HornBound:
@@ -87,7 +92,7 @@ def _from_any_depot(instance: Instance, graph: Graph) -> HornBound:
         depots.add(int(tree.vertex[0]))
         weakest = int(floor.argmin())
         if weakest in depots or len(depots) * instance.edge_count > _FREE_START_WORK:
-            return best._replace(cost=int(floor[weakest]))
+            return best._replace(cost=int(floor[weakest]), depots=tuple(sorted(depots)))
         tried = _from_depot(instance, graph, weakest)
         best = min(best, tried, key=lambda bound: bound.cost)
 

@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ccpp_tools.certificate import Certificate
 from ccpp_tools.core.arrays import Ints
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.graph.rooted_tree import RootedTree
@@ -32,14 +33,20 @@ class PassRound(NamedTuple):
 
     bound: int
     passes: Ints  # by node, the pass that serves it; K for those that wait until all are over
+    borders: Ints  # of the intervals of the weight
+    rewards: Ints
+
+    def certificate(self, method: str) -> Certificate:
+        plan = {"proof": "passes", "borders": self.borders.tolist()}
+        return Certificate(max(self.bound, 0), method, plan | {"rewards": self.rewards.tolist()})
 
 
 def pass_rounds(horn: HornBound, count: int, budget: Budget) -> Iterator[PassRound]:
     """Round by round, a bound for the depot of Horn's tree, and passes. `count` is at most 8."""
     tree, levels = horn.tree, _levels(horn.tree)
     weight, tour = int(tree.weight.sum()), int((tree.down + tree.up).sum())
-    limits = np.array([weight * index // count for index in range(count + 1)])
-    widths, middles = np.diff(limits), (limits[:-1] + limits[1:]) // 2
+    borders = np.array([weight * index // count for index in range(count + 1)])
+    widths, middles = np.diff(borders), (borders[:-1] + borders[1:]) // 2
     deepest = int(tree.from_depot(tree.down + tree.up).max())
     constant = tree.return_weight * tour - deepest * int(widths @ np.arange(1, count + 1))
     block_times, block_weights = horn.first_blocks[horn.order].T
@@ -52,7 +59,7 @@ def pass_rounds(horn: HornBound, count: int, budget: Budget) -> Iterator[PassRou
     for _ in range(_ROUNDS):
         rewards = np.clip(worth * widths, 0, tour / count * 2).astype(np.int64)
         least, passes = _best_passes(tree, levels, widths, rewards, budget)
-        yield PassRound(least + int(rewards @ middles) + constant, passes)
+        yield PassRound(least + int(rewards @ middles) + constant, passes, borders, rewards)
         served = np.bincount(passes, tree.weight, count)[:count].cumsum()
         worth += step * (horn_ratio(middles) - horn_ratio(served))
         step *= _STEP_DECAY

@@ -15,6 +15,7 @@ from ccpp_tools.core.stop import Stop, deferring_ctrl_c
 from ccpp_tools.core.wording import counted
 from ccpp_tools.errors import CcppError, InputError, RouteError, notes_of
 from ccpp_tools.instance import Instance
+from ccpp_tools.io.certificate_file import check_certificate_path, write_certificate
 from ccpp_tools.io.read import read_instance
 from ccpp_tools.io.saved_route import SavedRoute
 from ccpp_tools.io.table.source_file import recording_content
@@ -69,6 +70,7 @@ class Batch:
     is_range: bool = False  # whether the sizes are to be compared in a table
     start: str | None = None  # the path of a saved route
     outputs: Sequence[str] = ()  # paths, as in `OutputPaths`
+    certificate: str | None = None  # likewise
     writing: OutputOptions = field(default_factory=OutputOptions)
     began: float | None = None  # when the process did, since start-up counts for the first graph
     # Shows the log of stages in its block, behind a prefix. It must pickle.
@@ -112,7 +114,7 @@ class Batch:
                 # A job travels to a worker, which needs only its own graph.
                 replace(self, graphs=[graph]),
                 graph,
-                OutputPaths.of(self.outputs, graph, self.is_range),
+                OutputPaths.of(self.outputs, graph, self.is_range, self.certificate),
                 prefix=f"{graph}: " if len(self.graphs) > 1 else "",
                 spent=0.0 if position else start_up,
             )
@@ -209,7 +211,8 @@ class _Job:
                 **batch.writing.given(),
             }
             keys[size] = fingerprint(content, reading, batch.search, batch.sweep.seeds)
-            if batch.sweep.resume and log and (logged := log.cost_and_bound(paths, keys[size])):
+            wanted = paths + self.paths.certificates(size)
+            if batch.sweep.resume and log and (logged := log.cost_and_bound(wanted, keys[size])):
                 if not batch.is_range:
                     yield _Ended(skipped=True)
                     return
@@ -249,6 +252,15 @@ class _Job:
         if solved.checkpoint and paths:
             has_route = any(OutputPaths.is_whole_route(p) for p in paths if p not in failed)
             solved.checkpoint.close(result, is_saved=has_route or not failed)
+        for path in self.paths.certificates(instance.vehicles):
+            try:
+                write_certificate(result, path)
+            except CcppError as error:
+                observer.error(str(error))
+                continue
+            if log and solved.key and not result.interrupted:
+                log.add(path, [path], solved.key, result)
+            observer.note(f"wrote {path}")
 
     def write_table(self, rows: list[_Solved], observer: Observer) -> None:
         table, has_failed = FleetTable(FleetSize.of(row.result) for row in rows), False
@@ -313,12 +325,15 @@ class _Job:
         for fleet in fleets:
             for path in self.paths.for_size(fleet.vehicles):
                 check_output(fleet, path)
+            for path in self.paths.certificates(fleet.vehicles):
+                check_certificate_path(path, fleet.input_files)
         try:
             start = None if saved is None else saved.as_start(fleets[0])
         except RouteError as fault:
             raise InputError(f"{start_path} is no route for {instance.name}: {fault}") from None
         spent = time.perf_counter() - began
-        return SearchTask(instance, batch.search, start, spent, memory.held(instance)), content
+        task = SearchTask(instance, batch.search, start, spent, memory.held(instance))
+        return replace(task, certifies=batch.certificate is not None), content
 
     def _fleets(self, instance: Instance) -> list[Instance]:
         return list(map(instance.with_vehicles, self.batch.sizes)) or [instance]

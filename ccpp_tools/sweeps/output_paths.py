@@ -1,10 +1,11 @@
-"""What each `-o` path stands for, and whether it can be written."""
+"""What each path to write stands for, and whether it can be written."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from ccpp_tools.errors import InputError
+from ccpp_tools.io.certificate_file import check_certificate_path
 from ccpp_tools.io.files import check_writable, file_identity
 from ccpp_tools.io.write.save import VEHICLE, WRITERS, vehicle_paths
 from ccpp_tools.sweeps import fleet_table
@@ -25,9 +26,19 @@ class OutputPaths:
     tables: Sequence[str]  # written once, for a range of fleet sizes
     is_range: bool
     first: str  # of them all, as they were given
+    certificate: str | None
 
     @classmethod
-    def of(cls, patterns: Sequence[str], graph: str, is_range: bool) -> "OutputPaths":
+    def of(
+        cls, patterns: Sequence[str], graph: str, is_range: bool, certificate: str | None
+    ) -> "OutputPaths":
+        if certificate is not None and (
+            VEHICLE in certificate or (is_range and _SIZE not in certificate)
+        ):
+            raise InputError(
+                f"cannot write {certificate}: each fleet size has one certificate, so "
+                + (f"leave {VEHICLE} out" if VEHICLE in certificate else f"put {_SIZE} in the path")
+            )
         routes, tables = list[str](), list[str]()
         for pattern in dict.fromkeys(patterns):
             is_table = is_range and _SIZE not in pattern
@@ -39,12 +50,17 @@ class OutputPaths:
                     f"{_SIZE} in the path; without it, .csv is the table and .png or .svg its chart"
                 )
             (tables if is_table else routes).append(for_graph(pattern, graph))
-        return cls(routes, tables, is_range, for_graph(patterns[0], graph) if patterns else "")
+        first = for_graph(patterns[0], graph) if patterns else ""
+        return cls(routes, tables, is_range, first, certificate and for_graph(certificate, graph))
 
     def for_size(self, vehicles: int) -> list[str]:
         """Saved routes come first, since they are what a failure should not lose."""
         paths = [path.replace(_SIZE, str(vehicles)) for path in self.routes]
         return sorted(paths, key=lambda path: not self.is_whole_route(path))
+
+    def certificates(self, vehicles: int) -> list[str]:
+        """The one for this size of fleet, if any is asked for."""
+        return [] if self.certificate is None else [self.certificate.replace(_SIZE, str(vehicles))]
 
     def checkpoint(self, vehicles: int) -> str:
         """Where the best route is kept while the search for this size of fleet runs."""
@@ -71,12 +87,18 @@ def check_paths(
             for pattern in output.for_size(size)
             for path in vehicle_paths(pattern, min(size, _MOST_CHECKED))
         ]
-        for path in (*routes, *output.tables):
+        certificates = [path for size in sizes or [1] for path in output.certificates(size)]
+        for path in (*routes, *output.tables, *certificates):
             target = file_identity(path)
-            check_writable(path, WRITERS, [protected[target]] if target in protected else [])
+            same_input = [protected[target]] if target in protected else []
+            if path in certificates:
+                check_certificate_path(path, same_input)
+            else:
+                check_writable(path, WRITERS, same_input)
             if target in taken:
+                what = "files" if path in certificates else "routes"
                 raise InputError(
-                    f"cannot write {path}: several routes would go to it; "
+                    f"cannot write {path}: several {what} would go to it; "
                     "{name} in the path stands for each graph's name"
                 )
             taken.add(target)

@@ -36,9 +36,10 @@ class SearchTask:
     held: int = 0  # bytes of the memory limit that reading and writing need
     logging: Callable[[], AbstractContextManager[Any]] = nullcontext  # entered where it runs
     keep: Send | None = None  # gets the best result now and then
+    certifies: bool = False
 
     def run(self, stop: Stop, progress: Listener | None = None, on_worker: bool = False) -> Result:
-        given = self.start, progress, self.spent, self.held, self.keep, on_worker
+        given = self.start, progress, self.spent, self.held, self.keep, on_worker, self.certifies
         with self.logging():
             return search(self.instance, self.options, stop, *given)
 
@@ -95,8 +96,10 @@ def combined(first: Result, second: Result) -> Result:
     for result in (first, second):
         best.offer_route(result.route, result.method)
         best.offer_bound(result.bound_units, result.bound_method)
+        if result.certificate is not None:
+            best.offer_certificate(result.certificate)
     if first.status == "optimal":
-        return first
+        return replace(first, certificate=best.certificate)
     # A note on idle vehicles holds only for routes that use as many as the best one.
     alike = [r for r in (first, second) if len(r.routes) == len(best.best.by_vehicle)]
     notes = list(dict.fromkeys(note for result in alike for note in run_notes(result)))
@@ -195,6 +198,7 @@ class _SeedRounds:
             iterations=options.iterations and options.iterations * rounds // self._rounds,
         )
         start = task.start if self._best is None else self._best.route
+        task = replace(task, certifies=task.certifies and not seed)
         return self._pool.submit(replace(task, options=options, start=start, spent=0.0))
 
     def _collect(self, annealers: list[Future[Result]], with_first: bool) -> None:

@@ -12,11 +12,13 @@ from ccpp_tools.graph.paths import FAR
 from ccpp_tools.jit.lanes import WIDTHS
 from ccpp_tools.relaxations import skeleton as skeletons
 from ccpp_tools.relaxations.phase.bound import PhaseProgram
-from ccpp_tools.relaxations.phase.certificate import PhasePrices
+from ccpp_tools.relaxations.phase.certificate import phase_certificate, smith_solution
 from ccpp_tools.relaxations.phase.cuts import CONNECTIVITY, PARITY, PREFIX, PROGRESS
 from ccpp_tools.relaxations.phase.head_starts import head_starts
+from ccpp_tools.relaxations.phase.proved_bound import PhasePrices, proved_bound
 from ccpp_tools.relaxations.sorted_bound import sorted_bound
 from tests.soundness import general_oracle
+from tests.soundness.certificate_trials import judge_certificate
 
 
 def phase_lp(case, rounds=12):
@@ -27,15 +29,18 @@ def phase_lp(case, rounds=12):
         case.judge(case.routes[0], bound, must_prove=False)
         for route in case.routes[:2] * 2:
             assert (_slack(program, route, random) >= 0).all(), "a cut rules out a route"
-    *duals, unit = program.prices()
+    *duals, unit = (solution := program.solution()).prices
     for noise in (1e-3, 0.1):  # any duals must do
         disturbed = (part * random.lognormal(0, noise, part.shape).astype("f4") for part in duals)
-        case.judge(case.routes[0], program.bound(PhasePrices(*disturbed, unit)), must_prove=False)
+        noisy = solution._replace(prices=PhasePrices(*disturbed, unit))
+        case.judge(case.routes[0], proved_bound(noisy).bound, must_prove=False)
+    certified = [solution, solution, noisy, smith_solution(instance, 4)][random.integers(4)]
+    judge_certificate(case, phase_certificate(instance, certified, ""))
     kind, lag = program.cuts.kind, program.cuts.lag
     counts["phase LPs within 5%"] += bound > 0.95 * case.ceiling
     counts["cuts on prefixes"] += int(((kind == CONNECTIVITY) & (lag == PREFIX)).sum())
     counts["cuts on windows"] += int((lag < PREFIX).sum())
-    counts["phase LPs with priced turns"] += bool(program.prices().junction.any())
+    counts["phase LPs with priced turns"] += bool(solution.prices.junction.any())
     counts["fleets with head starts"] += bool(head_starts(instance).any())
     counts["parity cuts"] += int((kind == PARITY).sum())
     counts["cuts on progress"] += int((kind == PROGRESS).sum())
@@ -52,13 +57,15 @@ def skeleton(case):
         case.judge(case.routes[0], optimum, must_prove=False)
         case.counts["skeletons with the same optimum"] += optimum == case.ceiling
         case.counts["skeletons with a lower optimum"] += optimum < case.ceiling
-    for bound in islice(PhaseProgram(smaller, Budget()).rounds(), 8):
+    program = PhaseProgram(smaller, Budget())
+    for bound in islice(program.rounds(), 8):
         case.judge(case.routes[0], bound, must_prove=False)
+    judge_certificate(case, phase_certificate(instance, program.solution(), ""))
     case.counts["skeletons with fewer edges"] += smaller.edge_count < instance.edge_count
 
 
 def _slack(program, route, random):
-    """(cuts, lanes) as the certificate reads each cut, with the route cut at random steps."""
+    """(cuts, lanes) as a bound reads each cut, with the route cut at random steps."""
     cuts, streets = program.cuts, program.columns.streets
     counted, further = _cut_anywhere(program, route, random)
     served, lanes = counted[streets.arcs :], np.arange(counted.shape[1])

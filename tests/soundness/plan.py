@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.normal_form import PLAIN
-from tests.soundness import tree_trials, trials
+from tests.soundness import certificate_trials, tree_trials, trials
 from tests.soundness.phase_trial import phase_lp, skeleton
 from tests.soundness.shapes import (
     awkward_graph,
@@ -145,6 +145,13 @@ _SUCCESSION_PATHS = (
     "witness checks",
     "CP-SAT with twins",
 )
+_CERTIFICATE_PATHS = (
+    "certified optima",
+    "certificates by phase-lp",
+    "certificates by sorted",
+    "altered certificates that hold",
+    "altered certificates refused",
+)
 PLANS = {
     "network": Plan(trials.network_and_labels, (5, 18), 300, 200, _DEEP_PATHS),
     "sparse-network": Plan(trials.network_and_labels, (19, 28), 80, 20, _DEEP_PATHS),
@@ -266,4 +273,13 @@ PLANS = {
     "chains-of-a-tree": Plan(tree_trials.chain_search, (3, 13), 200, 50, (), general_tree),
     "succession": Plan(tree_trials.succession, (3, 22), 250, 60, _SUCCESSION_PATHS, plain_tree),
     "auto-on-chains": _whole("auto", 14, 100, 50, graph_of_chains),
+    "certificates": Plan(
+        certificate_trials.whole_run, (1, 11), 60, 40, _CERTIFICATE_PATHS, general_graph
+    ),
+    "certificates-with-turns": Plan(
+        certificate_trials.whole_run, (1, 9), 30, 20, _CERTIFICATE_PATHS[1:], graph_with_turns
+    ),
+    "certificates-of-trees": Plan(
+        certificate_trials.whole_run, (1, 13), 40, 20, ("certificates by horn",), general_tree
+    ),
 }

@@ -18,6 +18,7 @@ from ccpp_tools.relaxations.passes import pass_rounds, passes_fit
 from ccpp_tools.special.scope import fits_64_bits
 from tests.graphs import MEMORY
 from tests.soundness import trials
+from tests.soundness.certificate_trials import judge_certificate
 from tests.soundness.shapes import dearer_routes
 
 
@@ -59,6 +60,7 @@ def horn(case):
     route = ccpp.Route.trimmed(instance, walk_in_passes(bound.tree, np.zeros_like(bound.tree.arc)))
     is_claimed = ccpp.classify(instance).method == "horn"
     case.judge(route, bound.cost, must_prove=is_claimed)
+    judge_certificate(case, bound.certificate(""))
     case.counts["classes proved by Horn's bound"] += is_claimed
     case.counts["other trees proved by Horn's bound"] += (
         not is_claimed and route.units == bound.cost
@@ -79,6 +81,8 @@ def passes(case):
         assert plan.bound <= route.units, "a bound above its own route"
         case.judge(route, 0 if instance.start is None else plan.bound, must_prove=False)
         case.counts["pass bounds within 25%"] += plan.bound > 0.75 * route.units
+    if instance.start is not None:
+        judge_certificate(case, plan.certificate(""))
 
 
 def chain_search(case):

@@ -21,7 +21,7 @@ Read the files in this order:
 - `tree.py`: the search tree.
 - `presolve.py`: the rules P1 to P7.
 - `master.py`: the LP of one node.
-- `certificates.py`: the bound that its duals prove.
+- `dual_bounds.py`: the bound that its duals prove.
 - `pricing.py`: which variables enter the LP.
 - `cutting.py`: which cuts enter it.
 - `parity_cuts.py`: odd sets, even sets and co-circuits, and how violated ones are found.

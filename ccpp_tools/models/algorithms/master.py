@@ -15,7 +15,7 @@ from scipy.sparse import csr_array, vstack
 from ccpp_tools.core.arrays import Flags, Floats, Ints
 from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.simplex import LinearProgram, solve_lp
-from ccpp_tools.models.algorithms.certificates import Duals
+from ccpp_tools.models.algorithms.dual_bounds import Duals
 from ccpp_tools.models.algorithms.space import Point, Row, Space
 
 

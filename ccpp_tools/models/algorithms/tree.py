@@ -14,8 +14,8 @@ from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.wording import counted
 from ccpp_tools.incumbent import Incumbent
 from ccpp_tools.models.algorithms import branching
-from ccpp_tools.models.algorithms.certificates import Certificate
 from ccpp_tools.models.algorithms.cutting import Separator
+from ccpp_tools.models.algorithms.dual_bounds import DualBounds
 from ccpp_tools.models.algorithms.master import Master, Solution
 from ccpp_tools.models.algorithms.presolve import presolve
 from ccpp_tools.models.algorithms.pricing import entering
@@ -127,7 +127,7 @@ class Tree:
         master = node.master
         is_ray = solution.status == "infeasible"
         costs = np.zeros_like(self._costs) if is_ray else self._costs
-        proof = Certificate(costs, node.alive, solution.duals)
+        proof = DualBounds(costs, node.alive, solution.duals)
         if is_ray:
             self.counts["Farkas ray"] += 1
             if proof.bound > 0:

@@ -26,8 +26,9 @@ Read in this order:
 - `parity.py`: cuts that say that a closed walk crosses each border an even number of times.
 - `progress.py`: cuts that say that enough weight cannot be served without entering a set.
 - `separation.py`: where those cuts are looked for.
-- `certificate.py`: the bound that some duals prove. It does not trust the solver.
+- `proved_bound.py`: the bound that some duals prove. It does not trust the solver.
 - `iteration.py`: the other rows, and the compiled solver, which finds good duals.
 - `bound.py`: `PhaseProgram`, the loop over sweeps of the solver and new cuts.
 - `lane_count.py`: how many lanes a run can afford.
+- `certificate.py`, `cut_sets.py`: the duals and the cuts in the form that the checker reads.
 """

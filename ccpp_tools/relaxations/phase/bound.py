@@ -12,7 +12,6 @@ from ccpp_tools.core.normal_form import CLOSED
 from ccpp_tools.core.threads import in_parts
 from ccpp_tools.instance import Instance
 from ccpp_tools.jit.lanes import WIDTHS, numbers, table, table_of
-from ccpp_tools.relaxations.phase.certificate import PhasePrices, proved_bound
 from ccpp_tools.relaxations.phase.columns import Columns
 from ccpp_tools.relaxations.phase.cuts import BLOCK_ARCS, PhaseCuts
 from ccpp_tools.relaxations.phase.iteration import (
@@ -23,6 +22,7 @@ from ccpp_tools.relaxations.phase.iteration import (
     sweep,
 )
 from ccpp_tools.relaxations.phase.phases import Phases
+from ccpp_tools.relaxations.phase.proved_bound import PhaseDualSolution, PhasePrices, proved_bound
 from ccpp_tools.relaxations.phase.separation import PhaseSeparator
 
 _MOST_ENTRIES_PER_EDGE = 400  # a larger matrix gets no new cuts, which bounds time and memory
@@ -72,9 +72,9 @@ class PhaseProgram:
         sweeps, violation, best = _FIRST_SWEEPS, _FIRST_VIOLATION, [-1] * _IDLE_ROUNDS + [0]
         while best[-1] > best[-1 - _IDLE_ROUNDS] * (1 + _LEAST_GAIN) and not self._budget.expired:
             self._improve(int(sweeps), threads())
-            if not np.isfinite(numbers(self._state.centre).sum()):  # the sweeps have diverged
+            if self._has_diverged():
                 return
-            yield (bound := self.bound(self.prices()))
+            yield (bound := proved_bound(self.solution()).bound)
             best.append(max(bound, best[-1]))
             if not self._budget.expired:
                 self._renew_cuts(self._violated(violation, threads()))
@@ -85,15 +85,13 @@ class PhaseProgram:
     def most_threads(self) -> int:
         return max(1, len(self._program.blocks) // _BLOCKS_PER_THREAD)
 
-    def prices(self) -> PhasePrices:
+    def solution(self, copy: bool = False) -> PhaseDualSolution:
+        """The next round changes its prices, unless they are a `copy`."""
         duals = self._state.duals
-        weight = numbers(duals.weight)[0]
-        return PhasePrices(
-            weight, numbers(duals.balance), numbers(duals.junction), numbers(duals.cut), self._unit
-        )
-
-    def bound(self, prices: PhasePrices) -> int:
-        return proved_bound(self._instance, self.columns, self.phases, self.cuts, prices)
+        tables = duals.weight, duals.balance, duals.junction, duals.cut
+        weight, balance, junction, cut = (numbers(t).copy() if copy else numbers(t) for t in tables)
+        prices = PhasePrices(weight[0], balance, junction, cut, self._unit)
+        return PhaseDualSolution(self._instance, self.columns, self.phases, self.cuts, prices)
 
     def service_estimates(self) -> tuple[Floats, Floats]:
         """By task, the weight's share served before it, and how far its first arc serves it."""
@@ -103,6 +101,11 @@ class PhaseProgram:
         own, opposite = centre[arcs, -1], centre[arcs ^ 1, -1]
         share = (1 + (own - opposite).clip(-1, 1).astype(np.float64)) / 2
         return lateness[columns.task_of], share
+
+    def _has_diverged(self) -> bool:
+        state, duals = self._state, self._state.duals
+        tables = state.centre, duals.weight, duals.balance, duals.junction, duals.cut
+        return not all(np.isfinite(numbers(table).sum()) for table in tables)
 
     def _arcs_and_tasks(self) -> np.ndarray:
         """The solution, less its turns."""

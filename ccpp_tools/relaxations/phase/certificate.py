@@ -1,202 +1,132 @@
-"""Turn any duals of the phase LP into a valid bound.
-
-Between two lanes lies a *stretch*. A task is served in at most one, and the vehicles stand
-somewhere after each. In a stretch, an arc is deadheaded or not, which is all that the cuts need to
-count. *Further* deadheads change a cut only through the vehicles that they leave standing in its
-set. So what pulls on them is a potential on the vertices, which a Bellman-Ford pass can repair.
-At a split vertex each node has a potential of its own, and a turn is a step that no cut pulls on.
-
-The duals are cut off to integers, in a unit so fine that they just fit 64 bits. So no reduced cost
-is rounded upwards, and only the last sums need a margin.
-"""
+"""Turn duals of the phase LP into a certificate, in the instance's own numbering."""
 
 from __future__ import annotations
 
-import math
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from ccpp_tools.core.arrays import Flags, Floats, Ints, dot
+from ccpp_tools.certificate import Certificate, Fields
+from ccpp_tools.core.arrays import Ints
 from ccpp_tools.core.normal_form import CLOSED
 from ccpp_tools.instance import Instance
-from ccpp_tools.jit.kernels import hot_helper, int64, kernel
-from ccpp_tools.relaxations.phase.columns import ROOT, Columns, Streets
-from ccpp_tools.relaxations.phase.cuts import PARITY, PROGRESS, PhaseCuts
-from ccpp_tools.relaxations.phase.junctions import Steps
+from ccpp_tools.relaxations.phase.columns import Columns
+from ccpp_tools.relaxations.phase.cut_sets import CutSets
+from ccpp_tools.relaxations.phase.cuts import CONNECTIVITY, PARITY, PhaseCuts
+from ccpp_tools.relaxations.phase.head_starts import head_starts
 from ccpp_tools.relaxations.phase.phases import Phases
+from ccpp_tools.relaxations.phase.proved_bound import PhaseDualSolution, PhasePrices, proved_bound
 
-_EPSILON = 2.0**-52  # twice the largest relative error of one rounding
-_MARGIN = 64 * _EPSILON  # relative, for a product and the short sums before it
-_ROOM = 2.0**58  # for all duals together; a reduced cost or a lift is at most a few times that
-_LIFTS_PER_NODE = 200  # ends a slow repair; what is left only weakens the bound
+_WHOLE_WEIGHT = 2**60  # so that a border in double precision becomes an integer
 
 
-class PhasePrices(NamedTuple):
-    """The duals that a bound needs, by row and lane, as multiples of `unit`.
+def phase_certificate(original: Instance, solution: PhaseDualSolution, method: str) -> Certificate:
+    """The solution is for the `original` instance, or for its skeleton."""
+    instance, columns, phases, cuts, prices = solution
+    streets, proved = columns.streets, proved_bound(solution, repairs_fully=True)
+    factor = int(max(1, 1 / proved.denominator))  # huge costs have a unit above 1
+    halves = (prices.cut * np.float64(proved.scale / 2)).astype(np.int64)
+    priced = np.flatnonzero(halves.any(axis=1))
+    cuts, halves = cuts.select(priced), halves[priced]
+    halves[cuts.kind != PARITY] *= 2  # the checker's parity row is twice the LP's
 
-    Only those of the balance rows may be negative.
-    """
-
-    weight: np.ndarray  # (lanes,)
-    balance: np.ndarray
-    junction: np.ndarray
-    cut: np.ndarray
-    unit: float
-
-
-class _Stretches(NamedTuple):
-    """Each is by stretch, in the fine unit."""
-
-    cost: Floats  # of a unit of time, rounded down
-    reward: Floats  # for a unit of weight, rounded up
-    potential: Ints  # (nodes, stretches) from the balance rows and those of junctions
-    pull: Ints  # (columns, stretches) of the cuts
-    further_pull: Ints  # (steps, stretches) the same on further deadheads
-
-
-def proved_bound(
-    instance: Instance, columns: Columns, phases: Phases, cuts: PhaseCuts, prices: PhasePrices
-) -> int:
-    streets, steps, lanes = columns.streets, columns.steps, len(phases.cost)
-    longest = max(int(steps.time.max()), int(columns.service.max()))
-    by_node = np.vstack(
-        [prices.balance, prices.balance[columns.junctions.vertex] + prices.junction]
+    sets = CutSets.of(streets, cuts)
+    plan = {
+        "proof": "phases",
+        "denominator": int(proved.denominator * factor),
+        "borders": [int(border * _WHOLE_WEIGHT) for border in phases.borders.tolist()],
+        "rewards": [int(dual) * streets.tasks * factor for dual in proved.weight.tolist()],
+        "cuts": cuts.size,
+        "order": np.argsort(_vertex_numbers(instance, columns)).tolist(),
+        "head_starts": _head_starts(instance, columns).tolist(),
+    }
+    if instance is not original:
+        first = 2 * instance.required_count
+        plan["skeleton_ends"] = instance.ends[first:].tolist()
+        plan["skeleton_times"] = instance.roads.crossing[first:].tolist()
+    task_of_column = np.append(np.zeros(streets.arcs, np.int64), np.argsort(columns.task_of))
+    cuts = cuts._replace(column=task_of_column.astype(np.uint32)[cuts.column])
+    rows = _PhaseRows(
+        cuts, sets, halves, proved.potential[_node_numbers(instance, columns)], factor
     )
-    size = float(prices.cut.sum(dtype=np.float64)) + lanes * float(np.abs(by_node).max())
-    size += float(prices.weight.sum()) * float(streets.weight.max())
-    size += longest * float(phases.cost.sum()) / prices.unit
-    if not 0 < size < math.inf:
-        return 0
-    scale = _ROOM / size
-    weight = prices.weight.astype(np.float64) * scale
-    stretches = _Stretches(
-        _from_each_lane_on(phases.cost) * (scale / prices.unit * (1 - _MARGIN)),
-        _from_each_lane_on(weight) * (1 + _MARGIN),
-        _from_each_lane_on((by_node * np.float64(scale)).astype(np.int64)),
-        np.zeros((streets.arcs + streets.tasks, lanes), np.int64),
-        np.zeros((len(steps.time), lanes), np.int64),
-    )
-    gains, losses = _add_cuts(cuts, prices.cut, scale, phases, stretches)
-    queue, is_queued = np.zeros(len(by_node), np.int64), np.zeros(len(by_node), np.bool_)
-    _repair(steps, stretches, queue, is_queued)
-    first, further = _savings(streets, steps, columns.service, stretches)
-    balance = -np.diff(stretches.potential, append=0)
-    standing = (balance[ROOT] - balance.min(axis=0)).astype(np.float64) @ ~phases.is_home
-    gains += float(weight @ phases.share) * streets.tasks
-    visits = (streets.tasks + streets.vehicles) * (
-        instance.turns.most_visits if instance.turns else 1
-    )
-    losses += first + further * visits + streets.vehicles * standing
-
-    halves = float(dot(columns.own_times, instance.tasks.priority / 2))
-    gains, losses = gains * prices.unit / scale + halves, losses * prices.unit / scale
-    terms = lanes * (
-        cuts.size + len(stretches.pull) + len(columns.turn_vertex) + 8
-    )  # no sum has more
-    return max(0, math.ceil(gains - losses - (gains + losses) * terms * _EPSILON))
+    return Certificate(proved.bound, method, plan, rows)
 
 
-def _from_each_lane_on(values: np.ndarray) -> np.ndarray:
-    sums = np.empty_like(values)
-    np.cumsum(values[..., ::-1], axis=-1, out=sums[..., ::-1])
-    return sums
+def smith_solution(instance: Instance, lanes: int) -> PhaseDualSolution:
+    """With no cuts and these duals, the LP says that the services come in Smith's order."""
+    columns, phases = Columns.of(instance), Phases.of(instance, lanes)
+    weight = columns.streets.weight.astype(np.float64)
+    ratio, weight = columns.service.min(axis=1)[weight > 0] / weight[weight > 0], weight[weight > 0]
+    order = np.argsort(ratio)
+    served = np.append(0, weight[order].cumsum()) / len(columns.service)
+    worth = np.append(0, ratio[order])[served.searchsorted(phases.share).clip(max=len(ratio))]
+    rows = columns.streets.vertices, len(columns.junctions.arc), 0
+    balance, junction, cut = (np.zeros((count, lanes), np.float32) for count in rows)
+    prices = PhasePrices(worth * phases.cost, balance, junction, cut, unit=1.0)
+    return PhaseDualSolution(instance, columns, phases, PhaseCuts.empty(0, 0), prices)
 
 
-@kernel
-def _add_cuts(
-    cuts: PhaseCuts, duals: np.ndarray, scale: float, phases: Phases, stretches: _Stretches
-) -> tuple[float, float]:
-    """Fill in the pulls. Return the sums of dual × right side that are above 0, and below."""
-    pull, further = stretches.pull, stretches.further_pull
-    gains = losses = 0.0
-    for cut in range(len(cuts.right)):
-        first, end, kind = int64(cuts.first[cut]), int64(cuts.first[cut + 1]), cuts.kind[cut]
-        tasks = first + int64(cuts.arc_count[cut])
-        for lane in range(len(phases.end)):
-            if duals[cut, lane] <= 0:
-                continue
-            half, right = int64(np.float64(duals[cut, lane]) * scale / 2), float(cuts.right[cut])
-            dual, before = 2 * half, lane - int64(cuts.lag[cut])
-            if kind == PROGRESS:
-                right = min(max((phases.end[lane] - right) / phases.span[lane], 0.0), 1.0)
-            gains, losses = gains + dual * max(right, 0.0), losses - dual * min(right, 0.0)
-            for entry in range(first, tasks):
-                arc = int64(cuts.column[entry])
-                pull[arc, lane] += dual
-                if before >= 0:
-                    pull[arc ^ 1, before] -= dual
-                    further[arc, before] += dual
-                    further[arc ^ 1, before] -= dual
-                elif kind == PARITY:
-                    further[arc, lane] += half
-                    further[arc ^ 1, lane] -= half
-            for entry in range(tasks, end):
-                pull[cuts.column[entry], lane] -= dual
-                if before >= 0:
-                    pull[cuts.column[entry], before] += dual
-    for by_lane in (pull, further):
-        for column in range(len(by_lane)):
-            for lane in range(len(phases.end) - 1, 0, -1):
-                by_lane[column, lane - 1] += by_lane[column, lane]
-    return gains, losses
+@dataclass(frozen=True)
+class _PhaseRows:
+    """The cuts, and then the potentials from the last stretch to the first."""
+
+    cuts: PhaseCuts  # with tasks in place of their columns
+    sets: CutSets
+    duals: Ints  # (cuts, lanes)
+    potentials: Ints  # (nodes, lanes)
+    factor: int  # for both
+
+    def __len__(self) -> int:
+        return self.cuts.size + self.potentials.shape[1]
+
+    def __iter__(self) -> Iterator[Fields]:
+        cuts, sets = self.cuts, self.sets
+        for cut in range(cuts.size):
+            tasks = cuts.column[cuts.first[cut] + cuts.arc_count[cut] : cuts.first[cut + 1]]
+            row: Fields = {"cut": "progress"}
+            if cuts.kind[cut] == CONNECTIVITY:
+                row = {"cut": "connectivity", "task": int(tasks[0]), "window": int(cuts.lag[cut])}
+            elif cuts.kind[cut] == PARITY:
+                row = {"cut": "parity", "tasks": tasks.tolist()}
+            runs = sets.runs[sets.first[cut] : sets.first[cut + 1]]
+            row["all_but" if sets.is_complement[cut] else "set"] = runs.tolist()
+            yield row | {"duals": self._whole(self.duals[cut])}
+        for potential in self.potentials.T[::-1]:
+            yield {"potentials": self._whole(potential)}
+
+    def _whole(self, duals: Ints) -> list[int]:
+        return (duals if self.factor == 1 else duals.astype(object) * self.factor).tolist()
 
 
-@hot_helper
-def _step_cost(steps: Steps, stretches: _Stretches, step: int, time: int, stretch: int) -> int:
-    """The reduced cost of a step, without the cuts."""
-    tail, head = steps.tail[step], steps.head[step]
-    gain = stretches.potential[head, stretch] - stretches.potential[tail, stretch]
-    return int64(time * stretches.cost[stretch]) - gain
+def _has_arc_nodes(instance: Instance) -> bool:
+    return bool(instance.u_turn or (instance.turns and len(instance.turns.codes)))
 
 
-@kernel
-def _repair(steps: Steps, stretches: _Stretches, queue: Ints, is_queued: Flags) -> None:
-    """Lift the potentials until no further deadhead saves anything.
-
-    The queue is a ring of the nodes whose entering steps must be checked, in all stretches.
-    """
-    n = waiting = len(queue)
-    for node in range(n):
-        queue[node], is_queued[node] = node, True
-    for taken in range(_LIFTS_PER_NODE * n):
-        if waiting == 0:
-            return
-        head, waiting = queue[taken % n], waiting - 1
-        is_queued[head] = False
-        for slot in range(steps.first[head], steps.first[head + 1]):
-            step = int64(steps.entering[slot])
-            tail = steps.tail[step]
-            for stretch in range(len(stretches.cost)):
-                cost = _step_cost(steps, stretches, step, steps.time[step], stretch)
-                if cost < stretches.further_pull[step, stretch]:
-                    stretches.potential[tail, stretch] += (
-                        stretches.further_pull[step, stretch] - cost
-                    )
-                    if not is_queued[tail]:
-                        waiting, is_queued[tail] = waiting + 1, True
-                        queue[(taken + waiting) % n] = tail
+def _vertex_numbers(instance: Instance, columns: Columns) -> Ints:
+    """By the checker's vertex, its number in the LP. A free start's root is the checker's last."""
+    numbers = np.zeros(columns.streets.vertices, np.int64)
+    numbers[instance.ends] = columns.streets.tail[columns.arc_of[: len(instance.ends)]]
+    return numbers
 
 
-@kernel
-def _savings(
-    streets: Streets, steps: Steps, service: Ints, stretches: _Stretches
-) -> tuple[float, float]:
-    """The most that all services and first deadheads save, and one more of each step."""
-    pull, arcs, first, further = stretches.pull, len(streets.tail), 0.0, 0.0
-    for step in range(len(steps.time)):
-        for stretch in range(len(stretches.cost) if steps.time[step] != CLOSED else 0):
-            cost = _step_cost(steps, stretches, step, steps.time[step], stretch)
-            first += max(pull[step, stretch] - cost, 0) if step < arcs else 0
-            further += max(stretches.further_pull[step, stretch] - cost, 0)
-    for task in range(len(service)):
-        most = int64(0)
-        for way in range(2):
-            arc = int64(streets.task_arcs[task, way])
-            for stretch in range(len(stretches.cost)):
-                reward = int64(np.ceil(streets.weight[task] * stretches.reward[stretch]))
-                reward += pull[arc, stretch] + pull[arcs + task, stretch]
-                cost = _step_cost(steps, stretches, arc, service[task, way], stretch)
-                most = max(most, reward - cost)
-        first += most
-    return first, further
+def _node_numbers(instance: Instance, columns: Columns) -> Ints:
+    """By the checker's node, its number in the LP, which splits only some of the vertices."""
+    vertices, steps = _vertex_numbers(instance, columns), columns.steps
+    if not _has_arc_nodes(instance):
+        return vertices
+    return np.append(vertices, np.column_stack([steps.tail, steps.head])[columns.arc_of])
+
+
+def _head_starts(instance: Instance, columns: Columns) -> Ints:
+    """By the checker's node. The least turn onto an arc is a head start of that arc's begin."""
+    at_vertex = np.zeros(columns.streets.vertices, np.int64)
+    at_vertex[: instance.vertex_count] = head_starts(instance)
+    if not _has_arc_nodes(instance):
+        return at_vertex
+    crossing, arcs = instance.roads.crossing, np.arange(len(instance.ends))
+    added = np.where(crossing == CLOSED, 0, columns.crossing[columns.arc_of[arcs]] - crossing)
+    at_arc = np.zeros((columns.streets.arcs, 2), np.int64)
+    at_arc[arcs] = at_vertex[instance.ends[arcs ^ 1], None]
+    at_arc[arcs, 0] += added
+    return np.append(at_vertex, at_arc)

@@ -14,8 +14,9 @@ _ROUNDED_DOWN = 1 - 2.0**-22  # keeps the weight that is asked for below the tru
 
 
 class Phases(NamedTuple):
-    """Each array is by lane. A return takes the last lane."""
+    """Each array but the first is by lane. A return takes the last lane."""
 
+    borders: Floats  # of the phases, as shares of the weight
     cost: Floats  # of a unit of time
     share: Floats  # of the weight, which the mean prefix has served
     end: Floats  # the share at which the phase ends
@@ -34,4 +35,4 @@ class Phases(NamedTuple):
             end, span = np.append(end, 1), np.append(span, span[-1])
         is_home = (np.arange(lanes) == lanes - 1) & returns & (instance.start is not None)
         asked = _ROUNDED_DOWN if weight else 0.0
-        return cls(cost, share * asked, end * asked, span, is_home)
+        return cls(borders, cost, share * asked, end * asked, span, is_home)

@@ -14,7 +14,7 @@ from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.simplex import solve_lp
 from ccpp_tools.models import ALGORITHMS, Algorithm, relaxation, run_algorithm
 from ccpp_tools.models.algorithms import master, running
-from ccpp_tools.models.algorithms.certificates import Certificate, Duals
+from ccpp_tools.models.algorithms.dual_bounds import DualBounds, Duals
 from ccpp_tools.models.algorithms.parity_cuts import odd_set
 from ccpp_tools.models.algorithms.space import Space
 from tests.brute_force import optimum
@@ -64,13 +64,13 @@ def test_the_root_bound_is_the_lp_value_of_the_model(model, pricing):
 
 
 @given(st.integers(0, 2**32), st.sampled_from([10, 10**7, 2**57]))
-def test_any_duals_give_a_valid_certificate(seed, size):
+def test_any_duals_give_a_valid_bound(seed, size):
     random, space, routes = np.random.default_rng(seed), Space(4), variables_of(all_orders(4))
     costs, alive = random.integers(size, size=space.shape), np.zeros(space.shape, np.bool_)
     alive.flat[routes[random.random(len(routes)) < 0.01]] = True
     rows = [odd_set(space, random.permutation(10) < 3) for _ in range(3)]
     noise = random.normal(size=7) * size * random.choice([0, 0.01, 100])
-    proof = Certificate(costs, alive, Duals(noise[:4], rows, noise[4:]))
+    proof = DualBounds(costs, alive, Duals(noise[:4], rows, noise[4:]))
     for route in routes[alive.flat[routes].all(axis=1)]:
         cost = int(costs.flat[route].sum())
         assert proof.bound <= cost and proof.allows(cost).flat[route].all()

@@ -25,7 +25,7 @@ class Duals(NamedTuple):
     of_rows: Floats  # at most 0
 
 
-class Certificate:
+class DualBounds:
     """Lower bounds on the routes that use only `alive` variables and obey the rows.
 
     With zero costs and a Farkas ray for duals, a bound above 0 proves that there are none.
