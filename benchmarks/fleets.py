@@ -11,6 +11,7 @@ from benchmarks.measure import in_new_process
 from benchmarks.report import Table, above, seconds
 from ccpp_tools.graph.linking import route_from_order
 
+SIZES = 2, 5, 10  # of the fleets in towns
 _PART_SECONDS = 6  # for improving all the parts of a cut route
 
 
@@ -54,15 +55,19 @@ def cut_route_cost(route: ccpp.Route, vehicles: int) -> float:
     return total
 
 
-def towns(data: Data) -> None:
-    columns = "town", "vehicles", "gap", "against a cut route", "target"
-    table = Table("Fleets on towns, 60 s", *columns)
+def single_towns(data: Data) -> dict[str, ccpp.Instance]:
     cambridge = data.file("gis/cambridge.geojson", 2643)
     singles = {graph.name: graph.read() for graph in data.references("egl-g1", "Hefei-10")}
     singles[f"{cambridge.stem}, one-way"] = ccpp.read(cambridge, one_way=True, reachable_only=True)
-    for name, single in singles.items():
+    return singles
+
+
+def towns(data: Data) -> None:
+    columns = "town", "vehicles", "gap", "against a cut route", "target"
+    table = Table("Fleets on towns, 60 s", *columns)
+    for name, single in single_towns(data).items():
         route = ccpp.solve(single, 10, method="anneal").route
-        for vehicles in (2, 5, 10):
+        for vehicles in SIZES:
             result = ccpp.solve(dataclasses.replace(single, vehicles=vehicles), 60)
             excess = result.cost / cut_route_cost(route, vehicles) - 1
             met = result.gap <= 0.2 and excess <= -0.05

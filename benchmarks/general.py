@@ -1,6 +1,7 @@
 """One vehicle with one-way streets, service times, priorities and U-turn costs."""
 
 import dataclasses
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -39,17 +40,22 @@ def small_combinations(_: Data) -> None:
         prove_all(table, f"{edges} edges", [random_problem(edges, seed) for seed in range(60)], 10)
 
 
-def mixed_graphs(data: Data) -> None:
-    columns = "graph", "services", "status", "time", "gap", "bound", "target"
-    table = Table("Mixed graphs, with their directions and service times", *columns)
+def mixed_instances(data: Data) -> Iterator[tuple[str, ccpp.Instance]]:
     for name, edges in _MIXED.items():
         path = data.file(f"mixed/{name}", edges)
         service = {"service_factor": 8} if path.suffix == ".csv" else {"service": "serv_cost"}
         instance = ccpp.read(path, one_way=True, required_only=True, reachable_only=True, **service)
-        result, most = ccpp.solve(instance, 60), 0 if edges < 60 else 0.05
+        yield path.stem, instance
+
+
+def mixed_graphs(data: Data) -> None:
+    columns = "graph", "services", "status", "time", "gap", "bound", "target"
+    table = Table("Mixed graphs, with their directions and service times", *columns)
+    for name, instance in mixed_instances(data):
+        result, most = ccpp.solve(instance, 60), 0 if instance.task_count < 60 else 0.05
         figures = result.status, seconds(result.seconds), f"{result.gap:.1%}", result.bound_method
         target = f"{most:.0%}" if most else "proved"
-        table.row(path.stem, f"{instance.task_count:,}", *figures, target, met=result.gap <= most)
+        table.row(name, f"{instance.task_count:,}", *figures, target, met=result.gap <= most)
 
 
 def load_problems(data: Data) -> None:
@@ -62,20 +68,24 @@ def load_problems(data: Data) -> None:
         table.row(graph.name, *figures, met=excess <= 5e-6)
 
 
-def one_way_towns(data: Data) -> None:
-    columns = "town", "streets", "gap", "gap with priorities", "wrong-way steps", "target"
-    table = Table("Towns with --one-way, 60 s", *columns)
+def town_pairs(data: Data) -> Iterator[tuple[str, list[ccpp.Instance]]]:
+    """Each town with its one-way streets, without priorities and with them."""
     for name, (edges, classes) in _TOWNS.items():
         path = data.file(name, edges)
         read = partial(ccpp.read, path, one_way=True, reachable_only=True)
         priority = "priority" if path.suffix == ".csv" else classes
-        results = [ccpp.solve(instance, 60) for instance in (read(), read(priority=priority))]
+        yield path.stem, [read(), read(priority=priority)]
+
+
+def one_way_towns(data: Data) -> None:
+    columns = "town", "streets", "gap", "gap with priorities", "wrong-way steps", "target"
+    table = Table("Towns with --one-way, 60 s", *columns)
+    for name, pair in town_pairs(data):
+        results = [ccpp.solve(instance, 60) for instance in pair]
         wrong = sum(int((r.route.instance.roads.crossing[r.route.arcs] < 0).sum()) for r in results)
         met = not wrong and max(result.gap for result in results) <= 0.15
         gaps = (f"{result.gap:.1%}" for result in results)
-        table.row(
-            path.stem, f"{results[0].route.instance.task_count:,}", *gaps, wrong, "15%", met=met
-        )
+        table.row(name, f"{pair[0].task_count:,}", *gaps, wrong, "15%", met=met)
 
 
 def planted_town(edges: int, seed: int) -> tuple[ccpp.Instance, ccpp.Route]:

@@ -28,7 +28,7 @@ _EASY_NETWORK_ARCS = 200_000  # in the first layered network
 
 _PHASE_LP_SHARE = 3  # as much as an annealer
 _PHASE_LP_MEMORY_SHARE = 0.75  # of the working memory; the other stages need the rest
-_CERTIFYING_MEMORY_SHARE = 0.5  # likewise, if the best duals are kept too
+_CERTIFYING_MEMORY_SHARE = 0.55  # likewise, if the best duals are kept too
 _SKELETON_WORK_PER_SECOND = 5e7  # of the run; a skeleton that takes over a third of it is given up
 _ROUNDS_FOR_A_GUIDE = 4  # with fewer, annealing gets a guide sooner, but a rougher one
 
@@ -52,7 +52,7 @@ def parity_bound(run: Run) -> None:
 
 def is_large(run: Run) -> bool:
     """Whether the graph is too large for the LP's most lanes, in the run's time or memory."""
-    return _lanes(run, run.instance) != WIDTHS[-1]
+    return _lanes(run, run.instance, run.budget.seconds) != WIDTHS[-1]
 
 
 def phase_lp_obstacle(run: Run) -> str | None:
@@ -69,20 +69,20 @@ def certify_smiths_order(run: Run) -> None:
     """Most of the sorted bound is a special case of the phase LP, and needs no time to solve."""
     from ccpp_tools.relaxations.phase.certificate import phase_certificate, smith_solution
 
-    if (lanes := lanes_for(run.instance, math.inf, _lp_memory(run))) is None:
+    if (lanes := _lanes(run, run.instance, math.inf)) is None:
         run.note(_NO_MEMORY)
         return
     made = phase_certificate(run.instance, smith_solution(run.instance, lanes), "sorted")
     run.offer_certifiable(made.bound, "sorted", lambda _: made)
 
 
-def _lp_memory(run: Run) -> int:
-    share = _CERTIFYING_MEMORY_SHARE if run.certifies else _PHASE_LP_MEMORY_SHARE
-    return int(share * run.memory.working)
-
-
-def _lanes(run: Run, instance: Instance) -> int | None:
-    return lanes_for(instance, run.budget.seconds, _lp_memory(run))
+def _lanes(run: Run, instance: Instance, seconds: float) -> int | None:
+    """A certificate can cost the LP some lanes, but never its place in the run."""
+    memory = run.memory.working
+    lanes = lanes_for(instance, seconds, int(_PHASE_LP_MEMORY_SHARE * memory))
+    if lanes and run.certifies:
+        return lanes_for(instance, seconds, int(_CERTIFYING_MEMORY_SHARE * memory)) or WIDTHS[0]
+    return lanes
 
 
 def _is_easy(run: Run) -> bool:
@@ -99,7 +99,7 @@ def _phase_lp_rounds(run: Run, activity: Activity) -> Iterator[str]:
     budget = run.budget
     most_work = int(min(_SKELETON_WORK_PER_SECOND * budget.remaining, FAR))
     relaxed = skeleton(run.instance, budget, most_work)
-    if (lanes := _lanes(run, relaxed)) is None:
+    if (lanes := _lanes(run, relaxed, budget.seconds)) is None:
         run.note(_NO_MEMORY)
         return
     program = PhaseProgram(relaxed, budget, lanes)

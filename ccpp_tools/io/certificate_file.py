@@ -58,7 +58,7 @@ def certified_units(instance: Instance, path: FilePath) -> int:
     with _opened(path) as file:
         try:
             if not _is_certificate(file):
-                raise CertificateError("line 1: not a certificate, which `certificate` writes")
+                raise CertificateError(f'line 1: not a certificate, whose format is "{FORMAT}"')
             return checked_bound(plain_problem(instance), file)
         except CertificateError as fault:
             raise CertificateError(f"{os.fspath(path)}, {fault}") from None

@@ -42,7 +42,7 @@ def sweep(
     """Solve many instances, and yield each result as it finishes.
 
     Leaving the loop cancels the rest. After Ctrl-C, the searches under way yield their best, and
-    then it is raised again. The other options are those of `solve`.
+    then it is raised again. The other options are those of `solve`, but for `certificate`.
 
     Parameters
     ----------
@@ -116,7 +116,7 @@ def solve_fleets(
 ) -> FleetTable:
     """Solve one instance for several fleet sizes, so that the cost never rises with the size.
 
-    Ctrl-C ends the table early. The other options are those of `solve`.
+    Ctrl-C ends the table early. The other options are those of `solve`, but for `certificate`.
 
     Parameters
     ----------

@@ -154,7 +154,7 @@ class _SeedRounds:
                         break
                     if self._keep and self._best and number < self._rounds - 1:
                         self._keep(replace(self._best, interrupted=True))
-                if self._first is not None and not self._proved:
+                if self._first is not None and (self._task.certifies or not self._proved):
                     self._take(self._first)
         finally:
             if self._first is not None:
