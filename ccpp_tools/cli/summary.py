@@ -77,7 +77,7 @@ def route_details(route: Route) -> dict[str, str]:
 def describe_result(result: Result) -> str:
     instance, optimal = result.route.instance, result.status == "optimal"
     how = "proved by" if optimal and result.method == result.bound_method else "found by"
-    stopped = " (interrupted)" if result.interrupted else ""
+    stopped, proof = " (interrupted)" if result.interrupted else "", result.certificate
     return fields(
         graph=describe_graph(instance),
         class_=result.graph_class,
@@ -86,8 +86,7 @@ def describe_result(result: Result) -> str:
         cost=f"{result.cost:,}",
         lower_bound=f"{result.lower_bound:,} ({result.bound_method})",
         gap=gap_text(result.gap),
-        certified=(proof := result.certificate)
-        and describe_certified(result.route, proof.bound, proof.method),
+        certified=proof and describe_certified(result.route, proof.bound, proof.method),
         route=describe_route(result.route),
         walk=instance.vehicles == 1 and _opening(result.route),
         **route_details(result.route),
@@ -96,8 +95,8 @@ def describe_result(result: Result) -> str:
 
 def describe_certified(route: Route, bound: int, source: str) -> str:
     gap = relative_gap(route.units, bound)
-    verdict = f"a gap of at most {gap_text(gap)}" if gap else "that the route is optimal"
-    return f"{route.instance.cost_in_user_unit(bound):,} ({source}), which proves {verdict}"
+    verdict = f"leaves a gap of {gap_text(gap)}" if gap else "proves the route optimal"
+    return f"{route.instance.cost_in_user_unit(bound):,} ({source}), which {verdict}"
 
 
 def table_header(width: int) -> str:

@@ -54,10 +54,12 @@ def _run_certifiable_stages(
     run: Run, stop: Stop, poll: Callable[[], None], compile_first: Callable[..., None]
 ) -> None:
     """They get an incumbent that knows no bound, since a proof would end them at once."""
-    incumbent, budget = Incumbent(run.instance), Budget(run.budget.seconds, run.budget.elapsed)
+    # With `iterations`, there would be no default time limit, and nothing would wait for the LP.
+    options = replace(run.options, iterations=None)
+    budget = Budget(options.seconds(run.instance.edge_count), run.budget.elapsed)
+    incumbent = Incumbent(run.instance)
     incumbent.offer_route(run.incumbent.best, run.incumbent.route_method)
     scheduler = Scheduler(incumbent, budget, stop, run.options.workers)
-    options = replace(run.options, iterations=None)  # with them, nothing waits for the LP
     bounding = replace(
         run, incumbent=incumbent, budget=budget, scheduler=scheduler, options=options
     )

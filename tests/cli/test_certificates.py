@@ -56,7 +56,7 @@ def test_a_legal_route_on_a_map(cli):
 )
 def test_a_special_class_gets_the_best_bound_that_can_be_checked(cli, graph, method, share):
     cli(f"generate {graph} -o g.csv")
-    assert f"({method}), which proves" in cli("solve g.csv -o r.json --certificate c.jsonl").stdout
+    assert f"({method}), which" in cli("solve g.csv -o r.json --certificate c.jsonl").stdout
     checked = verified(cli, "g.csv")
     assert checked["certified_bound"] >= share * checked["cost"]
 
