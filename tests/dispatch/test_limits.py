@@ -21,6 +21,7 @@ from ccpp_tools.graph.paths import FAR, Graph, all_pairs, distances_between
 from ccpp_tools.heuristics.depth_first import depth_first_route
 from ccpp_tools.options import SearchOptions
 from ccpp_tools.relaxations.layered.moves import Moves
+from ccpp_tools.relaxations.phase.bound import PhaseProgram
 from ccpp_tools.relaxations.suffix.legs import measure_legs
 from ccpp_tools.special import line
 from tests.soundness.shapes import awkward_graph, general_graph
@@ -32,6 +33,11 @@ MB = 2**20
 def test_a_table_of_links_ends_with_its_budget(table):
     with pytest.raises(OutOfTimeError):
         table(ccpp.generate("streets", 40), Budget(0))
+
+
+def test_the_phase_lp_is_not_built_after_its_deadline():
+    with pytest.raises(OutOfTimeError):
+        PhaseProgram(replace(ccpp.generate("streets", 40), u_turn=5), Budget(0))
 
 
 def test_searches_from_many_sources_end_with_their_budget():

@@ -55,7 +55,7 @@ _LEAST_GAIN = 3e-4  # relative, over that many rounds together
 class PhaseProgram:
     def __init__(self, instance: Instance, budget: Budget, lanes: int = WIDTHS[-1]) -> None:
         self._instance, self._budget, self._lanes = instance, budget, lanes
-        self.columns, self.phases = Columns.of(instance), Phases.of(instance, lanes)
+        self.columns, self.phases = Columns.of(instance, budget), Phases.of(instance, lanes)
         self.cuts = PhaseCuts.empty(0, 0)
         streets = self.columns.streets
         self._separator = PhaseSeparator(streets, self.phases, budget)

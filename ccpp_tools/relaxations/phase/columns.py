@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Ints, adjacency, stable_order
+from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.normal_form import CLOSED, NONE, Trait
 from ccpp_tools.graph.dead_ends import dead_end_arcs
 from ccpp_tools.graph.paths import Graph
@@ -81,7 +82,10 @@ class Columns(NamedTuple):
     dead_ends: Ints  # the edges of dead-end trees, each after all those behind it
 
     @classmethod
-    def of(cls, instance: Instance) -> Columns:
+    def of(cls, instance: Instance, budget: Budget | None = None) -> Columns:
+        """Millions of turns take seconds. At the end of a `budget`, it raises `OutOfTimeError`."""
+        budget = budget or Budget()
+        budget.check()
         tails, crossing, n = instance.ends, instance.roads.crossing, instance.vertex_count
         start, graph = instance.start or 0, Graph.of(instance)
         visited = np.append(start, tails[depth_first_walk(graph, start) ^ 1])
@@ -90,6 +94,7 @@ class Columns(NamedTuple):
             tails = np.append(tails, np.column_stack([np.full(n, n), np.arange(n)]))
             crossing = np.append(crossing, np.tile([0, CLOSED], n))
         turns, least_turn = turn_columns(instance, tails, crossing)
+        budget.check()
         added, own_times = _added_times(instance, least_turn)
         first_visit = np.zeros(int(visited.max()) + 1, np.int64)
         first_visit[visited[::-1]] = np.arange(len(visited))[::-1]
@@ -104,7 +109,10 @@ class Columns(NamedTuple):
         streets = Streets.of(tails, len(first_visit), task_arcs, weights, vehicles)
         service = _placed(instance.tasks.service[arcs] + added[arcs], task_of)
         turns = turns.renumbered(arc_of, tails)
-        junctions, steps = split_junctions(turns, tails, crossing, streets.arcs + streets.tasks)
+        budget.check()
+        first_turn = streets.arcs + streets.tasks
+        junctions, steps = split_junctions(turns, tails, crossing, first_turn, budget)
+        budget.check()
         dead_ends = arc_of[dead_end_arcs(graph)] >> 1
         return cls(
             streets,

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpp_tools.core.arrays import Ints, adjacency, stable_order
+from ccpp_tools.core.budget import Budget
 from ccpp_tools.core.normal_form import CLOSED
 from ccpp_tools.core.turns import ALLOWED, turns_after
 from ccpp_tools.instance import Instance
@@ -84,7 +85,7 @@ class Steps(NamedTuple):
 
 
 def split_junctions(
-    turns: TurnColumns, tails: Ints, crossing: Ints, first_column: int
+    turns: TurnColumns, tails: Ints, crossing: Ints, first_column: int, budget: Budget
 ) -> tuple[JunctionRows, Steps]:
     vertices, heads = int(tails.max()) + 1, tails[np.arange(len(tails)) ^ 1]
     vertex = np.append(heads[turns.arrivals], tails[turns.departures])
@@ -104,6 +105,7 @@ def split_junctions(
         (first_column + entries % max(len(turns.time), 1)).astype(np.int32),
     )
 
+    budget.check()
     tail, head = np.append(tail, head[turns.into]), np.append(head, tail[turns.onto])
     time = np.append(crossing, turns.time)
     moving = np.flatnonzero((time != CLOSED) & (tail != head))
